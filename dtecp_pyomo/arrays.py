@@ -1,0 +1,27 @@
+"""Array types and the few NumPy idioms that several modules share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+NO_INTS: Ints = np.empty(0, dtype=np.int64)
+
+
+def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
+    """Return `starts, order` such that `order[starts[k]:starts[k + 1]]` are the places of key k."""
+    starts = np.zeros(size + 1, dtype=np.int64)
+    np.cumsum(np.bincount(keys, minlength=size), out=starts[1:])
+    return starts, np.argsort(keys, kind="stable")
+
+
+def locate(ascending: Ints, wanted: Ints) -> tuple[Ints, Mask]:
+    """Return where each wanted value stands in a sorted array, and whether it is there at all."""
+    if not len(ascending):
+        return np.zeros(wanted.shape, dtype=np.int64), np.zeros(wanted.shape, dtype=bool)
+    places = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)
+    return places, ascending[places] == wanted

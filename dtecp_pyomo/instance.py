@@ -1,0 +1,295 @@
+"""The problem's data: sites, candidate links, and the rules on them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .arrays import NO_INTS, Floats, Ints, Mask
+from .conflicts import Conflicts
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+EdgeId = int | str
+EdgeName = Any  # an id, an Edge, (u, v), or a MultiGraph's (u, v, key)
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """One link, under the input's own labels."""
+
+    id: EdgeId
+    source: Hashable
+    target: Hashable
+    cost: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance:
+    """An immutable problem. Make one with `read`, `from_networkx` or `from_edges`.
+
+    The arrays speak of nodes and edges by position, so that millions of edges need no Python objects.
+    """
+
+    nodes: tuple[Hashable, ...]
+    edge_ids: Sequence[EdgeId]
+    tails: Ints
+    heads: Ints
+    costs: Floats
+    conflicts: Conflicts = field(default_factory=Conflicts)
+    built: Ints = field(default_factory=lambda: NO_INTS)
+    forbidden: Ints = field(default_factory=lambda: NO_INTS)
+    name: str = "network"
+    coordinates: Floats | None = None  # one (x, y) row per node
+    geographic: bool = False  # whether (x, y) is (longitude, latitude) in degrees
+    keys: Sequence[Hashable] | None = None  # a MultiGraph's own edge keys
+
+    def __post_init__(self) -> None:
+        if not self.nodes:
+            raise InputError("the network has no sites")
+        for position in np.flatnonzero(~np.isfinite(self.costs))[:1]:
+            raise InputError(f"{self.describe(position)} has the cost {self.costs[position]}")
+        pairs = self.conflicts.pairs
+        for position in pairs[pairs[:, 0] == pairs[:, 1], 0][:1]:
+            raise InputError(f"{self.describe(position)} is in conflict with itself")
+        for position in np.intersect1d(self.built, self.forbidden)[:1]:
+            raise InputError(f"{self.describe(position)} is both built and forbidden")
+        for position in self.built[self.tails[self.built] == self.heads[self.built]][:1]:
+            raise InputError(f"{self.describe(position)} is a loop, so it cannot be a built link")
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Iterable[Sequence[Any]],
+        conflicts: Iterable[Sequence[EdgeName]] = (),
+        *,
+        ids: Iterable[EdgeId] | None = None,
+        nodes: Iterable[Hashable] = (),
+        name: str = "network",
+        **rules: Any,
+    ) -> Instance:
+        """Make an instance of `(source, target, cost)` rows. `rules` are those of `with_rules`."""
+        places = {node: place for place, node in enumerate(dict.fromkeys(nodes))}
+        ends, costs = [], []
+        for row in edges:
+            if len(row) != 3:
+                raise InputError(f"a link is (source, target, cost), not {row!r}")
+            ends.append([places.setdefault(node, len(places)) for node in row[:2]])
+            costs.append(_as_cost(*row))
+        tails, heads = np.array(ends, dtype=np.int32).reshape(-1, 2).T.copy()
+        edge_ids = range(len(costs)) if ids is None else _checked_ids(ids, len(costs))
+        plain = cls(
+            nodes=tuple(places), edge_ids=edge_ids, tails=tails, heads=heads, costs=np.array(costs), name=name
+        )
+        return plain.with_rules(conflicts, **rules)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph,
+        conflicts: Iterable[Sequence[EdgeName]] = (),
+        weight: str = "weight",
+        **rules: Any,
+    ) -> Instance:
+        """Make an instance of a Graph or MultiGraph. `rules` are those of `with_rules`.
+
+        Edges keep their `id` attribute if all have one, and nodes are placed by `pos` if all have one.
+        """
+        if graph.is_directed():
+            raise InputError("the graph is directed, but links work both ways: pass graph.to_undirected()")
+        edges = list(graph.edges(data=True))
+        ids = [data.get("id") for _, _, data in edges]
+        for source, target, data in edges:
+            if weight not in data:
+                raise InputError(
+                    f"link {source} – {target} has no {weight!r} attribute: name its cost with weight=..."
+                )
+        plain = cls.from_edges(
+            ((source, target, data[weight]) for source, target, data in edges),
+            ids=None if None in ids else ids,
+            nodes=graph,
+            name=str(graph.name or "network"),
+        )
+        keys = [key for _, _, key in graph.edges(keys=True)] if graph.is_multigraph() else None
+        return replace(plain, keys=keys, coordinates=_positions(graph)).with_rules(conflicts, **rules)
+
+    def with_rules(
+        self,
+        conflicts: Iterable[Sequence[EdgeName]] = (),
+        *,
+        groups: Mapping[Any, Iterable[EdgeName]] | None = None,
+        built: Iterable[EdgeName] = (),
+        forbidden: Iterable[EdgeName] = (),
+    ) -> Instance:
+        """A copy with more conflicting pairs, conflict groups, built links and forbidden links."""
+        pairs = []
+        for pair in conflicts:
+            if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+                raise InputError(f"a conflict is a pair of links, not {pair!r}: put more links in groups=...")
+            pairs.append([self.position(name) for name in pair])
+        all_groups = dict(self.conflicts.groups)
+        for group, members in (groups or {}).items():
+            all_groups[group] = np.union1d(all_groups.get(group, NO_INTS), self.positions(members))
+        return replace(
+            self,
+            conflicts=Conflicts(np.append(self.conflicts.pairs, np.array(pairs, dtype=int)), all_groups),
+            built=np.union1d(self.built, self.positions(built)),
+            forbidden=np.union1d(self.forbidden, self.positions(forbidden)),
+        )
+
+    def without_conflicts(self) -> Instance:
+        """A copy with no conflicting pairs and no groups."""
+        return replace(self, conflicts=Conflicts())
+
+    @property
+    def node_count(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.costs)
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """All links as records."""
+        return tuple(self.records(np.arange(self.edge_count)))
+
+    def edge(self, source: Hashable, target: Hashable, key: Hashable = None) -> EdgeId:
+        """The id of the link between two sites. Among parallel links, `key` is a MultiGraph key or an id."""
+        return self.edge_ids[self.position((source, target) if key is None else (source, target, key))]
+
+    def position(self, name: EdgeName) -> int:
+        """Where the named link stands in the arrays."""
+        if isinstance(name, tuple | list) and len(name) in (2, 3):
+            return self._position_between(*name)
+        edge_id = name.id if isinstance(name, Edge) else name
+        if isinstance(self.edge_ids, range):
+            if isinstance(edge_id, Integral) and int(edge_id) in self.edge_ids:
+                return self.edge_ids.index(int(edge_id))
+        elif isinstance(edge_id, Hashable) and edge_id in self._id_positions:
+            return self._id_positions[edge_id]
+        raise InputError(f"there is no link with the id {edge_id!r}")
+
+    def positions(self, names: Iterable[EdgeName]) -> Ints:
+        return np.array([self.position(name) for name in names], dtype=np.int64)
+
+    def node_position(self, node: Hashable) -> int:
+        if not isinstance(node, Hashable) or node not in self._node_positions:
+            raise InputError(f"there is no site {node!r}")
+        return self._node_positions[node]
+
+    def records(self, positions: Ints) -> Iterator[Edge]:
+        """The links at these positions."""
+        columns = (positions, self.tails[positions], self.heads[positions], self.costs[positions])
+        for position, tail, head, cost in zip(*(column.tolist() for column in columns), strict=True):
+            yield Edge(self.edge_ids[position], self.nodes[tail], self.nodes[head], cost)
+
+    def describe(self, position: int | np.integer[Any]) -> str:
+        """A link as messages name it."""
+        source, target = self.nodes[self.tails[position]], self.nodes[self.heads[position]]
+        return f"link {self.edge_ids[position]} ({source} – {target})"
+
+    @cached_property
+    def usable(self) -> Mask:
+        """Which links may be built: all but the forbidden ones and the loops."""
+        usable = self.tails != self.heads
+        usable[self.forbidden] = False
+        return usable
+
+    def to_networkx(self, edges: Iterable[EdgeName] | None = None) -> nx.Graph:
+        """All sites with these links, or all links. It is a MultiGraph if the input has parallel links."""
+        import networkx as nx
+
+        multi = self.keys is not None or bool((np.diff(self._end_index[0]) == 0).any())
+        graph = nx.MultiGraph(name=self.name) if multi else nx.Graph(name=self.name)
+        graph.add_nodes_from(self.nodes)
+        if self.coordinates is not None:
+            places = map(tuple, self.coordinates.tolist())
+            nx.set_node_attributes(graph, dict(zip(self.nodes, places, strict=True)), "pos")
+        positions = np.arange(self.edge_count) if edges is None else self.positions(edges)
+        for position, edge in zip(positions.tolist(), self.records(positions), strict=True):
+            key = [self._key(position)] if multi else []
+            graph.add_edge(edge.source, edge.target, *key, id=edge.id, cost=edge.cost, weight=edge.cost)
+        return graph
+
+    def __repr__(self) -> str:
+        sizes = f"{self.node_count} sites, {self.edge_count} links, {len(self.conflicts)} conflicts"
+        return f"<Instance {self.name!r}: {sizes}>"
+
+    def _repr_html_(self) -> str:
+        from .summary import instance_html
+
+        return instance_html(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Instance:
+        return self  # immutable, and Pyomo's clone() would copy every array
+
+    def _key(self, position: int) -> Hashable:
+        return (self.edge_ids if self.keys is None else self.keys)[position]
+
+    def _position_between(self, source: Hashable, target: Hashable, *key: Hashable) -> int:
+        low, high = sorted((self.node_position(source), self.node_position(target)))
+        codes, order = self._end_index
+        code = low * self.node_count + high
+        found = order[codes.searchsorted(code) : codes.searchsorted(code + 1)].tolist()
+        if key:
+            found = [position for position in found if self._key(position) == key[0]]
+        if not found:
+            with_key = f" with the key {key[0]!r}" if key else ""
+            raise InputError(f"there is no link between {source!r} and {target!r}{with_key}")
+        if len(found) > 1:
+            ids = ", ".join(str(self.edge_ids[position]) for position in found)
+            raise InputError(
+                f"{source!r} – {target!r} is ambiguous between the parallel links {ids}: name one by its id"
+            )
+        return int(found[0])
+
+    @cached_property
+    def _node_positions(self) -> dict[Hashable, int]:
+        return {node: position for position, node in enumerate(self.nodes)}
+
+    @cached_property
+    def _id_positions(self) -> dict[Hashable, int]:
+        return {edge_id: position for position, edge_id in enumerate(self.edge_ids)}
+
+    @cached_property
+    def _end_index(self) -> tuple[Ints, Ints]:
+        codes = np.minimum(self.tails, self.heads).astype(np.int64) * self.node_count
+        codes += np.maximum(self.tails, self.heads)
+        order = np.argsort(codes, kind="stable")
+        return codes[order], order
+
+
+def _as_cost(source: Hashable, target: Hashable, cost: Any) -> float:
+    try:
+        return float(cost)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"link {source} – {target} has the cost {cost!r}, which is not a number") from None
+
+
+def _checked_ids(ids: Iterable[Any], count: int) -> tuple[EdgeId, ...]:
+    checked = tuple(int(edge_id) if isinstance(edge_id, Integral) else edge_id for edge_id in ids)
+    if len(checked) != count:
+        raise InputError(f"there are {len(checked)} ids for {count} links")
+    for edge_id in checked:
+        if not isinstance(edge_id, int | str):
+            raise InputError(f"a link id is text or a whole number, not {edge_id!r}")
+    if len(set(checked)) < count:
+        raise InputError(f"the link id {Counter(checked).most_common(1)[0][0]!r} is repeated")
+    return checked
+
+
+def _positions(graph: nx.Graph) -> Floats | None:
+    try:
+        points = np.array([place for _, place in graph.nodes(data="pos")], dtype=float)
+    except (TypeError, ValueError):
+        return None
+    return points if points.shape == (len(graph), 2) and np.isfinite(points).all() else None

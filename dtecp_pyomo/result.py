@@ -1,0 +1,116 @@
+"""What a solve returns, and what it reports on the way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from .instance import Edge, Instance
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+
+FAMILIES = ("cut", "clique", "odd_cycle", "f_partition")
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # proven for the whole input
+    FEASIBLE = "feasible"  # stopped with a network
+    INFEASIBLE = "infeasible"  # proven for the whole input
+    UNKNOWN = "unknown"  # stopped without a network
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """|cost − bound| as a fraction of the larger of the two in size."""
+    if cost is None or bound is None:
+        return None
+    return 0.0 if cost == bound else abs(cost - bound) / max(abs(cost), abs(bound))
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The state of a running solve. Cost and bound speak of the whole input."""
+
+    phase: str
+    seconds: float
+    cost: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+
+@dataclass(kw_only=True)
+class Stats:
+    """How a solve went."""
+
+    root_bound: float | None = None
+    tree_nodes: int = 0
+    cuts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(FAMILIES, 0))
+    formulation: str = "full"
+    path: str = "fast"  # or "all_edges"
+    core_edges: int = 0  # edge variables in the last model given to the solver
+    trees: int = 0  # branch-and-cut runs
+    first_network_seconds: float | None = None
+    native_seconds: float = 0.0  # inside the solver, the LP solver and the compiled local search
+    stopped_by: str | None = None  # "time_limit", "gap", "interrupt", "callback" or "solver"
+    history: list[Progress] = field(default_factory=list, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """Why no network exists, in the user's labels."""
+
+    kind: str  # "degree", "disconnected", "bridge", "built_conflict", "conflicts" or "model"
+    message: str
+    nodes: tuple[Any, ...] = ()
+    edges: tuple[Edge, ...] = ()
+    conflicts: tuple[tuple[Edge, ...], ...] = ()  # each a pair or a group
+    minimal: bool = False  # proven: without any one of these conflicts, the others can all hold
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best network found, and what is proven about it."""
+
+    status: Status
+    cost: float | None
+    bound: float | None
+    edges: tuple[Edge, ...] = field(repr=False)
+    solver: str
+    seconds: float
+    stats: Stats = field(repr=False)
+    instance: Instance = field(repr=False, compare=False)
+    explanation: Explanation | None = field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+    def to_networkx(self) -> nx.Graph:
+        """The network, on all sites."""
+        return self.instance.to_networkx(self.edges)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write JSON, CSV, GraphML or GeoJSON, by the extension, atomically."""
+        from .io import write_result
+
+        write_result(self, path)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the network, with the links that conflicts ruled out."""
+        from .plotting import plot_network
+
+        return plot_network(self, ax=ax)
+
+    def _repr_html_(self) -> str:
+        from .summary import result_html
+
+        return result_html(self)

@@ -1,0 +1,198 @@
+"""What every separator speaks: a point goes in, and inequalities come out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeVar
+
+import numpy as np
+
+from ..arrays import NO_INTS, Floats, Ints, locate
+from ..errors import InputError
+from ..instance import EdgeId, EdgeName, Instance
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+ZERO = 1e-6  # solvers' values are exact to about this
+MIN_VIOLATION = 1e-4  # a fractional point must break a row by more than this
+
+Terms = Mapping[EdgeName, float] | Iterable[EdgeName]
+T = TypeVar("T")
+
+
+class Separator(Protocol):
+    """A family of inequalities.
+
+    Lazy rows are rules of the problem: every candidate network is put to them. User cuts (`lazy = False`)
+    only tighten the bound, so each must hold for every feasible network.
+    """
+
+    name: str
+    lazy: bool
+
+    def separate(self, point: Point) -> Iterable[Inequality]: ...
+
+
+class Columns:
+    """The ascending edges that one LP or model has variables for."""
+
+    def __init__(self, instance: Instance, edges: Ints) -> None:
+        self.instance, self.edges = instance, edges
+        self.tails = instance.tails[edges].astype(np.intp)
+        self.heads = instance.heads[edges].astype(np.intp)
+
+    def __len__(self) -> int:
+        return len(self.edges)
+
+
+@dataclass(eq=False, repr=False)
+class Inequality:
+    """A linear inequality over all edges of an instance. Make one with `Point.at_least` or `Point.at_most`.
+
+    An edge's coefficient is 1 if it joins two different parts of the node partition, plus its entry in
+    `weights`. So a cut found on a few edges is right for all of them, also those priced in later.
+    """
+
+    instance: Instance
+    sense: Literal[">=", "<="]
+    rhs: float
+    edges: Ints = field(default_factory=lambda: NO_INTS)  # distinct
+    weights: Floats = field(default_factory=lambda: np.empty(0))
+    members: Ints = field(default_factory=lambda: NO_INTS)  # the nodes outside part 0
+    parts: Ints | int = 1  # the part of each member, from 1
+    family: str = ""
+
+    @property
+    def coefficients(self) -> dict[EdgeId, float]:
+        """The nonzero coefficients, by edge id."""
+        edges = np.arange(self.instance.edge_count) if len(self.members) else np.sort(self.edges)
+        places, values = self.on(Columns(self.instance, edges))
+        ids = (self.instance.edge_ids[edge] for edge in edges[places].tolist())
+        return dict(zip(ids, values.tolist(), strict=True))
+
+    @property
+    def node_sets(self) -> list[list[Hashable]]:
+        """The sets V₁, …, V_p of a cut or F-partition inequality, and nothing for other families."""
+        sets: dict[int, list[Hashable]] = {}
+        for node, part in np.broadcast(self.members, self.parts):
+            sets.setdefault(part, []).append(self.instance.nodes[node])
+        return list(sets.values())
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns this into a ≥ row."""
+        return 1 if self.sense == ">=" else -1
+
+    def violation(self, point: Point) -> float:
+        """By how much the point breaks this inequality: negative if it holds with room to spare."""
+        return self.sign * (self.rhs - float(self.dense(point.support) @ point.weights))
+
+    def dense(self, columns: Columns) -> Floats:
+        """The coefficient of each column."""
+        if len(self.members):
+            part = np.zeros(self.instance.node_count, dtype=np.int32)
+            part[self.members] = self.parts
+            values = (part[columns.tails] != part[columns.heads]).astype(float)
+        else:
+            values = np.zeros(len(columns))
+        if len(self.edges):
+            places, present = locate(columns.edges, self.edges)
+            values[places[present]] += self.weights[present]
+        return values
+
+    def on(self, columns: Columns) -> tuple[Ints, Floats]:
+        """The places of the columns with a nonzero coefficient, and those coefficients."""
+        values = self.dense(columns)
+        places = (values != 0).nonzero()[0]
+        return places, values[places]
+
+    def __repr__(self) -> str:
+        terms = [f"{'' if a == 1 else f'{a:g} '}x[{edge}]" for edge, a in self.coefficients.items()]
+        if len(terms) > 12:
+            terms[10:] = [f"… ({len(terms) - 10} more)"]
+        return f"{' + '.join(terms) or 0} {self.sense} {self.rhs:g}"
+
+
+class Point:
+    """A value for each edge of an instance. Edges that are not given are at 0."""
+
+    def __init__(self, instance: Instance, values: Mapping[EdgeName, float]) -> None:
+        edges, weights = _by_position(instance, values)
+        self._set(Columns(instance, edges), weights)
+
+    @classmethod
+    def of_columns(cls, columns: Columns, values: Floats) -> Point:
+        point = cls.__new__(cls)
+        point._set(columns, values)
+        return point
+
+    def _set(self, columns: Columns, values: Floats) -> None:
+        positive = (values > ZERO).nonzero()[0]
+        self.instance = columns.instance
+        self.columns = columns
+        self.support = Columns(self.instance, columns.edges[positive])
+        self.weights = values[positive]  # of the support
+        self._derived: dict[Callable[[Point], Any], Any] = {}
+
+    @cached_property
+    def values(self) -> dict[EdgeId, float]:
+        """The positive values, by edge id."""
+        ids = (self.instance.edge_ids[edge] for edge in self.support.edges.tolist())
+        return dict(zip(ids, self.weights.tolist(), strict=True))
+
+    @cached_property
+    def is_integer(self) -> bool:
+        return bool((self.weights > 1 - ZERO).all())
+
+    def __getitem__(self, edge: EdgeName) -> float:
+        return self.values.get(self.instance.edge_ids[self.instance.position(edge)], 0.0)
+
+    def to_networkx(self) -> nx.Graph:
+        """All sites and the links with a positive value, which is their attribute `value`."""
+        graph = self.instance.to_networkx(self.values)
+        for _, _, data in graph.edges(data=True):
+            data["value"] = self.values[data["id"]]
+        return graph
+
+    def crossing(self, sites: Iterable[Hashable], others: Iterable[Hashable] | None = None) -> list[EdgeId]:
+        """The ids of all links from `sites` to `others` (by default, to the rest), also those at 0."""
+        instance = self.instance
+        side = np.full(instance.node_count, -1 if others is None else 0, dtype=np.int8)
+        side[[instance.node_position(site) for site in (() if others is None else others)]] = -1
+        side[[instance.node_position(site) for site in sites]] = 1
+        crossing = np.flatnonzero(side[instance.tails] * side[instance.heads] < 0)
+        return [instance.edge_ids[edge] for edge in crossing.tolist()]
+
+    def at_least(self, terms: Terms, rhs: float) -> Inequality:
+        """Σ terms ≥ rhs, for a list of links or a mapping from links to coefficients."""
+        return self._inequality(terms, ">=", rhs)
+
+    def at_most(self, terms: Terms, rhs: float) -> Inequality:
+        """Σ terms ≤ rhs, for a list of links or a mapping from links to coefficients."""
+        return self._inequality(terms, "<=", rhs)
+
+    def derived(self, compute: Callable[[Point], T]) -> T:
+        """Compute something of this point once, however many separators ask for it."""
+        if compute not in self._derived:
+            self._derived[compute] = compute(self)
+        return self._derived[compute]
+
+    def _inequality(self, terms: Terms, sense: Literal[">=", "<="], rhs: float) -> Inequality:
+        if not math.isfinite(rhs):
+            raise InputError(f"the right-hand side of an inequality must be finite, not {rhs}")
+        return Inequality(self.instance, sense, float(rhs), *_by_position(self.instance, terms))
+
+
+def _by_position(instance: Instance, terms: Terms) -> tuple[Ints, Floats]:
+    names: Sequence[EdgeName] = list(terms)
+    weights = (
+        np.array(list(terms.values()), dtype=float) if isinstance(terms, Mapping) else np.ones(len(names))
+    )
+    if not np.isfinite(weights).all():
+        raise InputError("every coefficient and value must be a finite number")
+    edges, places = np.unique(instance.positions(names), return_inverse=True)
+    return edges, np.bincount(places, weights, len(edges)).astype(float)
