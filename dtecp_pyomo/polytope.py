@@ -1,0 +1,183 @@
+"""The convex hull of all feasible networks of a small instance, by enumeration and exact arithmetic.
+
+A set of links is a bit mask over the usable links.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Ints, Mask
+from .errors import InputError
+from .instance import EdgeId, Instance
+from .separation.protocol import Inequality, Terms
+
+__all__ = ["MAX_LINKS", "Polytope"]
+
+MAX_LINKS = 24  # time and memory double with each link
+_CHUNK = 1 << 16
+
+
+class Polytope:
+    """All feasible networks of an instance with at most `MAX_LINKS` usable links.
+
+    `is_valid` and `is_facet` take an `Inequality`, or terms, a sense and a right-hand side:
+    `is_facet([e, f], "<=", 1)` or `is_facet({e: 2, f: 1}, ">=", 2)`.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._links = np.flatnonzero(instance.usable)
+        if len(self._links) > MAX_LINKS:
+            raise InputError(
+                f"{instance.name} has {len(self._links)} usable links, but a polytope is enumerated "
+                f"for at most {MAX_LINKS}: take a part of the graph, or forbid some links"
+            )
+        self._ids = [instance.edge_ids[link] for link in self._links.tolist()]
+        self._networks = _feasible_sets(instance, self._links)
+
+    @property
+    def network_count(self) -> int:
+        return len(self._networks)
+
+    def networks(self) -> Iterator[tuple[EdgeId, ...]]:
+        """Each feasible network, as link ids."""
+        return (self._named(int(network)) for network in self._networks)
+
+    @cached_property
+    def essential_edges(self) -> tuple[EdgeId, ...]:
+        """The links that every network holds. There are none if there is no network."""
+        return self._named(int(np.bitwise_and.reduce(self._networks))) if self.network_count else ()
+
+    @cached_property
+    def dimension(self) -> int:
+        """The dimension of the polytope: −1 if it is empty."""
+        return _dimension(self._networks, len(self._links))
+
+    def is_valid(
+        self, inequality: Inequality | Terms, sense: str | None = None, rhs: float | Fraction | None = None
+    ) -> bool:
+        """Whether every network satisfies the inequality."""
+        return self._face(inequality, sense, rhs) is not None
+
+    def is_facet(
+        self, inequality: Inequality | Terms, sense: str | None = None, rhs: float | Fraction | None = None
+    ) -> bool:
+        """Whether the inequality is valid, and tight on a face one dimension below the polytope's."""
+        face = self._face(inequality, sense, rhs)
+        if face is None or not len(face):
+            return False
+        return _dimension(face, len(self._links)) == self.dimension - 1
+
+    def __repr__(self) -> str:
+        return (
+            f"<Polytope of {self.instance.name!r}: {self.network_count} networks, dimension {self.dimension}>"
+        )
+
+    def _named(self, links: int) -> tuple[EdgeId, ...]:
+        return tuple(edge for bit, edge in enumerate(self._ids) if links >> bit & 1)
+
+    def _face(self, inequality: Inequality | Terms, sense: str | None, rhs: Any) -> Ints | None:
+        """The networks that meet the inequality with equality, or None if one breaks it."""
+        *coefficients, least = self._whole_row(inequality, sense, rhs)
+        # Two tables, each for half of the links, give any network's sum in two look-ups.
+        half = len(coefficients) // 2
+        dtype = np.int64 if sum(map(abs, [*coefficients, least])) < 2**63 else object
+        have = _subset_sums(coefficients[:half], dtype)[self._networks & ((1 << half) - 1)]
+        need = (least - _subset_sums(coefficients[half:], dtype))[self._networks >> half]
+        return None if (have < need).any() else self._networks[have == need]
+
+    def _whole_row(self, terms: Inequality | Terms, sense: str | None, rhs: Any) -> list[int]:
+        """The same inequality as a ≥ row of integers: one for each usable link, then the right-hand side."""
+        if isinstance(terms, Inequality):
+            if sense is not None or rhs is not None:
+                raise InputError("an Inequality has its own sense and right-hand side: pass it alone")
+            terms, sense, rhs = terms.coefficients, terms.sense, terms.rhs
+        if sense not in (">=", "<="):
+            raise InputError(f"the sense of an inequality is '>=' or '<=', not {sense!r}")
+        by_link = dict.fromkeys(self._links.tolist(), Fraction(0))
+        for name, value in terms.items() if isinstance(terms, Mapping) else ((name, 1) for name in terms):
+            link, coefficient = self.instance.position(name), _exact(value)
+            if link in by_link:  # the others are 0 in every network
+                by_link[link] += coefficient
+        row = [*by_link.values(), _exact(rhs)]
+        scale = math.lcm(*(value.denominator for value in row)) * (1 if sense == ">=" else -1)
+        return [int(value * scale) for value in row]
+
+
+def _exact(number: Any) -> Fraction:
+    """A float counts as the decimal that it prints as, so that 0.1 + 0.2 is 0.3."""
+    try:
+        return Fraction(int(number) if isinstance(number, bool | np.bool_) else str(number))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(
+            f"a coefficient or right-hand side must be a finite number, not {number!r}"
+        ) from None
+
+
+def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
+    sums: NDArray[Any] = np.zeros(1, dtype=dtype)
+    for value in values:
+        sums = np.concatenate([sums, sums + value])
+    return sums
+
+
+def _feasible_sets(instance: Instance, links: Ints) -> Ints:
+    if instance.node_count > max(len(links), 1):  # too few links for even a ring
+        return np.empty(0, dtype=np.int32)
+    sets = np.flatnonzero(~_fragile(instance, links)).astype(np.int32)
+    bits = 1 << np.arange(len(links), dtype=np.int32)
+    built = bits[np.isin(links, instance.built)].sum(dtype=np.int32)
+    sets = sets[sets & built == built]
+    conflicts = instance.conflicts.restricted_to(links)
+    for rivals in [*conflicts.pairs, *conflicts.groups.values()]:
+        sets = sets[np.bitwise_count(sets & bits[rivals].sum(dtype=np.int32)) < 2]
+    return sets
+
+
+def _fragile(instance: Instance, links: Ints) -> Mask:
+    """For each set of links, whether it has fewer than two in some cut."""
+    bits = 1 << np.arange(len(links), dtype=np.int32)
+    cuts = np.zeros(1, dtype=np.int32)
+    for node in range(1, instance.node_count):
+        star = bits[(instance.tails[links] == node) | (instance.heads[links] == node)].sum(dtype=np.int32)
+        cuts = np.concatenate([cuts, cuts ^ star])
+    # The largest fragile sets hold all links outside a cut, and one more. The rest are their subsets.
+    fragile = np.zeros(1 << len(links), dtype=bool)
+    outside = cuts[1:] ^ (len(fragile) - 1)
+    for bit in bits:
+        fragile[outside | bit] = True
+    for bit in bits:
+        without, with_link = fragile.reshape(-1, 2, bit).swapaxes(0, 1)
+        without |= with_link
+    return fragile
+
+
+def _dimension(sets: Ints, link_count: int) -> int:
+    """The dimension of the affine hull. With a column of ones added to X, it is rank(XᵀX) − 1."""
+    gram = np.zeros((link_count + 1, link_count + 1), dtype=np.int64)
+    for start in range(0, len(sets), _CHUNK):
+        chunk = sets[start : start + _CHUNK, None] | 1 << link_count
+        rows = (chunk >> np.arange(link_count + 1, dtype=np.int32) & 1).astype(np.float32)
+        gram += (rows.T @ rows).astype(np.int64)  # exact: these are counts far below 2²⁴
+    return _rank(gram.tolist()) - 1
+
+
+def _rank(rows: list[list[int]]) -> int:
+    """Bareiss elimination, in which every division is exact."""
+    rank, previous = 0, 1
+    for column in range(len(rows)):
+        pivot = next((row for row in rows if row[column]), None)
+        if pivot is not None:
+            rows = [
+                [(a * pivot[column] - b * row[column]) // previous for a, b in zip(row, pivot, strict=True)]
+                for row in rows
+                if row is not pivot
+            ]
+            rank, previous = rank + 1, pivot[column]
+    return rank
