@@ -1,5 +1,6 @@
 """Array types and the few NumPy idioms that several modules share."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,3 +26,8 @@ def locate(ascending: Ints, wanted: Ints) -> tuple[Ints, Mask]:
         return np.zeros(wanted.shape, dtype=np.int64), np.zeros(wanted.shape, dtype=bool)
     places = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)
     return places, ascending[places] == wanted
+
+
+def chunks(length: int, size: int = 1 << 17) -> Iterator[slice]:
+    """Slices that keep the temporaries of a pass over all edges small, and in the processor's cache."""
+    return (slice(start, start + size) for start in range(0, length, size))

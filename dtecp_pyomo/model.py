@@ -1,0 +1,131 @@
+"""The Pyomo model. Cut inequalities are too many to declare, so the callback layer adds them."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from .errors import ModelError
+from .instance import Instance
+
+
+def abstract_model() -> pyo.AbstractModel:
+    """The model without data. Fill it with `create_instance`, from a .dat file, a DataPortal or a dict."""
+    model = pyo.AbstractModel(name="dtecp")
+
+    model.NODES = pyo.Set(dimen=None)
+    model.EDGES = pyo.Set(dimen=1)
+    model.source = pyo.Param(model.EDGES, within=pyo.Any)
+    model.target = pyo.Param(model.EDGES, within=pyo.Any)
+    model.cost = pyo.Param(model.EDGES, within=pyo.Reals, mutable=True)
+    model.INCIDENT = pyo.Set(model.NODES, dimen=1, initialize=_incident_edges)
+
+    model.CONFLICTS = pyo.Set(dimen=2)
+    model.GROUPS = pyo.Set(dimen=None)
+    model.MEMBERS = pyo.Set(model.GROUPS, dimen=1)
+    model.BUILT = pyo.Set(within=model.EDGES, initialize=())
+    model.FORBIDDEN = pyo.Set(within=model.EDGES, initialize=())
+
+    model.x = pyo.Var(model.EDGES, domain=pyo.Binary)
+    model.link_rules = pyo.BuildAction(rule=_bound_links)
+    model.degree = pyo.Constraint(model.NODES, rule=_degree)
+    model.disjunction = pyo.Constraint(model.CONFLICTS, rule=_disjunction)
+    model.group_limit = pyo.Constraint(model.GROUPS, rule=_group_limit)
+    model.total_cost = pyo.Objective(rule=_total_cost)
+    return model
+
+
+def build_model(instance: Instance) -> pyo.ConcreteModel:
+    """The model of an instance, indexed by its own site labels and link ids."""
+    ids, nodes = instance.edge_ids, instance.nodes
+
+    def named(positions: Any) -> list[Any]:
+        return [ids[position] for position in positions.tolist()]
+
+    data = {
+        "NODES": {None: list(nodes)},
+        "EDGES": {None: list(ids)},
+        "source": {edge: nodes[tail] for edge, tail in zip(ids, instance.tails.tolist(), strict=True)},
+        "target": {edge: nodes[head] for edge, head in zip(ids, instance.heads.tolist(), strict=True)},
+        "cost": dict(zip(ids, instance.costs.tolist(), strict=True)),
+        "CONFLICTS": {None: [(ids[first], ids[second]) for first, second in instance.conflicts.pairs.tolist()]},
+        "GROUPS": {None: list(instance.conflicts.groups)},
+        "MEMBERS": {group: named(members) for group, members in instance.conflicts.groups.items()},
+        "BUILT": {None: named(instance.built)},
+        "FORBIDDEN": {None: named(np.asarray(instance.forbidden))},
+    }
+    model = abstract_model().create_instance({None: data})
+    model.dtecp_instance = instance  # for what Pyomo has no place for: coordinates, and labels as typed
+    return model
+
+
+def as_index(label: Hashable) -> Hashable:
+    """A label as Pyomo stores it: tuples are flattened, and a tuple of one is its item."""
+    if not isinstance(label, tuple):
+        return label
+    flat = tuple(_flattened(label))
+    return flat[0] if len(flat) == 1 else flat
+
+
+def _flattened(label: Hashable) -> Iterable[Hashable]:
+    if isinstance(label, tuple):
+        for item in label:
+            yield from _flattened(item)
+    else:
+        yield label
+
+
+def _incident_edges(model: Any) -> dict[Hashable, list[Hashable]]:
+    incident: dict[Hashable, list[Hashable]] = {node: [] for node in model.NODES}
+    sources, targets = model.source.extract_values_sparse(), model.target.extract_values_sparse()
+    for edge in model.EDGES:
+        if edge not in sources or edge not in targets:
+            raise ModelError(f"edge {edge!r} needs a source and a target in the model's data")
+        ends = as_index(sources[edge]), as_index(targets[edge])
+        for end in ends:
+            if end not in incident:
+                raise ModelError(f"edge {edge!r} ends at {end!r}, which is not in NODES")
+            if ends[0] != ends[1]:
+                incident[end].append(edge)
+    return incident
+
+
+def _bound_links(model: Any) -> None:
+    sources, targets = model.source.extract_values_sparse(), model.target.extract_values_sparse()
+    loops = [edge for edge, source in sources.items() if source == targets[edge]]
+    for edge in (*model.FORBIDDEN, *loops):
+        model.x[edge].setub(0)
+    for edge in model.BUILT:
+        model.x[edge].setlb(1)
+
+
+def _degree(model: Any, *node: Hashable) -> Any:
+    if len(model.NODES) == 1:
+        return pyo.Constraint.Skip
+    return _count(model, model.INCIDENT[node]) >= 2
+
+
+def _disjunction(model: Any, first: Hashable, second: Hashable) -> Any:
+    if first == second:
+        raise ModelError(f"edge {first!r} is in conflict with itself")
+    return _count(model, (first, second)) <= 1
+
+
+def _group_limit(model: Any, *group: Hashable) -> Any:
+    members = model.MEMBERS[group]
+    return _count(model, members) <= 1 if len(members) else pyo.Constraint.Skip
+
+
+def _total_cost(model: Any) -> Any:
+    return LinearExpression([model.cost[edge] * x for edge, x in model.x.items()])
+
+
+def _count(model: Any, edges: Sequence[Hashable]) -> Any:
+    x = model.x
+    try:
+        return LinearExpression([x[edge] for edge in edges])
+    except KeyError:
+        unknown = next(edge for edge in edges if edge not in x)
+        raise ModelError(f"a conflict names {unknown!r}, which is not in EDGES") from None

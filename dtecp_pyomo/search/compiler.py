@@ -1,0 +1,2 @@
+def start(): pass
+def ready(): return True

@@ -1,0 +1,44 @@
+"""The Pyomo model of a core: an instance of the abstract model on some of the edges."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from ..conflicts import Conflicts
+from ..instance import Instance
+from ..model import build_model
+from ..separation.clique import clique_cover
+from ..separation.protocol import Columns
+from ..solvers.loop import Row
+from .problem import Problem
+
+
+def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[Any, list[Any]]:
+    """The model, and its variables: one for each column, and then an extended model's own."""
+    whole = problem.instance
+    conflicts = whole.conflicts.restricted_to(columns.edges)
+    groups = list(conflicts.groups.values())
+    pairs: Any = conflicts.pairs
+    if cliques:
+        cover = clique_cover(conflicts.pairs)
+        pairs = [clique for clique in cover if len(clique) == 2]
+        groups += [np.array(clique) for clique in cover if len(clique) > 2]
+    core = Instance(
+        nodes=tuple(range(whole.node_count)),
+        edge_ids=range(len(columns)),
+        tails=columns.tails,
+        heads=columns.heads,
+        costs=problem.costs[columns.edges],
+        conflicts=Conflicts(pairs, dict(enumerate(groups))),
+        built=np.searchsorted(columns.edges, whole.built),
+    )
+    model = build_model(core)
+    x = list(model.x.values())
+    model.side_rows = pyo.ConstraintList()
+    for row in (Row.of(inequality, columns) for inequality in problem.rows):
+        terms = [weight * x[place] for place, weight in zip(row.places, row.coefficients, strict=True)]
+        model.side_rows.add(LinearExpression(terms) >= row.rhs)
+    others = problem.extension.copy_onto(model, columns.edges, 1 / problem.unit) if problem.extension else []
+    return model, x + others

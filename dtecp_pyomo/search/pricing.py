@@ -1,0 +1,93 @@
+"""Reduced costs of all edges, and the bound that follows from any duals, optimal or not."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import NO_INTS, Floats, Ints, chunks, locate
+from ..instance import Instance
+from ..separation import Inequality
+
+
+class Prices:
+    """Nonnegative multipliers on the degree rows and on other rows, each taken as a ≥ row.
+
+    A row's partition is half the sum of its parts' cuts, so the multipliers come down to weights on node
+    sets. An edge earns the weights of the sets at its two ends, less twice those of the sets that hold both.
+    Leaving out that last term gives a quick estimate from below, and only the few edges that pass it are
+    priced exactly.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        costs: Floats | None,
+        node_duals: Floats,
+        rows: Sequence[Inequality],
+        duals: Sequence[float],
+    ) -> None:
+        """Without costs, all are 0: then a positive bound proves that no network exists."""
+        self._instance, self._costs = instance, costs
+        self._potential = node_duals.copy()
+        self._earned = 2 * float(node_duals.sum())
+        members, sizes, weights, edges, bonuses = [NO_INTS], [], [], [NO_INTS], [np.empty(0)]
+        for row, dual in zip(rows, duals, strict=True):
+            self._earned += dual * row.sign * row.rhs
+            edges.append(row.edges)
+            bonuses.append(dual * row.sign * row.weights)
+            if not len(row.members):
+                continue
+            self._potential[row.members] += dual
+            whole = isinstance(row.parts, int)
+            members.append(row.members)
+            sizes.append(len(row.members))
+            weights.append(2 * dual if whole else dual)
+            if not isinstance(row.parts, int):
+                counts = np.bincount(row.parts)
+                order = np.argsort(row.parts)
+                members.append(row.members[order][counts[row.parts[order]] > 1])
+                sizes += counts[counts > 1].tolist()
+                weights += [dual] * int((counts > 1).sum())
+        nodes = np.concatenate(members)
+        sets = np.repeat(np.arange(len(sizes)), sizes)
+        self._holds = sparse.csr_array((np.ones(len(nodes)), (nodes, sets)), (instance.node_count, len(sizes)))
+        self._set_weights = np.array(weights)
+        self._bonus_edges, places = np.unique(np.concatenate(edges), return_inverse=True)
+        self._bonuses = np.bincount(places, np.concatenate(bonuses))
+
+        self.negative, reduced = self.up_to(0.0)
+        free = ~locate(instance.built, self.negative)[1]
+        self.negative, self.negative_costs = self.negative[free], reduced[free]
+        self.bound = self._earned + float(self.negative_costs.sum() + self.of(instance.built).sum())
+
+    def up_to(self, limit: float) -> tuple[Ints, Floats]:
+        """The usable edges with a reduced cost of at most `limit`, and those costs."""
+        instance = self._instance
+        found, values = [NO_INTS], [np.empty(0)]
+        waiting: list[Ints] = []
+        for chunk in chunks(instance.edge_count):
+            estimate = -self._potential[instance.tails[chunk]] - self._potential[instance.heads[chunk]]
+            if self._costs is not None:
+                estimate += self._costs[chunk]
+            listed = slice(*np.searchsorted(self._bonus_edges, [chunk.start, chunk.stop]))
+            estimate[self._bonus_edges[listed] - chunk.start] -= self._bonuses[listed]
+            waiting.append(((estimate <= limit) & instance.usable[chunk]).nonzero()[0] + chunk.start)
+            if sum(map(len, waiting)) > 20_000 or chunk.stop >= instance.edge_count:
+                edges, waiting = np.concatenate(waiting), []
+                reduced = self.of(edges)
+                found.append(edges[reduced <= limit])
+                values.append(reduced[reduced <= limit])
+        return np.concatenate(found), np.concatenate(values)
+
+    def of(self, edges: Ints) -> Floats:
+        """The exact reduced costs of some edges."""
+        tails, heads = self._instance.tails[edges], self._instance.heads[edges]
+        reduced = -self._potential[tails] - self._potential[heads]
+        if self._costs is not None:
+            reduced += self._costs[edges]
+        if len(edges) and len(self._set_weights):
+            reduced += self._holds[tails].multiply(self._holds[heads]) @ self._set_weights
+        places, listed = locate(self._bonus_edges, edges)
+        reduced[listed] -= self._bonuses[places[listed]]
+        return reduced

@@ -1,0 +1,78 @@
+"""What is to be solved, in the form that the search works on: scaled costs, always minimised."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..instance import Instance
+from ..separation import Inequality, Point, Separator
+from ..separation.protocol import Columns
+from ..separation.rounds import checked_separators, row_size, violated_rows
+from .scaling import ScaledCosts
+
+if TYPE_CHECKING:
+    from ..extension import Extension
+
+
+class Problem:
+    def __init__(self, source: Instance | Any, separators: Iterable[Separator] = ()) -> None:
+        self.extension: Extension | None = None
+        self.rows: list[Inequality] = []  # the user's constraints on x alone
+        self.own_separators = checked_separators(separators)
+        if isinstance(source, Instance):
+            self.instance, self._edge_costs, self._offset, sign = source, source.costs, 0.0, 1
+            other_costs = None
+        else:
+            from ..extension import Extension
+
+            self.extension = extension = Extension.read(source)
+            self.instance, self.rows = extension.instance, extension.rows
+            self._edge_costs, self._offset, sign = extension.edge_costs, extension.offset, extension.sign
+            other_costs = extension.other_costs
+
+        # Whether reduced costs mean anything, and whether a set of edges alone can be judged feasible.
+        self.priceable = other_costs is None
+        self.edges_suffice = self.priceable and not (self.extension and self.extension.constraints)
+
+        # What a link costs that can never be built must not set the scale.
+        costs = self._edge_costs if sign == 1 else -self._edge_costs
+        if not self.instance.usable.all():
+            costs = np.where(self.instance.usable, costs, 0)
+        scaled = ScaledCosts.of(np.append(costs, other_costs) if other_costs else costs, self.instance.node_count)
+        self.costs = scaled.values[: self.instance.edge_count]
+        self.unit = sign * scaled.unit
+        self.step = scaled.step if self.priceable else 0.0
+
+    def in_user_units(self, value: float) -> float | None:
+        return value * self.unit + (self._offset if self.priceable else 0) if math.isfinite(value) else None
+
+    def exact_cost(self, edges: Ints, value: float) -> float | None:
+        """The objective of a network, free of the rounding that scaling brings."""
+        if not self.priceable:
+            return self.in_user_units(value)
+        return math.fsum([self._offset, *self._edge_costs[edges].tolist()])
+
+    def tolerance(self, value: float) -> float:
+        return 1e-6 + 1e-13 * abs(value)
+
+    def round_up(self, bound: float) -> float:
+        """The next total that a network can have."""
+        if not self.step or not math.isfinite(bound):
+            return bound
+        return math.ceil((bound - self.tolerance(bound) - 1e-3 * self.step) / self.step) * self.step
+
+    def keeps_rows(self, edges: Ints) -> bool:
+        point = self._point(edges) if self.rows else None
+        return point is None or all(row.violation(point) <= 1e-9 * row_size(row) for row in self.rows)
+
+    def keeps_lazy_rows(self, edges: Ints) -> bool:
+        lazy: Sequence[Separator] = [separator for separator in self.own_separators if separator.lazy]
+        return not any(violated_rows(separator, self._point(edges)) for separator in lazy)
+
+    def _point(self, edges: Ints) -> Point:
+        return Point.of_columns(Columns(self.instance, edges), np.ones(len(edges)))

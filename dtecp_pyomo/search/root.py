@@ -1,0 +1,121 @@
+"""The root LP: cut and price on a few edges per node, for a bound that holds for all edges."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Ints, locate
+from ..separation import Inequality, Point, Separator
+from ..separation.conflict_support import DisjunctionSeparator
+from ..separation.rounds import violated_rows
+from .candidates import best_per_node
+from .lp import EdgeLP
+from .pricing import Prices
+from .state import State
+
+import os
+_PRICE_EVERY = int(os.environ.get("PE", 10))  # rounds
+_STALL_ROUNDS = int(os.environ.get("SR", 5))
+_STALL_SHARE = float(os.environ.get("SS", 0.02))
+
+
+@dataclass
+class Root:
+    """What the root LP leaves for the later phases. It has no prices if the LP solver gave up."""
+
+    prices: Prices | None = None
+    point: Point | None = None
+    binding: list[Inequality] = field(default_factory=list)
+
+
+class RootLoop:
+    def __init__(self, state: State, separators: Sequence[Separator], edges: Ints) -> None:
+        self._state, self._separators = state, list(separators)
+        if not any(separator.name == "clique" for separator in separators):
+            self._separators.append(DisjunctionSeparator())
+        self._lp = EdgeLP(state, edges, state.problem.rows)
+        self._values: list[float] = []
+        self.root = Root()
+        self.added: list[Inequality] | None = None  # set to a list to record every row
+
+    def run(self, *, exhaust: bool = False, seconds: float = math.inf) -> Root:
+        """Cut and price until nothing is left or, unless `exhaust` is set, the bound stalls."""
+        state, lp, rounds = self._state, self._lp, 0
+        deadline = state.seconds + seconds
+        while not state.proven:
+            state.checkpoint()
+            point = lp.solve()
+            if point is None:
+                if self._restore_feasibility():
+                    continue
+                break
+            rounds += 1
+            self._values.append(lp.value)
+            late = state.seconds > deadline
+            rows = [] if late or (not exhaust and self._stalled()) else self._separate(point)
+            if point.is_integer:
+                state.offer(point.support.edges)
+            if not rows or rounds % _PRICE_EVERY == 1:
+                missing = self._price(point)
+                if late or not (rows or len(missing)):
+                    break
+                if len(missing):
+                    lp.add_edges(missing)
+                    if not rows:
+                        del self._values[-2:]
+            # Rows go only while the bound rises, so that the loop cannot cycle.
+            if len(self._values) > 1 and lp.value > self._values[-2] + 1e-7:
+                lp.drop_idle_rows()
+            lp.add_rows(rows)
+        return self.root
+
+    def _separate(self, point: Point) -> list[Inequality]:
+        rows: list[Inequality] = []
+        for separator in self._separators:
+            if separator.lazy or len(rows) < self._state.problem.instance.node_count / float(os.environ.get("RF", 20)) or separator.name in ("clique", "disjunction"):
+                found = violated_rows(separator, point)
+                rows += found
+                if not isinstance(separator, DisjunctionSeparator):
+                    cuts = self._state.stats.cuts
+                    cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
+                    if self.added is not None:
+                        self.added += found
+        return rows
+
+    def _stalled(self) -> bool:
+        values = self._values
+        if len(values) <= 2 * _STALL_ROUNDS:
+            return False
+        recent = values[-1] - values[-1 - _STALL_ROUNDS]
+        return 0 <= recent + 1e-9 and recent <= _STALL_SHARE * 1e-3 * abs(values[-1])
+
+    def _price(self, point: Point) -> Ints:
+        """Record the bound, and return the most attractive edges that the LP lacks."""
+        prices = self._lp.prices()
+        if self.root.prices is None or prices.bound >= self.root.prices.bound - 1e-7:
+            self.root = Root(prices, point, self._lp.binding_rows())
+            self._state.stats.root_bound = self._state.problem.in_user_units(prices.bound)
+            self._state.raise_bound(prices.bound)
+        return self._missing(prices, prices.negative_costs)
+
+    def _restore_feasibility(self) -> bool:
+        """Add the edges that break the LP's proof of infeasibility. If there are none, it holds for all."""
+        prices = self._lp.farkas_prices()
+        if prices is None:
+            return False
+        if prices.bound > 1e-5:
+            self._state.raise_bound(math.inf)
+            return False
+        missing = self._missing(prices, self._state.problem.costs[prices.negative])
+        if len(missing):
+            self._lp.add_edges(missing)
+        return len(missing) > 0
+
+    def _missing(self, prices: Prices, merits: np.ndarray) -> Ints:
+        instance = self._state.problem.instance
+        wanted = ~locate(self._lp.columns.edges, prices.negative)[1] & (prices.negative_costs < -1e-7)
+        edges = prices.negative[wanted]
+        ends = instance.tails[edges], instance.heads[edges]
+        return edges[best_per_node(*ends, merits[wanted], instance.node_count, 5)]

@@ -1,0 +1,204 @@
+"""What a running solve knows: its best network, its bound, its clock. Every phase reports here."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import SolverError
+from ..result import Explanation, Progress, Result, Stats, Status, relative_gap
+from ..verify import check_positions
+from .problem import Problem
+
+_HEARTBEAT = 0.2  # seconds between progress reports when nothing has changed
+
+
+class Stopped(Exception):
+    """Unwinds the search once it is to stop. All that it found is already in the state."""
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    edges: Ints
+    value: float  # scaled
+    cost: float | None  # as the user sees it
+    others: tuple[float, ...] = ()  # the values of an extended model's own variables
+
+
+class State:
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        started: float | None = None,
+        time_limit: float | None = None,
+        gap: float = 0.0,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.problem, self.gap = problem, gap
+        self.started = time.perf_counter() if started is None else started
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.incumbent: Incumbent | None = None
+        self.bound = -math.inf  # scaled, and valid for the whole input; +inf proves infeasibility
+        self.explanation: Explanation | None = None
+        self.stats = Stats()
+        self.phase = "start"
+        self.solver = ""
+        self.interrupt_solver: Callable[[], object] = lambda: None
+        self._progress, self._reported = progress, -math.inf
+        self._lock = threading.RLock()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.time_limit - self.seconds, 0.0)
+
+    @property
+    def upper(self) -> float:
+        return self.incumbent.value if self.incumbent else math.inf
+
+    @property
+    def proven(self) -> bool:
+        """Whether the incumbent is optimal or, with none, no network exists."""
+        if self.incumbent is None:
+            return self.bound == math.inf
+        return self.bound >= self.upper - self.problem.tolerance(self.upper)
+
+    @property
+    def cutoff(self) -> float:
+        """The most that a network can cost and still be better than the incumbent."""
+        return self.upper - self.problem.step * 0.998 + 2 * self.problem.tolerance(self.upper)
+
+    def stop(self, reason: str) -> None:
+        self.stats.stopped_by = self.stats.stopped_by or reason
+
+    def should_stop(self) -> bool:
+        if self.stats.stopped_by is None and not self.seconds_left:
+            self.stop("time_limit")
+        return self.stats.stopped_by is not None
+
+    def checkpoint(self) -> None:
+        if self.should_stop():
+            raise Stopped
+
+    def enter(self, phase: str) -> None:
+        self.checkpoint()
+        self.phase = phase
+        self.report()
+        self.checkpoint()
+
+    @contextmanager
+    def native(self) -> Iterator[None]:
+        """Book the enclosed time as spent outside our Python code."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.stats.native_seconds += time.perf_counter() - start
+
+    def offer(self, edges: Ints) -> bool:
+        """Take a heuristic's network if it is better and keeps every rule. Say whether it was taken."""
+        problem, edges = self.problem, np.unique(edges)
+        value = float(problem.costs[edges].sum())
+        if not problem.edges_suffice or value >= self.upper - problem.tolerance(value):
+            return False
+        if not (check_positions(problem.instance, edges) and problem.keeps_rows(edges)):
+            return False
+        if not problem.keeps_lazy_rows(edges):
+            return False
+        self._improve(Incumbent(edges, value, problem.exact_cost(edges, value)))
+        return True
+
+    def accept(self, edges: Ints, objective: float, others: tuple[float, ...]) -> None:
+        """Take a network that the solver has accepted. If it fails the check, nothing it says is trusted."""
+        problem = self.problem
+        value = float(problem.costs[edges].sum()) if problem.priceable else objective
+        if value < self.upper:
+            verdict = check_positions(problem.instance, edges)
+            if not verdict:
+                raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
+            self._improve(Incumbent(edges, value, problem.exact_cost(edges, value), others))
+
+    def raise_bound(self, bound: float) -> None:
+        bound = min(self.problem.round_up(bound), self.upper)
+        if bound > self.bound:
+            self.bound = bound
+            self._changed(always_report=False)
+
+    def snapshot(self) -> Progress:
+        incumbent, bound = self.incumbent, self.bound
+        if incumbent and bound >= incumbent.value - self.problem.tolerance(incumbent.value):
+            return Progress(self.phase, self.seconds, incumbent.cost, incumbent.cost)
+        return Progress(self.phase, self.seconds, incumbent and incumbent.cost, self.problem.in_user_units(bound))
+
+    def report(self, *, only_if_due: bool = False) -> None:
+        if self._progress is None or (only_if_due and self.seconds < self._reported + _HEARTBEAT):
+            return
+        if self._lock.acquire(blocking=not only_if_due):
+            try:
+                self._reported = self.seconds
+                if self._progress and self._progress(self.snapshot()):
+                    self.stop("callback")
+            finally:
+                self._lock.release()
+
+    def silence(self) -> None:
+        """Report no more: the caller has its result, though the search may still be unwinding."""
+        self._progress = None
+
+    def result(self) -> tuple[Result, Incumbent | None]:
+        """What is known now, and the incumbent that it speaks of."""
+        while True:  # the search may still be running on its own thread
+            incumbent, proven, now = self.incumbent, self.proven, self.snapshot()
+            if incumbent is self.incumbent:
+                break
+        if incumbent:
+            status = Status.OPTIMAL if proven else Status.FEASIBLE
+        else:
+            status = Status.INFEASIBLE if proven else Status.UNKNOWN
+        stats = replace(
+            self.stats,
+            cuts=dict(self.stats.cuts),
+            history=[*self.stats.history, now],
+            stopped_by=None if proven and self.stats.stopped_by != "interrupt" else self.stats.stopped_by,
+        )
+        instance = self.problem.instance
+        result = Result(
+            status=status,
+            cost=now.cost,
+            bound=now.bound,
+            edges=tuple(instance.records(incumbent.edges)) if incumbent else (),
+            solver=self.solver,
+            seconds=now.seconds,
+            stats=stats,
+            instance=instance,
+            explanation=self.explanation,
+        )
+        return result, incumbent
+
+    def _improve(self, incumbent: Incumbent) -> None:
+        slack = 1e-7 * abs(incumbent.value) + 1e-4
+        if incumbent.value < self.bound - slack:
+            raise SolverError("a valid network costs less than the bound: a user cut must have cut it off")
+        if self.incumbent is None:
+            self.stats.first_network_seconds = self.seconds
+        self.incumbent = incumbent
+        self._changed(always_report=True)
+
+    def _changed(self, always_report: bool) -> None:
+        now, history = self.snapshot(), self.stats.history
+        # A long tree moves the bound at every node, so keep only some fifty points per doubling of time.
+        if always_report or not history or now.seconds > history[-1].seconds * 1.014:
+            history.append(now)
+        gap = relative_gap(now.cost, now.bound)
+        if gap is not None and gap <= self.gap and not self.proven:
+            self.stop("gap")
+        self.report(only_if_due=not always_report)

@@ -1,0 +1,118 @@
+"""One branch-and-cut tree on a core, and what it proves about the whole input."""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from ..arrays import Floats, Ints, locate
+from ..errors import ModelError, SolverError
+from ..separation import Inequality, Point, Separator
+from ..separation.protocol import Columns
+from ..solvers.base import Adapter, Outcome, Settings
+from ..solvers.loop import CutLoop, Observer, Row
+from .core_model import core_model
+from .heuristics import Heuristics
+from .state import State
+
+
+@dataclass(frozen=True)
+class Core:
+    edges: Ints  # ascending
+    outside: float = math.inf  # any network that uses another edge costs at least this
+
+
+@dataclass(frozen=True)
+class Engine:
+    """What every tree of one solve runs with."""
+
+    adapter: type[Adapter]
+    settings: Settings
+    separators: Sequence[Separator]
+    cliques: bool  # whether the model covers the conflicts by cliques
+
+
+class Tree(Observer):
+    def __init__(self, state: State, engine: Engine, core: Core, heuristics: Heuristics | None = None) -> None:
+        self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
+        self._columns = Columns(state.problem.instance, core.edges)
+        self._nodes_before = state.stats.tree_nodes
+        self._known = state.upper  # the solver's own incumbent
+        self._lock = threading.Lock()
+        self._running: Adapter | None = None
+
+    def run(self, seeds: Sequence[Inequality] = (), nodes: int | None = None) -> bool:
+        """Search the core, for at most so many nodes. Say whether the tree was finished."""
+        state, engine, stats = self._state, self._engine, self._state.stats
+        model, variables = core_model(state.problem, self._columns, cliques=engine.cliques)
+        state.checkpoint()
+        adapter = engine.adapter.open(model, engine.settings)
+        loop = CutLoop(self._columns, engine.separators, self)
+        loop.on_cut = self._count
+        try:
+            adapter.install(loop, variables)
+            adapter.seed([Row.of(row, self._columns) for row in seeds], self._start())
+            state.checkpoint()
+            stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
+            outcome = self._optimize(adapter, nodes)
+        finally:
+            adapter.close()
+        if outcome.unbounded:
+            raise ModelError("the model is unbounded or infeasible: give each of your own variables finite bounds")
+        start = self._start()
+        if start is not None and outcome.bound > self._known + 1e-4 + 1e-7 * abs(self._known):
+            raise SolverError(f"{adapter.title} cut off a valid network: a user cut or a native option is unsound")
+        self.bounded(outcome.bound, max(outcome.nodes, 1))
+        return state.problem.round_up(outcome.bound) >= self._known - state.problem.tolerance(state.upper if state.incumbent else 0)
+
+    def found(self, values: Floats, objective: float) -> None:
+        size = len(self._columns)
+        self._known = min(self._known, objective)
+        self._state.accept(self._core.edges[values[:size] > 0.5], objective, tuple(values[size:].tolist()))
+
+    def bounded(self, bound: float, nodes: int) -> None:
+        state = self._state
+        state.stats.tree_nodes = self._nodes_before + nodes
+        state.raise_bound(min(bound, self._core.outside))
+        if state.stats.path == "all_edges" and (nodes <= 1 or state.stats.root_bound is None):
+            state.stats.root_bound = state.problem.in_user_units(min(bound, state.upper))
+
+    def propose(self, point: Point, nodes: int) -> Ints | None:
+        state = self._state
+        if self._heuristics:
+            self._heuristics.assist(point, nodes)
+        if state.incumbent is None or state.upper >= self._known - state.problem.tolerance(state.upper):
+            return None
+        places, present = locate(self._core.edges, state.incumbent.edges)
+        return places if present.all() else None
+
+    def should_stop(self) -> bool:
+        return self._state.should_stop() or self._state.proven
+
+    def _start(self) -> Floats | None:
+        incumbent = self._state.incumbent
+        if incumbent is None or not locate(self._core.edges, incumbent.edges)[1].all():
+            return None
+        return np.append(np.isin(self._core.edges, incumbent.edges), incumbent.others).astype(float)
+
+    def _optimize(self, adapter: Adapter, nodes: int | None) -> Outcome:
+        state, started = self._state, perf_counter()
+        self._running, state.interrupt_solver = adapter, self._interrupt
+        try:
+            return adapter.optimize(state.seconds_left, nodes)
+        finally:
+            with self._lock:  # the supervisor must not interrupt a solver that is being freed
+                self._running = None
+            state.stats.native_seconds += perf_counter() - started - adapter.loop.seconds
+
+    def _interrupt(self) -> None:
+        with self._lock:
+            if self._running:
+                self._running.interrupt()
+
+    def _count(self, row: Inequality) -> None:
+        cuts = self._state.stats.cuts
+        cuts[row.family] = cuts.get(row.family, 0) + 1

@@ -1,0 +1,59 @@
+"""Cut inequalities x(δ(W)) ≥ 2, separated exactly."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Mask
+from .graphs import bridgeless_components, components, light_cuts
+from .protocol import MIN_VIOLATION, Inequality, Point
+from .reductions import shrinking_levels, support_graph
+
+_TOO_LIGHT = 2 - MIN_VIOLATION
+
+
+class CutSeparator:
+    name = "cut"
+    lazy = True
+
+    def separate(self, point: Point) -> Iterator[Inequality]:
+        seen = set()
+        for side in _integer_sides(point) if point.is_integer else _fractional_sides(point):
+            inside = 2 * np.count_nonzero(side)
+            smaller = side if inside < len(side) or (inside == len(side) and side[0]) else ~side
+            members = smaller.nonzero()[0]
+            if len(members) and members.tobytes() not in seen:
+                seen.add(members.tobytes())
+                yield Inequality(point.instance, ">=", 2, members=members, family=self.name)
+
+
+def _integer_sides(point: Point) -> Iterator[Mask]:
+    """The components, and the bridgeless pieces that hang on one bridge."""
+    graph = point.derived(support_graph)
+    pieces = graph.contract(bridgeless_components(graph.size, graph.tails, graph.heads))
+    if pieces.size == 1:
+        return
+    for minor in (pieces, pieces.contract_edges(np.ones(len(pieces.tails), dtype=bool))):
+        for node in np.flatnonzero(minor.degrees < 1.5):
+            yield minor.node_of == node
+
+
+def _fractional_sides(point: Point) -> Iterator[Mask]:
+    levels = point.derived(shrinking_levels)
+    for minor in levels:
+        for node in (minor.degrees < _TOO_LIGHT).nonzero()[0]:
+            yield minor.node_of == node
+    last = levels[-1]
+    if last.size < 4:  # every cut is a node
+        return
+    # Within one component, a cut weighs the same as in the whole graph.
+    component = components(last.size, last.tails, last.heads)
+    for label in np.flatnonzero(np.bincount(component) > 1):
+        inside = component == label
+        yield inside[last.node_of] if not inside.all() else np.zeros(len(last.node_of), dtype=bool)
+        place = np.cumsum(inside) - 1
+        edges = inside[last.tails]
+        tails, heads = place[last.tails[edges]], place[last.heads[edges]]
+        for side in light_cuts(int(place[-1]) + 1, tails, heads, last.weights[edges], _TOO_LIGHT):
+            smaller = side if 2 * side.sum() <= len(side) else ~side
+            yield (inside & smaller[place])[last.node_of]

@@ -1,0 +1,43 @@
+"""igraph's routines on NumPy arrays.
+
+`GraphBase` returns plain lists. The clustering objects of `Graph` would cost more than the work itself.
+"""
+
+import numpy as np
+from igraph import GraphBase
+
+from ..arrays import Floats, Ints, Mask
+
+_UNIT = 2.0**30  # max-flow on floats can return a wrong side, so capacities become whole numbers
+
+
+def make_graph(size: int, tails: Ints, heads: Ints) -> GraphBase:
+    return GraphBase(size, list(zip(tails.tolist(), heads.tolist(), strict=True)))
+
+
+def components(size: int, tails: Ints, heads: Ints) -> Ints:
+    """The component of each node, numbered from 0."""
+    return np.array(make_graph(size, tails, heads).connected_components())
+
+
+def bridgeless_components(size: int, tails: Ints, heads: Ints) -> Ints:
+    """The two-edge-connected component of each node."""
+    graph = make_graph(size, tails, heads)
+    graph.delete_edges(graph.bridges())
+    return np.array(graph.connected_components())
+
+
+def degrees(size: int, tails: Ints, heads: Ints, weights: Floats) -> Floats:
+    return (np.bincount(tails, weights, size) + np.bincount(heads, weights, size)).astype(float, copy=False)
+
+
+def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: float) -> Mask:
+    """The cuts of a Gomory–Hu tree that weigh less than `below`: one row each, true on the side without node 0."""
+    whole = np.rint(capacities * _UNIT).tolist()
+    tree, flows = make_graph(size, tails, heads).gomory_hu_tree(whole)
+    order, _, parents = tree.bfs(0)
+    sides = np.eye(size, dtype=bool)
+    for node in order[:0:-1]:
+        sides[parents[node]] |= sides[node]
+    ends = zip(tree.get_edgelist(), flows, strict=True)
+    return sides[[u if parents[u] == v else v for (u, v), flow in ends if flow < below * _UNIT]]

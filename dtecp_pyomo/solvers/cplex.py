@@ -1,0 +1,151 @@
+"""The adapter for `cplex_persistent`, through a generic callback on the native model."""
+
+import math
+import sys
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import cplex
+import numpy as np
+import pyomo.environ as pyo
+from cplex.callbacks import Context
+from cplex.exceptions import CplexError, CplexSolverError, error_codes
+
+from ..arrays import Floats
+from ..errors import InputError, SolverError
+from .base import Adapter, Outcome, Settings
+from .loop import CutLoop, Row
+
+_INFINITY = 1e20
+
+
+class CplexAdapter(Adapter):
+    name, title, size_limit = "cplex", "CPLEX", 1000
+    _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that CPLEX may drop those that stop binding
+
+    @classmethod
+    def has_full_licence(cls) -> bool:
+        try:
+            with cplex.Cplex() as native:
+                _direct_output(native, None)
+                native.variables.add(ub=[1] * (cls.size_limit + 1))
+                native.solve()
+        except CplexError:
+            return False
+        return True
+
+    @classmethod
+    def open(cls, model: Any, settings: Settings) -> "CplexAdapter":
+        opt = pyo.SolverFactory("cplex_persistent")
+        opt.set_instance(model)
+        adapter = cls(opt)
+        _direct_output(adapter.native, sys.stdout if settings.tee else None)
+        ours = {"threads": settings.threads, "randomseed": settings.seed}
+        ours |= dict.fromkeys(("mip.tolerances.mipgap", "mip.tolerances.absmipgap", "mip.tolerances.integrality"), 0)
+        for name, value in (ours | dict(settings.options)).items():
+            if name.endswith(("uppercutoff", "lowercutoff", "objdifference")):
+                raise InputError(f"the CPLEX option {name} discards valid networks, so nothing could be proven")
+            try:
+                reduce(getattr, name.replace("_", ".").split("."), adapter.native.parameters).set(value)
+            except (CplexError, AttributeError, TypeError) as error:
+                raise InputError(f"CPLEX refuses the option {name}={value!r}: {error}") from None
+        adapter._aborter = adapter.native.use_aborter(cplex.Aborter())
+        return adapter
+
+    def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
+        self.loop = loop
+        self._indices = np.array([self.opt._pyomo_var_to_ndx_map[variable] for variable in variables])
+        # Presolve cannot see the lazy rows, so it must keep every feasible point, and our variables.
+        presolve = self.native.parameters.preprocessing
+        presolve.reduce.set(presolve.reduce.values.primal)
+        presolve.reformulations.set(presolve.reformulations.values.none)
+        presolve.symmetry.set(0)
+        self.native.set_callback(self, Context.id.candidate | Context.id.relaxation | Context.id.global_progress)
+
+    def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
+        self._waiting = rows
+        if start is not None:
+            starts = self.native.MIP_starts
+            starts.add([self._indices[: len(start)].tolist(), start.tolist()], starts.effort_level.solve_MIP)
+
+    def optimize(self, seconds: float, nodes: int | None) -> Outcome:
+        native = self.native
+        for limit, value in ((native.parameters.timelimit, seconds), (native.parameters.mip.limits.nodes, nodes)):
+            limit.set(limit.get() if value is None else min(limit.get(), value))
+        try:
+            native.solve()
+        except CplexSolverError as error:
+            if error.args[2] == error_codes.CPXERR_RESTRICTED_VERSION:
+                raise self.licence_error(native.variables.get_num(), native.linear_constraints.get_num()) from None
+            self.loop.raise_error()
+            raise SolverError(f"CPLEX failed: {error}") from error
+        self.loop.raise_error()
+        solution = native.solution
+        status, explored = solution.get_status(), solution.progress.get_num_nodes_processed()
+        if status in (solution.status.MIP_unbounded, solution.status.MIP_infeasible_or_unbounded):
+            return Outcome(unbounded=True)
+        if status == solution.status.MIP_infeasible:
+            return Outcome(math.inf, explored)
+        if solution.is_primal_feasible():
+            values = np.array(solution.get_values())[self._indices]
+            if not self.loop.rejections(values, record=False):
+                self.loop.observer.found(values, solution.get_objective_value())
+        bound = solution.MIP.get_best_objective()
+        return Outcome(bound if abs(bound) < _INFINITY else -math.inf, explored)
+
+    def interrupt(self) -> None:
+        self._aborter.abort()
+
+    def close(self) -> None:
+        self.native.end()
+
+    def invoke(self, context: Any) -> None:
+        """CPLEX calls this, perhaps from several threads. The guard lets in one at a time."""
+        loop, judged = self.loop, not context.in_candidate()
+        with loop.guard(context.abort):
+            if context.in_candidate():
+                self._judge(context)
+                judged = True
+            elif context.in_relaxation():
+                self._tighten(context)
+            elif abs(bound := context.get_double_info(Context.info.best_bound)) < _INFINITY:
+                loop.observer.bounded(bound, context.get_long_info(Context.info.node_count))
+        if not judged:
+            context.reject_candidate()
+
+    def _judge(self, context: Any) -> None:
+        if not context.is_candidate_point():
+            return
+        values = np.array(context.get_candidate_point())[self._indices]
+        if rows := self.loop.rejections(values):
+            context.reject_candidate(*self._arguments(rows))
+        else:
+            self.loop.observer.found(values, context.get_candidate_objective())
+
+    def _tighten(self, context: Any) -> None:
+        if context.get_relaxation_status() != self.native.solution.status.optimal:
+            return
+        values = np.array(context.get_relaxation_point())[self._indices]
+        node = context.get_long_info(Context.info.node_count)
+        rows, self._waiting = [*self._waiting, *self.loop.cuts(values, node)], ()
+        if rows:
+            purge = cplex.callbacks.UserCutCallback.use_cut.purge
+            context.add_user_cuts(*self._arguments(rows), [purge] * len(rows), [False] * len(rows))
+        elif (proposal := self.loop.proposal(values, node)) is not None:
+            indices = self._indices[: len(proposal)].tolist()
+            objective = float(proposal @ self.native.objective.get_linear(indices))
+            context.post_heuristic_solution([indices, proposal.tolist()], objective, context.solution_strategy.check_feasible)
+
+    def _arguments(self, rows: Sequence[Row]) -> tuple[list[Any], str, list[float]]:
+        # CPLEX wants at least one term, also in a row that says 0 ≥ 2.
+        terms = [[self._indices[row.places or [0]].tolist(), row.coefficients or [0.0]] for row in rows]
+        return terms, "G" * len(rows), [float(row.rhs) for row in rows]
+
+
+def _direct_output(native: Any, stream: Any) -> None:
+    for kind in ("log", "results", "warning", "error"):
+        getattr(native, f"set_{kind}_stream")(stream)
+
+
+ADAPTER = CplexAdapter

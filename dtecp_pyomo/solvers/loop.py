@@ -1,0 +1,140 @@
+"""The one cut loop. Adapters hand it values, and it hands back rows in the model's own numbering."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..separation import Inequality, Point, Separator
+from ..separation.protocol import ZERO, Columns
+from ..separation.rounds import row_size, violated_rows
+
+import os
+_MOST_CUTS = int(os.environ.get("MC", 40))
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """Σ coefficients · variables[places] ≥ rhs, with coefficients of at most 1 in size."""
+
+    places: list[int]
+    coefficients: list[float]
+    rhs: float
+    lazy: bool = False
+
+    @classmethod
+    def of(cls, inequality: Inequality, columns: Columns, lazy: bool = False) -> "Row":
+        places, coefficients = inequality.on(columns)
+        factor = inequality.sign / row_size(inequality)
+        return cls(places.tolist(), (coefficients * factor).tolist(), inequality.rhs * factor, lazy)
+
+
+class Observer:
+    """What a search wants from the tree. This base class wants nothing."""
+
+    def found(self, values: Floats, objective: float) -> None:
+        """The solver has a valid solution, with these values of the adapter's variables."""
+
+    def bounded(self, bound: float, nodes: int) -> None:
+        """The tree's bound has reached this, after so many nodes."""
+
+    def propose(self, point: Point, nodes: int) -> Ints | None:
+        """The places of the edges of a better network, if there is one."""
+        return None
+
+    def should_stop(self) -> bool:
+        return False
+
+
+class _Pace:
+    """Calls a separator at fewer nodes while it finds nothing there."""
+
+    def __init__(self) -> None:
+        self.misses = self.rest = 0
+
+    def due(self) -> bool:
+        self.rest -= 1
+        return self.rest < 0
+
+    def record(self, success: bool) -> None:
+        self.misses = max(self.misses // 2 - 1, 0) if success else self.misses + 1
+        self.rest = min(self.misses // 2, 50)
+
+
+class CutLoop:
+    def __init__(self, columns: Columns, separators: Sequence[Separator], observer: Observer | None = None) -> None:
+        self.columns, self.separators = columns, separators
+        self.observer = observer or Observer()
+        self.counts = Counter(dict.fromkeys((separator.name for separator in separators), 0))
+        self.on_cut: Callable[[Inequality], object] = lambda row: None
+        self.error: BaseException | None = None
+        self.seconds = 0.0  # spent in callbacks
+        self._paces = [_Pace() for _ in separators]
+        self._node, self._round = -1, 0
+        self._lock = threading.RLock()
+
+    @contextmanager
+    def guard(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Wrap each callback. Solvers swallow exceptions, so keep the first and stop the solver."""
+        with self._lock:
+            start = perf_counter()
+            try:
+                yield
+            except BaseException as error:
+                self.error = self.error or error
+            finally:
+                self.seconds += perf_counter() - start
+            if self.error or self.observer.should_stop():
+                stop()
+
+    def raise_error(self) -> None:
+        error, self.error = self.error, None
+        if error:
+            raise error
+
+    def rejections(self, values: Floats, *, record: bool = True) -> list[Row]:
+        """The lazy rows that an integer point breaks. If there are none, it is a valid network."""
+        point = Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
+        for separator in self.separators:
+            if separator.lazy and (found := violated_rows(separator, point)):
+                return self._rows(separator, found if record else found[:1], record)
+        return []
+
+    def cuts(self, values: Floats, node: int) -> list[Row]:
+        """Rows that cut off the LP point of a node, numbered from 0. The first family to find any ends it."""
+        values = values[: len(self.columns)]
+        if (np.abs(values - np.rint(values)) < ZERO).all():
+            return self.rejections(values)
+        self._round = self._round + 1 if node == self._node else 0
+        self._node = node
+        point = Point.of_columns(self.columns, values)
+        rows: list[Row] = []
+        for separator, pace in zip(self.separators, self._paces, strict=True):
+            if node and (self._round >= int(os.environ.get("NR", 2)) and not separator.lazy or not pace.due()):
+                continue
+            if node and separator.name == "f_partition" and node % int(os.environ.get("FF", 1)): continue
+            found = violated_rows(separator, point)
+            pace.record(bool(found))
+            if len(found) > _MOST_CUTS:
+                found.sort(key=lambda row: len(row.members))
+            rows += self._rows(separator, found[:_MOST_CUTS])
+            if rows:
+                break
+        return rows
+
+    def proposal(self, values: Floats, nodes: int) -> Floats | None:
+        """A network for the solver to try, as a value for each edge variable."""
+        places = self.observer.propose(Point.of_columns(self.columns, values[: len(self.columns)]), nodes)
+        return None if places is None else np.bincount(places, minlength=len(self.columns)).astype(float)
+
+    def _rows(self, separator: Separator, found: list[Inequality], record: bool = True) -> list[Row]:
+        if record:
+            self.counts[separator.name] += len(found)
+            for inequality in found:
+                self.on_cut(inequality)
+        return [Row.of(inequality, self.columns, separator.lazy) for inequality in found]
