@@ -1,14 +1,17 @@
-"""Read and write files."""
+"""Read and write files. docs/files.md describes the formats."""
 
-from ..instance import Instance
-from .cms import parse_cms
-from .dimacs import read_dimacs
-from .text import FilePath, blame, read_text, stem, suffix
-from .tsplib import parse_tsplib
+from .design import read_design
+from .instance_files import write_instance
+from .reading import read
+from .result_files import check_writable, write_result
+from .result_json import read_result, result_to_dict
 
-
-def read(path: FilePath, conflicts: FilePath | None = None) -> Instance:
-    with blame(path):
-        parse = parse_cms if suffix(path) in (".cms", ".gcc") else parse_tsplib
-        instance = parse(read_text(path), stem(path))
-    return instance if conflicts is None else read_dimacs(conflicts, instance)
+__all__ = [
+    "check_writable",
+    "read",
+    "read_design",
+    "read_result",
+    "result_to_dict",
+    "write_instance",
+    "write_result",
+]

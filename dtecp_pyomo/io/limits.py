@@ -6,6 +6,7 @@ LIMITS = {
     "sites": 1_000_000,
     "links": 50_000_000,  # the complete graph of 10,000 sites
     "conflicts": 50_000_000,
+    "rows": 50_000_000,
     "unpacked bytes": 1_000_000_000,
 }
 

@@ -1,4 +1,4 @@
-"""Find many links of an instance at once, by what a file calls them."""
+"""Find many links of an instance at once by their ends, and count the conflicts among them."""
 
 import numpy as np
 

@@ -31,6 +31,10 @@ class Numbers:
         word = self._word(min(index, len(self) - 1)) if len(self) else None
         return line_at(self._text, word.start() if word else self._start)
 
+    def lines(self) -> list[int]:
+        rows = enumerate(self._text[self._start : self._end].split("\n"), line_at(self._text, self._start))
+        return [line for line, row in rows for _ in row.split()]
+
     def refuse(self, wrong: Mask, cause: str, places: Ints | None = None) -> None:
         """Raise for the first wrong one of all numbers, or of those at `places`. `{}` stands for it."""
         for first in np.flatnonzero(wrong)[:1]:

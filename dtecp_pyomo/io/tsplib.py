@@ -78,8 +78,8 @@ def parse_tsplib(text: str, name: str, first_nodes: int | None = None) -> Instan
     )
 
 
-def parse_tour(text: str) -> tuple[list[int], Numbers]:
-    """The nodes of a tour in order, and the numbers that they came from."""
+def parse_tour(text: str) -> tuple[list[int], list[int]]:
+    """The nodes of a tour in order, and their lines."""
     file = _File(text)
     numbers = file.numbers("TOUR_SECTION")
     nodes = numbers.whole(np.arange(len(numbers)), -1, 2**31, "a node number").tolist()
@@ -89,7 +89,7 @@ def parse_tour(text: str) -> tuple[list[int], Numbers]:
     if "DIMENSION" in file.values and length < file.dimension():
         cause = f"the tour ends after {length} of {file.dimension()} nodes: is the file truncated?"
         raise InputError(cause, line=numbers.line(length))
-    return nodes[:length], numbers
+    return nodes[:length], numbers.lines()[:length]
 
 
 class _File:

@@ -1,0 +1,69 @@
+"""Read a network and its rules, each file by what it holds."""
+
+import os
+from collections.abc import Iterable, Mapping
+
+from ..instance import Instance
+from .cms import parse_cms
+from .columns import Options
+from .dimacs import is_dimacs, parse_dimacs
+from .graph_syntax import graph_format, parse_graph
+from .graphs import network_of_graph
+from .network_tables import NETWORK_LAYOUTS, network_of
+from .rule_tables import CONFLICT_LAYOUTS, LIST_LAYOUTS, with_built, with_conflicts, with_forbidden
+from .source import Source
+from .text import FilePath, blame
+from .tsplib import is_tsplib, parse_tsplib
+
+Paths = FilePath | Iterable[FilePath] | None
+
+
+def read(
+    path: FilePath,
+    conflicts: Paths = None,
+    *,
+    built: Paths = None,
+    forbidden: Paths = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """Read a network, with files of conflicts, of built links and of forbidden links.
+
+    `columns` maps a role to a header or attribute name, as in `{"cost": "Preis"}`. `decimal` ("." or ","),
+    `encoding` and `sheet` settle what a file leaves open. docs/files.md describes the formats.
+    """
+    options = Options(columns or {}, decimal, encoding)
+    with blame(path):
+        instance = _network(Source(path, options, sheet), options)
+    for file in _each(conflicts):
+        with blame(file):
+            instance = _with_conflicts(instance, Source(file, options))
+    for files, with_links in ((built, with_built), (forbidden, with_forbidden)):
+        for file in _each(files):
+            with blame(file):
+                instance = with_links(instance, Source(file, options).table(*LIST_LAYOUTS))
+    with blame(path):
+        options.check_all_found()
+    return instance
+
+
+def _network(source: Source, options: Options) -> Instance:
+    if source.suffix in (".cms", ".gcc"):
+        return parse_cms(source.text, source.name)
+    if kind := graph_format(source.text, source.suffix):
+        return network_of_graph(parse_graph(source.text, kind), source.name, options)
+    if source.suffix in (".tsp", ".atsp") or is_tsplib(source.text):
+        return parse_tsplib(source.text, source.name)
+    return network_of(source.table(*NETWORK_LAYOUTS), source.name)
+
+
+def _with_conflicts(instance: Instance, source: Source) -> Instance:
+    if source.suffix in (".col", ".clq", ".dimacs") or is_dimacs(source.text):
+        return parse_dimacs(source.text, instance)
+    return with_conflicts(instance, source.table(*CONFLICT_LAYOUTS))
+
+
+def _each(paths: Paths) -> Iterable[FilePath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else paths or ()
