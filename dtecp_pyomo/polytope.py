@@ -97,7 +97,7 @@ class Polytope:
         if isinstance(terms, Inequality):
             if sense is not None or rhs is not None:
                 raise InputError("an Inequality has its own sense and right-hand side: pass it alone")
-            terms, sense, rhs = terms.coefficients, terms.sense, terms.rhs
+            return self._whole_row(terms.coefficients, terms.sense, terms.rhs)
         if sense not in (">=", "<="):
             raise InputError(f"the sense of an inequality is '>=' or '<=', not {sense!r}")
         by_link = dict.fromkeys(self._links.tolist(), Fraction(0))

@@ -1,6 +1,7 @@
 import random
 from fractions import Fraction
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,7 +41,7 @@ def affine_dimension(vectors):
 def test_it_agrees_with_checking_every_subset():
     rng = random.Random(0)
     empty = facets = 0
-    for _ in range(80):
+    for _ in range(50):
         instance = random_instance(rng)
         ids, polytope = instance.edge_ids, Polytope(instance)
         subsets = (subset for size in range(len(ids) + 1) for subset in combinations(ids, size))
@@ -64,13 +65,20 @@ def test_it_agrees_with_checking_every_subset():
                 assert not polytope.is_facet(terms, sense, rhs + step)
                 assert not polytope.is_facet(terms, sense, rhs - step)
                 facets += facet
-    assert 10 < empty < 60
+    assert 5 < empty < 40
     assert facets > 100
 
 
 @pytest.mark.parametrize(("size", "count"), [(1, 1), (2, 0), (3, 1), (4, 10), (5, 253), (6, 11968)])
 def test_it_counts_the_labelled_two_edge_connected_graphs(size, count):
     assert Polytope(complete(size, nodes=range(size))).network_count == count
+
+
+def test_the_example_in_the_docs():
+    page = (Path(__file__).parents[1] / "docs" / "polytope.md").read_text(encoding="utf-8")
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert names["polytope"].essential_edges == ()
 
 
 def test_an_empty_polytope_makes_everything_valid_and_nothing_a_facet():

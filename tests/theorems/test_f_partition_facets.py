@@ -24,13 +24,13 @@ def test_inequality_11_is_a_facet_that_cuts_off_the_point_of_figure_3():
     assert FIGURE_3.polytope.is_facet(*row.row)
 
 
-def random_rows(rng, graph, count):
+def random_rows(rng, graph, count, parity=1):
     """Any inequalities (12), with more of those that have many parts, since few others are facets."""
     for outside in rng.choices(list(sides(graph.nodes)), k=count):
         choices = list(partitions(graph.nodes - outside))
         [parts] = rng.choices(choices, [len(parts) ** 3 for parts in choices])
-        odd = [teeth for teeth in tooth_sets(graph, graph.cut(outside)) if len(teeth) % 2]
-        yield from_teeth(graph, outside, parts, rng.choice(odd))
+        families = [teeth for teeth in tooth_sets(graph, graph.cut(outside)) if len(teeth) % 2 == parity]
+        yield from_teeth(graph, outside, parts, rng.choice(families))
 
 
 def test_theorem_7_validity_needs_no_assumption_on_the_graph():
@@ -65,18 +65,24 @@ def judged_rows():
     return [(row, broken_conditions_of_theorem_8(row), row.graph.polytope.is_facet(*row.row)) for row in rows]
 
 
-@pytest.mark.parametrize("condition", [2, 4])
+@pytest.mark.parametrize("condition", [2, 4, 6])
 def test_theorem_8_conditions_that_hold_as_printed(condition):
     verdicts = [facet for _, broken, facet in judged_rows() if condition in broken]
     assert len(verdicts) >= 20
     assert not any(verdicts)
 
 
-@pytest.mark.parametrize("condition", [1, 3, 6])
+@pytest.mark.parametrize("condition", [1, 3])
 def test_theorem_8_conditions_that_hold_except_for_lower_bounds(condition):
     rows = [(row, facet) for row, broken, facet in judged_rows() if condition in broken]
     assert len(rows) >= 50
     assert all((len(row.support), row.rhs) == (1, 0) for row, facet in rows if facet)
+
+
+def test_theorem_8_1_an_even_number_of_teeth_gives_no_facet():
+    for rng in seeded(10):
+        graph = random_graph(rng, rng.randint(2, 5), 3)
+        assert not any(graph.polytope.is_facet(*row.row) for row in random_rows(rng, graph, 20, parity=0))
 
 
 def test_theorem_8_1_and_8_3_fail_as_printed():
