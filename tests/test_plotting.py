@@ -1,0 +1,239 @@
+import math
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import combinations
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from dtecp_pyomo import Inequality, InputError, Instance, Point, Progress, Result, Status, example
+from dtecp_pyomo.plotting import (
+    check_plot_path,
+    plot_conflicts,
+    plot_network,
+    plot_point,
+    plot_progress,
+    save_network,
+)
+from dtecp_pyomo.result import Explanation, Stats
+
+RULED_OUT = "cheaper link, ruled out by a conflict"
+CORNERS = {"a": (0, 0), "b": (1, 0), "c": (1, 1), "d": (0, 1)}
+RING = ["ab", "bc", "cd", "ad"]
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def square(ac=1, bd=1, **rules):
+    costs = {"ab": 2, "bc": 2, "cd": 3, "ad": 2, "ac": ac, "bd": bd}
+    instance = Instance.from_edges([(*link, cost) for link, cost in costs.items()], ids=costs, **rules)
+    return replace(instance, coordinates=np.array(list(CORNERS.values()), dtype=float))
+
+
+def result_of(instance, links=None, **changes):
+    edges = tuple(instance.records(instance.positions(links or [])))
+    cost = None if links is None else sum(edge.cost for edge in edges)
+    status = Status.INFEASIBLE if links is None else Status.OPTIMAL
+    result = Result(
+        status=status,
+        cost=cost,
+        bound=cost,
+        edges=edges,
+        solver="scip",
+        seconds=2,
+        stats=Stats(),
+        instance=instance,
+    )
+    return replace(result, **changes)
+
+
+def layer(ax, label):
+    return next((artist for artist in [*ax.collections, *ax.lines] if artist.get_label() == label), None)
+
+
+def links_in(ax, label):
+    corner = {place: name for name, place in CORNERS.items()}
+    lines = layer(ax, label).get_segments() if layer(ax, label) else []
+    return {corner[tuple(line[0])] + corner[tuple(line[-1])] for line in lines}
+
+
+def site_places(ax):
+    return np.array(max(ax.collections, key=lambda artist: artist.zorder).get_offsets())
+
+
+def texts(ax):
+    return {text.get_text() for text in ax.texts}
+
+
+def test_the_network_is_drawn_on_its_coordinates(ax):
+    assert result_of(square(built=["cd"]), RING).plot(ax) is ax
+    assert links_in(ax, "chosen link") == {"ab", "bc", "ad"}
+    assert links_in(ax, "already built") == {"cd"}
+    assert texts(ax) == set(CORNERS)
+    assert ax.get_title() == "network: cost 9, proven optimal"
+
+
+@pytest.mark.parametrize(
+    ("instance", "expected"),
+    [
+        (square(conflicts=[("ab", "ac")]), {"ac"}),
+        (square(groups={"duct": ["ab", "ac", "bd"]}), {"ac", "bd"}),
+        (square(conflicts=[("ac", "bd")], groups={"duct": ["ac", "bd"]}), set()),
+        (square(ac=2.5, bd=3, groups={"duct": ["ab", "ac", "bd"]}), {"ac"}),
+        (square(conflicts=[("ab", "ac")], forbidden=["ac"]), set()),
+    ],
+)
+def test_ruled_out_links_are_attractive_rivals_of_chosen_ones(ax, instance, expected):
+    assert links_in(plot_network(result_of(instance, RING), ax), RULED_OUT) == expected
+
+
+def test_parallel_links_lie_apart_whichever_way_they_point(ax):
+    instance = Instance.from_edges([("a", "b", 2), ("b", "a", 2), ("a", "b", 1)], [(0, 2)])
+    plot_network(result_of(instance, [0, 1]), ax)
+    lines = [*layer(ax, "chosen link").get_segments(), *layer(ax, RULED_OUT).get_segments()]
+    assert len(lines) == 3
+    assert all(math.dist(p.mean(axis=0), q.mean(axis=0)) > 0.05 for p, q in combinations(lines, 2))
+
+
+def test_a_map_has_true_proportions_at_its_middle_latitude(ax):
+    instance = square()
+    instance = replace(instance, coordinates=instance.coordinates + 59.5, geographic=True)
+    assert plot_network(result_of(instance, RING), ax).get_aspect() == pytest.approx(2)
+
+
+def test_the_names_on_the_example_do_not_overlap():
+    figure = Figure(figsize=(8, 7), layout="constrained")
+    ax = plot_network(result_of(example()), figure.subplots())
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 40
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("size", [12, 2000])
+def test_the_layout_is_repeatable_and_keeps_linked_sites_close(size):
+    ring = Instance.from_edges([(node, (node + 1) % size, 1) for node in range(size)])
+    first, second = (plot_network(result_of(ring, range(size)), Figure().subplots()) for _ in range(2))
+    places = site_places(first)
+    assert np.array_equal(places, site_places(second))
+    assert np.linalg.norm(np.diff(places, axis=0), axis=1).max() < 10 / size * np.ptp(places, axis=0).min()
+    assert len(first.texts) == (size if size == 12 else 0)
+
+
+def test_without_a_network_the_explanation_is_marked(ax):
+    instance = square()
+    why = Explanation(kind="conflicts", message="no", nodes=("c",), conflicts=(instance.edges[:2],))
+    plot_network(result_of(instance, explanation=why), ax)
+    assert links_in(ax, "link at fault") == {"ab", "bc"}
+    assert links_in(ax, "candidate link") == {"cd", "ad", "ac", "bd"}
+    assert layer(ax, "site at fault").get_offsets().tolist() == [[1, 1]]
+    assert "no network exists" in ax.get_title()
+
+
+@pytest.mark.parametrize("rows", [[], [("a", "a", 1)], [("a", "b", 1), ("c", "d", 1)]])
+def test_degenerate_instances_can_be_drawn(rows):
+    instance = Instance.from_edges(rows, nodes="a")
+    figure = Figure()
+    network, progress, conflicts, point = figure.subplots(4)
+    plot_network(result_of(instance, status=Status.UNKNOWN), network)
+    plot_progress(result_of(instance, seconds=0), progress)
+    plot_conflicts(instance, conflicts)
+    plot_point(Point(instance, {}), ax=point)
+    figure.draw_without_rendering()
+    assert len(np.unique(site_places(network), axis=0)) == instance.node_count
+    assert conflicts.get_title() == "network: no conflicts"
+
+
+def test_progress_steps_through_the_history_to_the_result(ax):
+    history = [Progress("root", 0.5, None, 5), Progress("tree", 1, 12, 7)]
+    assert plot_progress(result_of(square(), RING, stats=Stats(history=history)), ax) is ax
+    assert layer(ax, "bound").get_xydata().tolist() == [[0.5, 5], [1, 7], [2, 9]]
+    np.testing.assert_array_equal(layer(ax, "best network").get_ydata(), [np.nan, 12, 9])
+
+
+def test_a_group_is_one_hub(ax):
+    assert plot_conflicts(square(conflicts=[("ac", "bd")], groups={"duct": [*RING, "ac"]}), ax) is ax
+    assert len(layer(ax, "in conflict").get_segments()) == 1
+    [hub] = layer(ax, "group").get_offsets().tolist()
+    assert [spoke[0].tolist() for spoke in layer(ax, "member of a group").get_segments()] == [hub] * 5
+    assert texts(ax) == {"duct", *RING, "ac", "bd"}
+
+
+def test_a_point_shows_its_values_and_the_violated_inequality(ax):
+    instance = square()
+    point = Point(instance, {"ab": 1, "cd": 1, "bc": 0.5, "ad": 0.37})
+    cut = Inequality(instance, ">=", 2, members=np.array([0, 1]), family="cut")
+    assert plot_point(point, cut, ax) is ax
+    assert links_in(ax, "value 1") == {"ab", "cd"}
+    assert links_in(ax, "fractional") == {"bc", "ad"}
+    assert links_in(ax, "in the inequality") == {"bc", "ad", "ac", "bd"}
+    assert layer(ax, "node sets, one colour each").get_offsets().tolist() == [[0, 0], [1, 0]]
+    assert {"1/2", "0.37"} <= texts(ax)
+    assert ax.get_title() == "network: cut inequality violated (needs ≥ 2, has 0.87)"
+
+
+def test_an_inequality_that_holds_is_not_called_violated(ax):
+    point = Point(square(), {"ab": 0.5})
+    assert plot_point(point, point.at_most(RING, 1), ax).get_title().endswith("holds (needs ≤ 1, has 0.5)")
+    with pytest.raises(InputError, match="different networks"):
+        plot_point(point, Inequality(example(), ">=", 2), ax)
+
+
+def test_labels_stay_text(tmp_path):
+    names = ["$a$", r"$\nonsense{$", "<b>&\x00"]
+    instance = Instance.from_edges([(u, v, 1) for u, v in combinations(names, 2)], name=r"$\bad$")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        save_network(result_of(instance, range(3)), tmp_path / "network.svg")
+        ax = plot_conflicts(instance.with_rules(groups={r"$\bad$": [0, 1]}), Figure().subplots())
+        ax.figure.savefig(tmp_path / "conflicts.svg")
+    assert (
+        r"$\bad$: cost 3, proven optimal" in ElementTree.parse(tmp_path / "network.svg").getroot().itertext()
+    )
+    assert r"$\bad$" in texts(ax)
+    assert not any(text.get_parse_math() for text in ax.texts)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.jpg", b"\xff\xd8")]
+)
+def test_the_extension_chooses_the_format(tmp_path, name, start):
+    check_plot_path(tmp_path / name)
+    assert not list(tmp_path.iterdir())
+    save_network(result_of(square(), RING), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("a.txt", "must end in"),
+        ("a", "must end in"),
+        ("missing/a.png", "no folder"),
+        ("folder.png", "a folder"),
+    ],
+)
+def test_a_bad_path_is_refused_by_name(tmp_path, name, cause):
+    (tmp_path / "folder.png").mkdir()
+    with pytest.raises(InputError, match=cause) as caught:
+        check_plot_path(tmp_path / name)
+    assert caught.value.path == tmp_path / name
+
+
+def test_matplotlib_loads_only_for_a_picture_and_needs_no_display(monkeypatch):
+    for variable in ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND"):
+        monkeypatch.delenv(variable, raising=False)
+    script = (
+        "import sys, dtecp_pyomo as dtecp\n"
+        "dtecp.example()._repr_html_()\n"
+        "assert 'matplotlib' not in sys.modules\n"
+        "print(dtecp.plotting.plot_conflicts(dtecp.example()).get_title())"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout == "Europe: 195 conflicting pairs on 121 links\n"
