@@ -89,3 +89,11 @@ def test_it_fits_a_size_limited_licence_and_has_cliques_and_odd_holes():
 def test_a_flow_model_confirms_that_the_conflicts_change_the_optimum():
     assert flow_optimum(dtecp.example()) == OPTIMUM
     assert flow_optimum(dtecp.example().without_conflicts()) == OPTIMUM_WITHOUT_CONFLICTS
+
+
+@pytest.mark.parametrize("formulation", ["full", "paper"])  # "paper" puts all links into the model
+def test_each_solver_proves_the_optimum(solver, formulation):
+    result = dtecp.solve(dtecp.example(), solver=solver, formulation=formulation)
+    assert (result.status, result.cost) == ("optimal", OPTIMUM)
+    assert dtecp.check(result.instance, result.edges)
+    assert result.stats.root_bound < OPTIMUM
