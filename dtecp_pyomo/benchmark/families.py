@@ -2,15 +2,18 @@
 
 import random
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from ..conflicts import Conflicts
 from ..errors import InputError
 from ..instance import Instance
+from ..io import read
+from ..io.tsplib import read_tsplib
 from .generation import generate, random_pairs
 
 _COLOURING_GRAPHS = {12458: "DSJC500.1", 15668: "DSJC250.5", 49629: "DSJC1000.1"}  # by their edge counts
@@ -46,18 +49,19 @@ GENERATED = tuple(f"random{sites}_{8 * sites}_{seed}" for sites in (20, 30, 40) 
 
 def load_instance(name: str, data_dir: str | PathLike[str] | None = None) -> Instance:
     """Build `kroA100_12458`, `d300_750` or `random30_240_1`, or read a path under the data folder."""
-    if generated := re.fullmatch(r"random(\d+)_(\d+)_(\d+)", name):
-        return generate(*map(int, generated.groups()))
-    if data_dir is None:
-        raise InputError(f"the instance {name} needs the data folder: pass --data")
-    return replace(_from_files(name, Path(data_dir)), name=name)
+    build = _recipe(name, None if data_dir is None else Path(data_dir))
+    return replace(build(), name=name)
 
 
 def select(patterns: Iterable[str], data_dir: Path | None) -> list[str]:
     """The instances that names and glob patterns stand for, or the whole suite if there are none."""
+    if data_dir is not None and not data_dir.is_dir():
+        raise InputError("there is no such folder", data_dir)
     suite = GENERATED if data_dir is None else PUBLISHED
-    names = [name for pattern in patterns for name in _expand(pattern, suite, data_dir)]
-    return list(dict.fromkeys(names or suite))
+    names = [name for pattern in patterns for name in _expand(pattern, suite, data_dir)] or list(suite)
+    for name in names:
+        _recipe(name, data_dir)  # a slip shows now, and not hours into the run
+    return list(dict.fromkeys(names))
 
 
 def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[str]:
@@ -67,28 +71,35 @@ def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[s
         suite = sorted(path.relative_to(data_dir).as_posix() for path in data_dir.glob("*/*"))
     if names := [name for name in suite if fnmatchcase(name, pattern)]:
         return names
-    raise InputError(f"no instance matches {pattern}")
+    raise InputError(f"no instance matches {pattern}" + (": is --data missing?" if data_dir is None else ""))
 
 
-def _from_files(name: str, data_dir: Path) -> Instance:
-    from ..io import read
-    from ..io.dimacs import read_dimacs
-    from ..io.tsplib import read_tsplib
-
+def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
+    if generated := re.fullmatch(r"random(\d+)_(\d+)_(\d+)", name):
+        return partial(generate, *map(int, generated.groups()))
+    if data_dir is None:
+        raise InputError(f"the instance {name} needs the data folder: pass --data")
     if (data_dir / name).is_file():
-        return read(data_dir / name)
-    if recipe := re.fullmatch(r"([A-Za-z]+)(\d+)_(\d+)", name):
-        prefix, sites, count = recipe[1], int(recipe[2]), int(recipe[3])
-        whole = data_dir / "tsplib" / f"{prefix}{sites}.tsp"
-        if count in _COLOURING_GRAPHS and (whole.is_file() or prefix not in _TRUNCATED_BASES):
-            return read_dimacs(data_dir / "dimacs" / f"{_COLOURING_GRAPHS[count]}.col", read_tsplib(whole))
+        return partial(read, data_dir / name)
+
+    def needed(file: str) -> Path:
+        if not (data_dir / file).is_file():
+            raise InputError(f"{name} needs this file, which is missing", data_dir / file)
+        return data_dir / file
+
+    if parts := re.fullmatch(r"([A-Za-z]+)(\d+)_(\d+)", name):
+        prefix, sites, count = parts[1], int(parts[2]), int(parts[3])
+        whole = f"tsplib/{prefix}{sites}.tsp"
+        if count in _COLOURING_GRAPHS and ((data_dir / whole).is_file() or prefix not in _TRUNCATED_BASES):
+            return partial(read, needed(whole), needed(f"dimacs/{_COLOURING_GRAPHS[count]}.col"))
         if prefix in _TRUNCATED_BASES:
-            base = data_dir / "tsplib" / f"{_TRUNCATED_BASES[prefix]}.tsp"
-            plain = read_tsplib(base, first_nodes=sites)
-            if plain.node_count != sites:
-                raise InputError(f"{name} needs {sites} sites, but there are {plain.node_count}", base)
-            pairs = random_pairs(plain.edge_count, count, random.Random(count))
-            return replace(plain, conflicts=Conflicts(pairs))
+            return partial(_truncated, needed(f"tsplib/{_TRUNCATED_BASES[prefix]}.tsp"), sites, count)
     raise InputError(
         f"{name} is neither a file under {data_dir} nor a name like kroA100_12458, d300_750 or random30_240_1"
     )
+
+
+def _truncated(base: Path, sites: int, conflicts: int) -> Instance:
+    plain = read_tsplib(base, first_nodes=sites)
+    pairs = random_pairs(plain.edge_count, conflicts, random.Random(conflicts))
+    return replace(plain, conflicts=Conflicts(pairs))

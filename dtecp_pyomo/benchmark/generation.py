@@ -26,7 +26,7 @@ def random_pairs(edge_count: int, count: int, rng: random.Random) -> list[tuple[
     return sorted(pairs)
 
 
-def generate(sites: int, conflicts: int, seed: int = 0) -> Instance:
+def generate(sites: int, conflicts: int | None = None, seed: int = 0) -> Instance:
     """Random points in a square, all links between them, and random conflicts among the short links."""
     if not 3 <= sites <= MOST_SITES:
         raise InputError(f"a generated instance has 3 to {MOST_SITES} sites, not {sites}")
@@ -36,6 +36,8 @@ def generate(sites: int, conflicts: int, seed: int = 0) -> Instance:
     points = np.array([[int(rng.random() * SIDE) for _ in "xy"] for _ in range(sites)], dtype=float)
     tails, heads = (ends.astype(np.int32) for ends in np.triu_indices(sites, 1))
     costs = np.rint(np.hypot(*(points[tails] - points[heads]).T))
+    if conflicts is None:
+        conflicts = min(8 * sites, len(costs))
     # Conflicts between long links would never bind. The pool grows so that each link has about ten rivals.
     short = np.argsort(costs, kind="stable")[: max(5 * sites, conflicts // 5)]
     pairs = np.array(random_pairs(len(short), conflicts, rng), dtype=np.int64)

@@ -1,0 +1,38 @@
+"""The `dtecp` command."""
+
+import os
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import DtecpError
+from .arguments import build_parser
+from .console import Console
+from .exits import Exit, exit_on_signals
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    with Console() as console, exit_on_signals():
+        status = _run(argv, console)
+    # Python would wait for a stopped search to wind down, which can take a solver some seconds.
+    if argv is None and any(thread.name == "dtecp-search" for thread in threading.enumerate()):
+        os._exit(status)
+    return status
+
+
+def _run(argv: Sequence[str] | None, console: Console) -> int:
+    args = build_parser().parse_args(argv)
+    try:
+        # Each command has a module, imported only now so that --help need not wait for NumPy or Pyomo.
+        return int(import_module(f".{args.command}", __name__).run(args, console))
+    except (DtecpError, OSError) as error:
+        console.tell(*f"dtecp: {error}".split("\n"))
+    except MemoryError:
+        console.tell("dtecp: out of memory")
+    except KeyboardInterrupt:
+        console.tell("dtecp: interrupted")
+        return Exit.STOPPED
+    return Exit.BAD_INPUT

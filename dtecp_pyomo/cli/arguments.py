@@ -1,0 +1,136 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+
+def build_parser() -> ArgumentParser:
+    # Abbreviations are off, or every new flag could break somebody's script.
+    parser = ArgumentParser(
+        prog="dtecp",
+        description="Find the cheapest network that survives any one link failure, "
+        "when some links exclude each other.",
+        epilog="Try: dtecp solve --example",
+        allow_abbrev=False,
+    )
+    release = f"dtecp {version('dtecp-pyomo')}"
+    parser.add_argument("--version", action="version", version=release)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, add_flags in (
+        ("solve", "find the cheapest network", _solve_flags),
+        ("check", "verify a design, without a solver", _check_flags),
+        ("bench", "measure solvers and formulations on many instances", _bench_flags),
+        ("generate", "write a seeded random instance to files", _generate_flags),
+    ):
+        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        command.allow_abbrev = False
+        add_flags(command)
+    commands.choices["solve"].add_argument("--version", action="version", version=release)
+    return parser
+
+
+def _solve_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 a network, 2 bad input, 3 infeasible, 4 stopped without a network."
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("network", nargs="?", metavar="NETWORK", help="a file of links or sites")
+    source.add_argument("--example", action="store_true", help="solve the built-in European example")
+    _input_flags(parser)
+
+    add = parser.add_argument_group("solving").add_argument
+    add("--solver", default="auto", metavar="NAME", help="auto (default), scip, gurobi or cplex")
+    add("--formulation", default="full", metavar="NAME", help="full (default), paper or basic")
+    add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
+    add("--gap", type=float, default=0.0, metavar="G", help="stop at this gap; 0.01 is 1%% (default 0)")
+    add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
+    add("--warm-start", metavar="FILE", help="start from a saved result or a design")
+    add("--families", type=_names, metavar="A,B", help="from cut, clique, odd_cycle and f_partition")
+    add("--lazy", type=_names, default=[], metavar="A,B", help="add these families as lazy constraints")
+    add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a native solver option")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the summary")
+    add("--output", metavar="FILE", help="keep the best network in a .json, .csv, .graphml or .geojson file")
+    add("--plot", metavar="FILE", help="draw the network in a .png, .svg or .pdf file")
+    add("--solver-log", action="store_true", help="show the solver's own log on standard error")
+    add("--quiet", action="store_true", help="print no progress and no summary")
+
+
+def _check_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 valid, 1 invalid, 2 bad input."
+    parser.add_argument("network", metavar="NETWORK", help="a file of links or sites")
+    parser.add_argument("design", metavar="DESIGN", help="a saved result, or a table of the chosen links")
+    _input_flags(parser)
+
+
+def _input_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("--conflicts", action="append", metavar="FILE", help="conflicting pairs or groups; may be repeated")
+    add("--built", metavar="FILE", help="links that the network must hold")
+    add("--forbidden", metavar="FILE", help="links that it must not hold")
+    add("--column", type=_pair, action="append", metavar="ROLE=NAME", help="name a column, as in cost=Price")
+    add("--decimal", metavar="MARK", help="the decimal mark, a point or a comma")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _bench_flags(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "Exit status: 0 done, 1 a run failed or disagrees with a known optimum, 2 bad input, 4 stopped."
+    )
+    add = parser.add_argument
+    add("instances", nargs="*", metavar="INSTANCE", help="names or glob patterns (default: the whole suite)")
+    add("--data", type=Path, metavar="DIR", help="the public instances (default: a small generated suite)")
+    add("--solver", type=_names, action="extend", metavar="A,B", help="scip (default), gurobi, cplex")
+    add(
+        "--formulation",
+        type=_names,
+        action="extend",
+        metavar="A,B",
+        help="full (default), paper, basic, or a variant with chosen families such as full:cut+clique",
+    )
+    add("--time-limit", type=float, default=300.0, metavar="S", help="seconds for each run (default 300)")
+    add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
+    add("--seed", type=int, default=0, metavar="N", help="the solver's random seed (default 0)")
+    add(
+        "--output",
+        type=Path,
+        default=Path("benchmark-results"),
+        metavar="DIR",
+        help="where rows are saved and resumed from (default benchmark-results)",
+    )
+    add("--quiet", action="store_true", help="print faults only")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--workers", type=int, default=1, metavar="N", help="runs at a time (default 1, for clean timings)")
+    add("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
+
+
+def _generate_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
+    add(
+        "--conflicts", type=int, metavar="K", help="the number of conflicting pairs (default: up to 8 a site)"
+    )
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals):
+        raise ArgumentTypeError(f"expected a name, '=' and a value, not {text!r}")
+    return key.strip(), value
+
+
+def _option(text: str) -> tuple[str, bool | int | float | str]:
+    key, value = _pair(text)
+    for number in (int, float):
+        with suppress(ValueError):
+            return key, number(value)
+    return key, {"true": True, "false": False}.get(value.lower(), value)

@@ -1,0 +1,90 @@
+"""`dtecp solve`."""
+
+import json
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..instance import Instance
+from ..io import check_writable, result_to_dict
+from ..result import Result, Status
+from .console import Console
+from .exits import Exit, default_signals
+from .inputs import read_instance
+from .summary import progress_line, summary
+
+_FILE_FLAGS = ("conflicts", "built", "forbidden", "column", "decimal", "encoding", "sheet")
+
+
+def run(args: Namespace, console: Console) -> Exit:
+    _protect_inputs(args)
+    if args.solver_log:
+        console.divert_logs()
+    live = console.is_terminal and not (args.quiet or args.solver_log)
+    if live:
+        console.status("reading")
+    instance = _example(args) if args.example else read_instance(args)
+    if args.output is not None:
+        check_writable(args.output, instance)
+    if args.plot is not None:
+        from ..plotting import check_plot_path, save_network
+
+        check_plot_path(args.plot)
+
+    result = _solve(instance, args, console if live else None)
+
+    if args.json:
+        console.answer(json.dumps(result_to_dict(result)))
+    elif not args.quiet:
+        console.answer(*summary(result))
+    if args.plot is not None:
+        save_network(result, args.plot)
+    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(result.status, Exit.OK)
+
+
+def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:
+    if live:
+        live.status("loading the solver")
+    from ..pipeline import solve
+
+    with default_signals():
+        return solve(
+            instance,
+            args.solver,
+            formulation=args.formulation,
+            time_limit=args.time_limit,
+            gap=args.gap,
+            threads=args.threads,
+            seed=args.seed,
+            families=args.families,
+            lazy=args.lazy,
+            solver_options=dict(args.option or ()),
+            warm_start=args.warm_start,
+            output=args.output,
+            progress=(lambda state: live.status(progress_line(state))) if live else None,
+            tee=args.solver_log,
+        )
+
+
+def _example(args: Namespace) -> Instance:
+    from ..europe import example
+
+    for flag in _FILE_FLAGS:
+        if getattr(args, flag) is not None:
+            raise InputError(f"--{flag} goes with a NETWORK file, not with --example")
+    return example()
+
+
+def _protect_inputs(args: Namespace) -> None:
+    inputs = [args.network, *(args.conflicts or ()), args.built, args.forbidden]
+    # Going on from a saved result into the same file is the one overwrite that is meant.
+    if args.warm_start and Path(args.warm_start).suffix.lower() != ".json":
+        inputs.append(args.warm_start)
+    for flag, target in (("--output", args.output), ("--plot", args.plot)):
+        if target and any(_same_file(target, path) for path in inputs if path):
+            raise InputError(f"{flag} would overwrite this input file: name another", target)
+
+
+def _same_file(first: str, second: str) -> bool:
+    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
