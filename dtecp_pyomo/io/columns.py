@@ -10,7 +10,8 @@ from .text import quote
 
 _SOURCE = "source from src u origin start tail von fromnode fromsite sourcenode sourcesite"
 _TARGET = "target to dst v destination dest end head nach tonode tosite targetnode targetsite"
-_ID = ["id linkid edgeid", "link edge", "nr no number linknr linkno linknumber"]
+_NUMBER = "nr no number"
+_LINK_ID = "linkid edgeid linknr linkno linknumber"
 _AXES = {"x": "x", "y": "y", "latitude": "latitude lat", "longitude": "longitude lon long lng"}
 
 
@@ -20,7 +21,7 @@ def _numbered(names: str, *endings: str) -> str:
 
 # The names of each role, in tiers: a name of an earlier tier wins, and two of one tier are ambiguous.
 _NAMES: dict[str, list[str]] = {
-    "id": _ID,
+    "id": ["id", _LINK_ID, "link edge", _NUMBER],
     "source": ["source", f"{_SOURCE} {_numbered('node site', '1', 'a')} aend"],
     "target": ["target", f"{_TARGET} {_numbered('node site', '2', 'b')} bend zend"],
     "cost": ["cost", "costs price kosten preis", "weight length distance dist km länge"],
@@ -29,9 +30,10 @@ _NAMES: dict[str, list[str]] = {
     "forbidden": ["forbidden"],
     "group": ["group", "groups groupid conflictgroup"],
     "site": ["site node", "id siteid nodeid", "name label sitename nodename", "city town location place"],
-    "link": _ID,
+    "link": [_LINK_ID, "link edge", "id", _NUMBER],
     "first": [f"first firstlink firstedge {_numbered('link edge id', '1', 'a')} e1"],
     "second": [f"second secondlink secondedge {_numbered('link edge id', '2', 'b')} e2"],
+    "third": [f"third {_numbered('link edge id', '3', 'c')} e3"],
     "source1": [_numbered(_SOURCE, "1", "a")],
     "target1": [_numbered(_TARGET, "1", "a")],
     "source2": [_numbered(_SOURCE, "2", "b")],

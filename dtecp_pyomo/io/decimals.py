@@ -19,6 +19,7 @@ _UNDER_MARK = {
     )
     for mark, other in (".,", ",.")
 }
+_LEDGER_MINUS = re.compile(r"\((.+)\)|(.*\d)-")
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
 
 
@@ -62,8 +63,8 @@ def _plain_numbers(cells: list[str]) -> Floats | None:
 
 def _split(index: int, cell: str) -> tuple[str, str, str | None]:
     """The sign, the digits and the unit."""
-    in_brackets = cell.startswith("(") and cell.endswith(")")  # an accountant's minus
-    match = _WRITTEN.fullmatch(f"-{cell[1:-1]}" if in_brackets else cell)
+    ledger = _LEDGER_MINUS.fullmatch(cell)
+    match = _WRITTEN.fullmatch(f"-{ledger[1] or ledger[2]}" if ledger else cell)
     if not match or (match["sign"] and match["late_sign"]):
         raise BadNumber(index, f"{quote(cell)} is not a finite number")
     negative = (match["sign"] or match["late_sign"]) not in ("", "+")

@@ -51,7 +51,8 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        doubt = ": is the file truncated?" if not text.rstrip().endswith(("}", "]")) else ""
+        at_end = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
+        doubt = ": is the file truncated?" if at_end else ""
         raise InputError(f"this is not valid JSON ({error.msg}){doubt}", line=error.lineno) from None
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or holds a number that is too long") from None
@@ -61,6 +62,8 @@ def lines_of(pattern: str, text: str, expected: int) -> list[int]:
     """The line of each match, if there are as many as expected. The parsers keep no lines themselves."""
     lines, line, counted = [], 1, 0
     for match in re.finditer(pattern, text):
+        if match.lastgroup == "skip":
+            continue
         line, counted = line + text.count("\n", counted, match.start()), match.start()
         lines.append(line)
     return lines if len(lines) == expected else [0] * expected
@@ -172,7 +175,7 @@ def _check_ends(nodes: list[Any], edges: list[Attributes], text: str, kind: str)
 
 
 _FORMATS: dict[str, tuple[Callable[[str], nx.Graph], str]] = {
-    "GraphML": (_graphml, r"<(?:\w+:)?edge[\s/>]"),
-    "GML": (_gml, r"\bedge\s*\["),
+    "GraphML": (_graphml, r"(?s)(?P<skip><!--.*?(?:-->|$))|<(?:\w+:)?edge[\s/>]"),
+    "GML": (_gml, r'(?P<skip>"[^"]*"|#.*)|\bedge\s*\['),
     "JSON": (_node_link, r'"source"\s*:'),
 }

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Hashable, Iterable
 
-_BLANKS = " \t\n\r\xa0\u1680\u2002\u2003\u2007\u2009\u200a\u200b\u200e\u200f\u202f\u2060\u3000"
+_LOOKALIKES = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\xad\u200b\u200e\u200f\u2060")  # odd or unseen
 _UNWRITABLE = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")  # XML or UTF-8 cannot hold them
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")  # any longer would lose digits in a spreadsheet
 _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
@@ -12,7 +12,7 @@ _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
 def tidy(text: str) -> str:
     """Text without stray spaces, in which letters that look the same are the same."""
-    return unicodedata.normalize("NFC", text.strip(_BLANKS))
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_LOOKALIKES))).strip()
 
 
 def name_of(label: Hashable) -> str:

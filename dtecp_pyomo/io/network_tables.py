@@ -16,7 +16,7 @@ from .columns import Layout
 from .complete import complete_instance, distances, euclidean, great_circle
 from .labels import typed
 from .limits import check_limit
-from .table import Table
+from .table import TOTAL, Table
 from .text import quote
 
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
@@ -28,7 +28,7 @@ def end_roles(axes: Sequence[str]) -> list[str]:
 
 
 LINKS = Layout(("source", "target", "cost"), (*LINK_RULES, *end_roles(PLANE), *end_roles(GLOBE)))
-NETWORK_LAYOUTS = (LINKS, Layout(GLOBE, ("site",)), Layout(PLANE, ("site",)))
+NETWORK_LAYOUTS = (LINKS, *(Layout(axes, ("site", "source", "target")) for axes in (GLOBE, PLANE)))
 
 _STATUSES = {
     **dict.fromkeys(["built", "existing", "required"], "built"),
@@ -44,7 +44,7 @@ _ANSWERS = {
 def network_of(table: Table, name: str) -> Instance:
     if not len(table):
         raise InputError("the network has no sites: there is no row below the header")
-    if "source" not in table:
+    if "cost" not in table:
         return _between_all_sites(table, name)
     ends = zip(table.labels("source"), table.labels("target"), strict=True)
     places: dict[str, int] = {}
@@ -94,6 +94,10 @@ def coordinates_of(table: Table, roles: Sequence[str]) -> Floats:
 
 
 def _between_all_sites(table: Table, name: str) -> Instance:
+    if "source" in table and "target" in table:
+        raise InputError("the table lists links, but has no cost column: name it with --column cost=NAME")
+    if TOTAL.fullmatch(table.cells("site")[-1]):
+        raise table.error(len(table) - 1, "this row looks like a total, not a site: delete or rename it")
     geographic = "latitude" in table
     points = coordinates_of(table, GLOBE if geographic else PLANE)
     nodes = typed(table.distinct_labels("site")) if "site" in table else range(1, len(table) + 1)

@@ -19,7 +19,7 @@ from .text import blame, quote
 _ENDS = ("source", "target")
 LIST_LAYOUTS = (Layout(_ENDS, ("link",)), Layout(("link",), _ENDS))
 CONFLICT_LAYOUTS = (
-    Layout(("first", "second"), ("source1", "target1", "source2", "target2")),
+    Layout(("first", "second"), ("third", "source1", "target1", "source2", "target2")),
     Layout(("source1", "target1", "source2", "target2"), ("first", "second")),
     Layout(("group", "link"), _ENDS),
     Layout(("group", *_ENDS), ("link",)),
@@ -37,6 +37,8 @@ def with_conflicts(instance: Instance, table: Table) -> Instance:
             group = known.get(name, label)
             groups[group] = np.union1d(groups.get(group, NO_INTS), members[name])
     else:
+        for row in np.flatnonzero(_by_id(instance, table, "third") >= 0)[:1]:
+            raise table.error(row, "a conflict is a pair: list more links in a table of 'group,link'")
         first = listed_links(instance, table, "first", ("source1", "target1"))
         second = listed_links(instance, table, "second", ("source2", "target2"))
         for row in np.flatnonzero(first == second)[:1]:

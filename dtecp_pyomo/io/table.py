@@ -18,7 +18,7 @@ from .text import blame, quote
 Row = tuple[int, list[str]]  # the line and the cells
 
 HEADER_ROWS = 100  # how far down a header may stand
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
 
 
 @dataclass
@@ -140,7 +140,7 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
         if not len(lines) % 1_000_000:
             check_limit("rows", len(lines), line)
     gaps = any(not last[places[role]].strip() for role in header.layout.required) if last else False
-    if gaps and _TOTAL.fullmatch(next(cell.strip() for cell in last if cell.strip())):
+    if gaps and TOTAL.fullmatch(next(cell.strip() for cell in last if cell.strip())):
         lines.pop()
         for column in table.columns.values():
             column.pop()

@@ -53,7 +53,7 @@ def read_bytes(path: FilePath) -> bytes:
         with open(path, "rb") as file:
             check_limit("unpacked bytes", os.fstat(file.fileno()).st_size)
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
-            while chunk := stream.read(1 << 24):
+            while chunk := stream.read(1 << 20):
                 chunks.append(chunk)
                 size += len(chunk)
                 if size > LIMITS["unpacked bytes"]:

@@ -1,0 +1,35 @@
+from itertools import combinations
+
+import pytest
+
+from dtecp_pyomo.errors import InputError
+
+
+def put(folder, name, content):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def rows(instance):
+    return [(edge.id, edge.source, edge.target, edge.cost) for edge in instance.edges]
+
+
+def content(instance):
+    """All that an instance says, whatever the order of its nodes."""
+    groups = {name: members.tolist() for name, members in instance.conflicts.groups.items()}
+    points = instance.coordinates
+    places = None if points is None else dict(zip(instance.nodes, points.tolist(), strict=True))
+    rules = instance.conflicts.pairs.tolist(), groups, instance.built.tolist(), instance.forbidden.tolist()
+    return set(instance.nodes), rows(instance), rules, places, instance.geographic
+
+
+def assert_refused(reader, path, line, *words):
+    with pytest.raises(InputError) as caught:
+        reader(path)
+    assert (caught.value.path, caught.value.line) == (path, line), caught.value
+    assert all(word in caught.value.cause for word in words), caught.value
+
+
+def row_order(size):
+    return list(combinations(range(size), 2))
