@@ -54,7 +54,7 @@ def performance_profile(methods: Methods) -> Figure:
     ax.set(xlim=(1, widest), ylim=(-0.02, 1.02))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(loc="best")
+    ax.legend(loc="lower right")
     return figure
 
 
