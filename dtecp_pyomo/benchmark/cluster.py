@@ -1,8 +1,8 @@
 """Batches on an existing Dask cluster."""
 
 import pickle
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -41,13 +41,17 @@ class DaskExecutor:
                     raise DtecpError(f"the Dask scheduler at {self.address} went away or cancelled the batch")
                 yield keys[future.key], _outcome(future)
 
-    def _connect(self) -> Any:
+    @contextmanager
+    def _connect(self) -> Iterator[Any]:
         from distributed import Client
 
-        try:
-            return Client(self.address, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise DtecpError(f"cannot reach a Dask scheduler at {self.address}: {error}") from error
+        # A client that fails to connect must be closed too, or its finaliser hangs at exit.
+        with closing(Client.__new__(Client)) as client:
+            try:
+                Client.__init__(client, self.address, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise DtecpError(f"cannot reach a Dask scheduler at {self.address}: {error}") from error
+            yield client
 
 
 def _outcome(future: Any) -> Any:

@@ -1,6 +1,9 @@
 import csv
+import os
+import socket
 
 import pytest
+from command_line import finish, started
 
 from dtecp_pyomo.cli import main
 
@@ -58,3 +61,15 @@ def test_errors_and_licence_refusals_become_rows(folder):
         pytest.skip("this Gurobi licence has no size limit")
     assert (large["status"], large["edges"]) == ("licence", "2415")
     assert "--solver scip" in large["message"]
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "typo"])
+def test_an_unreachable_scheduler_gives_one_message(tmp_path, scheme):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    environment = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.2s"}
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{deaf.getsockname()[1]}"
+        with started("bench", "--scheduler", address, "--output", tmp_path, env=environment) as process:
+            status, _, err = finish(process)
+    assert (status, err.count("\n")) == (2, 1) and address in err

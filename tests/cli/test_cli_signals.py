@@ -16,7 +16,7 @@ RING_COST = 100 * SITES
 
 @pytest.fixture(scope="module")
 def hard(tmp_path_factory):
-    """A dear ring without conflicts, and cheap links in many: quick to serve, and slow to prove.
+    """A dear ring without conflicts, and cheap links in many: feasible, and slow to prove.
 
     It fits the size-limited licences, as the conflicts are few groups and not many pairs.
     """
@@ -32,10 +32,10 @@ def hard(tmp_path_factory):
 
 
 def solve_until_saved(hard, solver, output, number):
+    """With no heuristics of ours the first network is the solver's, so the signal lands in its tree."""
     links, groups = hard
-    with started(
-        "solve", links, "--conflicts", groups, "--solver", solver, "--output", output, "--json"
-    ) as process:
+    flags = "--solver", solver, "--formulation", "basic", "--output", output, "--json"
+    with started("solve", links, "--conflicts", groups, *flags) as process:
         wait_for(output, process)
         process.send_signal(number)
         return finish(process)
@@ -59,7 +59,7 @@ def test_a_signal_returns_the_best_network(hard, solver, tmp_path, number):
 
 
 def test_a_kill_leaves_a_network(hard, tmp_path):
-    status, *_ = solve_until_saved(hard, "scip", tmp_path / "best.json", signal.SIGKILL)
+    status, *_ = solve_until_saved(hard, "gurobi", tmp_path / "best.json", signal.SIGKILL)
     assert status == -signal.SIGKILL
     assert verified(hard, tmp_path / "best.json").status == "feasible"
 
