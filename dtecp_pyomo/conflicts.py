@@ -38,6 +38,13 @@ class Conflicts:
         rivals = np.unique(np.concatenate([paired, *self._groups_of[edge]]))
         return rivals[rivals != edge]
 
+    def counts(self, edge_count: int) -> Ints:
+        """Roughly how many rivals each edge has: one that two rules name counts twice."""
+        counts = np.bincount(self.pairs.ravel(), minlength=edge_count)
+        for members in self.groups.values():
+            counts[members] += len(members) - 1
+        return counts
+
     def among(self, edges: Ints) -> Ints:
         """The conflicting pairs within some ascending edges, as places in that array."""
         first = np.flatnonzero(locate(self.edges, edges)[1])

@@ -1,10 +1,13 @@
 """The errors that this package raises on purpose."""
 
 from os import PathLike
+from typing import Any
 
 
 class DtecpError(Exception):
     """Base of all our errors. The message is written for the user."""
+
+    result: Any = None  # what a solve had found, if only its output file failed
 
 
 class InputError(DtecpError, ValueError):

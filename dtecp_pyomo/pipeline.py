@@ -1,4 +1,4 @@
-"""`solve`: bound, start, core, branch-and-cut. Every network is verified as it is found."""
+"""`solve`: bound, start, core, branch-and-cut. Each network is verified as it is found."""
 
 import math
 import time
@@ -6,24 +6,27 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any
 
-import numpy as np
-
-from .instance import EdgeName, Instance
-from .result import Progress, Result
-from .search.candidates import skeleton
-from .search.elimination import choose_core, most_promising
+from .arguments import WarmStart, check_numbers, starting_network
+from .arrays import Ints
+from .autosave import Autosave
+from .errors import ModelError
+from .europe import example
+from .explain import conflict_subsets, structural_fault
+from .instance import Instance
+from .result import Explanation, Progress, Result, Status
+from .search import compiler
+from .search.candidates import degree_bound, skeleton
+from .search.elimination import Core, cores
 from .search.heuristics import Heuristics
 from .search.problem import Problem
 from .search.root import RootLoop
 from .search.state import State
 from .search.supervisor import catching_signals, supervise
-from .search.tree import Core, Engine, Tree
-from .separation import Separator, built_in_separators
+from .search.tree import Engine, Tree
+from .separation import Separator, all_separators
 from .solvers import adapter_named
 from .solvers.base import Settings
 
-import os
-E = lambda k, d: float(os.environ.get(k, d))
 
 def solve(
     problem: Instance | Any,
@@ -38,57 +41,110 @@ def solve(
     lazy: Iterable[str] = (),
     separators: Iterable[Separator] = (),
     solver_options: Mapping[str, Any] | None = None,
-    warm_start: Result | str | PathLike[str] | Iterable[EdgeName] | None = None,
+    warm_start: WarmStart | None = None,
     output: str | PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
     explain: float = 5.0,
     tee: bool = False,
 ) -> Result:
+    """Find the cheapest network of an `Instance`, or of a Pyomo model, into which the values are loaded.
+
+    Args:
+        solver: "auto", "gurobi", "cplex" or "scip".
+        formulation: "full", or the baselines "paper" and "basic", which run on all edges.
+        time_limit: Seconds, for all phases together.
+        gap: Stop once the relative gap is this small.
+        families: Which of "clique", "odd_cycle" and "f_partition" to separate. "cut" is always on.
+        lazy: Families to add as lazy constraints, in place of user cuts.
+        separators: Your own separators.
+        solver_options: Parameters under the solver's own names.
+        warm_start: A result, a saved result or design, or links.
+        output: A file that holds the best network during the solve, and the result after it.
+        progress: Called with each better network and a few times a second. A true answer stops the solve.
+        explain: Seconds to spend on finding a small set of conflicts that cannot all hold.
+        tee: Print the solver's log.
+    """
     started = time.perf_counter()
+    check_numbers(time_limit, gap, threads, seed, explain)
     with catching_signals() as interrupted:
         task = Problem(problem, separators)
+        engine = Engine(
+            adapter_named(solver),
+            Settings(int(threads), int(seed), solver_options or {}, tee),
+            all_separators(task.instance, formulation, families, lazy, task.own_separators),
+            cliques=formulation == "full",
+        )
         state = State(task, started=started, time_limit=time_limit, gap=gap, progress=progress)
-        ours = built_in_separators(task.instance, formulation, families, lazy)
-        engine = Engine(adapter_named(solver), Settings(threads, seed, solver_options or {}, tee), [ours[0], *task.own_separators, *ours[1:]], formulation == "full")
-        state.solver = engine.adapter.name
-        state.stats.formulation = formulation
+        state.solver, state.stats.formulation = engine.adapter.name, formulation
         state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"
-        supervise(lambda: search(state, engine), state, interrupted, lambda: None)
+        start, autosave = starting_network(task, warm_start), Autosave(state, output)
+        supervise(lambda: _search(state, engine, start, explain), state, interrupted, autosave.tick)
         result, incumbent = state.result()
         if task.extension and incumbent:
             task.extension.load(incumbent.edges, incumbent.others)
+        autosave.finish(result)
     return result
 
 
-def search(state: State, engine: Engine) -> None:
-    instance = state.problem.instance
-    nearby = skeleton(instance, state.problem.costs, 6)
-    if state.stats.path == "all_edges":
-        state.enter("branch-and-cut")
-        Tree(state, engine, Core(np.flatnonzero(instance.usable))).run()
+def warm_up(solver: str = "auto") -> None:
+    """Import and compile all that a solve needs, so that a timed one pays for neither."""
+    compiler.start().wait()
+    compiler.load()
+    solve(example(), solver)
+
+
+def _search(state: State, engine: Engine, start: Ints | None, explain: float) -> None:
+    problem, instance = state.problem, state.problem.instance
+    if start is not None:
+        state.offer(start)
+    nearby = skeleton(instance, problem.costs)
+    state.explanation = structural_fault(instance, nearby)
+    if state.explanation:
+        state.raise_bound(math.inf)
         return
+    if instance.node_count == 1:
+        if not problem.edges_suffice:
+            raise ModelError("a model with variables of its own needs at least two sites")
+        state.offer(nearby)
+        state.raise_bound(math.inf)  # the empty network is the only one
+    else:
+        state.raise_bound(degree_bound(instance, problem.costs, nearby) if problem.priceable else -math.inf)
+        if state.stats.path == "fast":
+            _fast_path(state, engine, nearby)
+        else:
+            Tree(state, engine, Core.of_all_edges(instance)).run()
+    if not state.proven and not state.should_stop():
+        state.stop("solver")
+    if state.proven and not state.incumbent:
+        _explain(state, explain)
+
+
+def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
     heuristics = Heuristics(state, nearby, engine.settings.seed)
     heuristics.first_network()
-    state.enter("root")
     root = RootLoop(state, engine.separators, nearby).run(seconds=state.seconds_left / 2)
     if state.bound == math.inf:
         return
-    state.enter("local search")
-    n = instance.node_count
-    heuristics.choose_candidates(*most_promising(state, root.prices, 30 * n)[:2], root.point)
-    heuristics.improve(root.point, E("E0", 10000))
-    size = int(E("CS", 12) * n)
-    while True:
-        state.enter("branch-and-cut")
-        core = choose_core(state, root.prices, size, root.point.support.edges)
-        if os.environ.get("V"): print(f"{state.seconds:.2f} core", len(core.edges), state.upper, state.bound, core.outside)
-        final = core.outside >= state.cutoff - 1e-9
-        Tree(state, engine, core, heuristics).run(root.binding, None if final else 200)
-        if state.proven or final:
+    heuristics.starting_network(root)
+    for core in cores(state, root):
+        Tree(state, engine, core, heuristics).run(root.binding)
+
+
+def _explain(state: State, seconds: float) -> None:
+    problem, deadline = state.problem, state.seconds + seconds
+
+    def feasible(instance: Instance) -> bool | None:
+        if state.should_stop() or state.seconds >= deadline:
+            return None
+        limit = min(deadline - state.seconds, seconds / 3, state.seconds_left)
+        found = solve(instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.should_stop())
+        return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
+
+    state.phase = "explanation"
+    if problem.rows or problem.own_separators or (problem.extension and problem.extension.constraints):
+        message = "the added rules cannot all hold together with the links and their conflicts"
+        state.explanation = Explanation(kind="model", message=message)
+        if feasible(problem.instance) is not False:
             return
-        size *= 4
-
-
-def warm_up(solver: str = "auto") -> None:
-    from .europe import example
-    solve(example(), solver)
+    for state.explanation in conflict_subsets(problem.instance, feasible):
+        pass

@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import DtecpError, InputError
 from ..instance import Instance
 from ..io import check_writable, result_to_dict
 from ..result import Result, Status
@@ -32,15 +32,24 @@ def run(args: Namespace, console: Console) -> Exit:
 
         check_plot_path(args.plot)
 
-    result = _solve(instance, args, console if live else None)
+    try:
+        result = _solve(instance, args, console if live else None)
+    except DtecpError as error:
+        if error.result is not None:  # only the output file failed
+            _show(error.result, args, console)
+        raise
 
+    _show(result, args, console)
+    if args.plot is not None:
+        save_network(result, args.plot)
+    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(result.status, Exit.OK)
+
+
+def _show(result: Result, args: Namespace, console: Console) -> None:
     if args.json:
         console.answer(json.dumps(result_to_dict(result)))
     elif not args.quiet:
         console.answer(*summary(result))
-    if args.plot is not None:
-        save_network(result, args.plot)
-    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(result.status, Exit.OK)
 
 
 def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:

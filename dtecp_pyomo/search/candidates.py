@@ -7,25 +7,35 @@ from ..instance import Instance
 from ..separation.graphs import bridgeless_components
 
 
-def best_per_node(tails: Ints, heads: Ints, merits: Floats, size: int, count: int) -> Ints:
-    """The places of each node's `count` edges of lowest merit, ascending."""
+def best_per_node(tails: Ints, heads: Ints, merits: Floats, size: int, count: float, worth: Floats | None = None) -> Ints:
+    """The places of each node's `count` edges of lowest merit, ascending. An edge counts for its `worth`, or 1."""
     order = np.argsort(merits, kind="stable")
     ends = np.column_stack([tails[order], heads[order]]).ravel()
     starts, by_node = bucket(ends, size)
-    rank = np.arange(len(ends)) - starts[ends[by_node]]
-    return np.unique(order[by_node[rank < count] // 2])
+    places = order[by_node // 2]
+    before = np.arange(len(places)) if worth is None else np.cumsum(worth[places]) - worth[places]
+    return np.unique(places[before - before[starts[ends[by_node]]] < count])
 
 
-def skeleton(instance: Instance, costs: Floats, count: int) -> Ints:
+def skeleton(instance: Instance, costs: Floats, count: int = 6) -> Ints:
     """The cheapest edges of each node, and enough others to be two-edge-connected if the instance is."""
     edges, labels = instance.built, np.arange(instance.node_count)
     while labels.any():
         edges = np.union1d(edges, _cheapest_between(instance, costs, labels, count))
         joined = bridgeless_components(instance.node_count, instance.tails[edges], instance.heads[edges])
-        if joined.max() == labels.max():  # two more edges at each piece would have closed a cycle
+        if joined.max() == labels.max():  # so some piece has fewer than two edges at all
             break
         labels = joined
     return edges
+
+
+def degree_bound(instance: Instance, costs: Floats, skeleton: Ints) -> float:
+    """A bound that needs no LP: every edge that pays, and half of each node's two cheapest."""
+    ends = np.append(instance.tails[skeleton], instance.heads[skeleton])
+    paid = np.tile(costs[skeleton].clip(0), 2)
+    order = np.lexsort((paid, ends))
+    cheapest = np.searchsorted(ends[order], np.arange(instance.node_count))
+    return float(costs[costs < 0].sum() + (paid[order[cheapest]] + paid[order[cheapest + 1]]).sum() / 2)
 
 
 def _cheapest_between(instance: Instance, costs: Floats, labels: Ints, count: int) -> Ints:

@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Ints, locate
+from ..arrays import Ints, locate
 from ..separation import Point
 from . import compiler
-from .candidates import best_per_node
+from .candidates import best_per_node, skeleton
 from .construction import greedy_network
+from .elimination import most_promising, survivors
+from .pricing import Prices
+from .root import Root
 from .state import State
 
 if TYPE_CHECKING:
@@ -21,57 +24,85 @@ if TYPE_CHECKING:
 
 import os
 E = lambda k, d: float(os.environ.get(k, d))
-_SMALL = 25  # nodes; the solver is done with fewer before the compiled search has loaded
-_SLICE = 2_000_000  # steps between looks at the clock
+_SMALL = 200  # edges; the solver is done with fewer before the compiled search has loaded
+_SLICE = 2_000_000  # steps between looks at the clock, some 50 ms
+_HEATS = (0.15, 1.0, 0.3, 3.0)  # sparse conflicts like it cold, and dense ones hot
 
 
 class Heuristics:
-    def __init__(self, state: State, skeleton: Ints, seed: int) -> None:
-        self._state, self._skeleton, self._seed = state, skeleton, seed
-        self._candidates = skeleton
+    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
+        self._state, self._seed = state, seed
+        self._instance = state.problem.instance
+        self._candidates, self._potentials = nearby, np.zeros(self._instance.node_count)
         self._search: LocalSearch | None = None
         self._next_node, self._runs = 0, 0
+        self._worthwhile = self._instance.edge_count >= _SMALL
+        self._patience = state.seconds + state.seconds_left / 3
 
     def first_network(self) -> None:
-        state = self._state
-        order = self._skeleton[np.argsort(state.problem.costs[self._skeleton], kind="stable")]
-        if (network := greedy_network(state.problem.instance, order)) is not None:
-            state.offer(network)
-        if state.problem.instance.node_count >= _SMALL:
+        """Try the cheapest links and, if conflicts get in the way, those that have the fewest."""
+        state, instance = self._state, self._instance
+        self._round(None)
+        if state.incumbent is None and state.hint is None and len(instance.conflicts):
+            merits = instance.conflicts.counts(instance.edge_count) * (np.ptp(state.problem.costs) + 1)
+            merits += state.problem.costs
+            quiet = skeleton(instance, merits)
+            if (network := greedy_network(instance, quiet[np.argsort(merits[quiet], kind="stable")])) is not None:
+                state.offer(network)
+        if self._worthwhile:
             compiler.start()
 
-    def choose_candidates(self, edges: Ints, reduced: Floats, point: Point) -> None:
-        """Search among each node's best edges by reduced cost: more of them where conflicts rule many out."""
-        state, instance = self._state, self._state.problem.instance
-        ends = instance.tails[edges], instance.heads[edges]
-        contested = locate(instance.conflicts.edges, edges)[1]
-        rivals = 2 * len(instance.conflicts.among(edges)) / len(edges) if len(edges) < 20000 else 0
-        crowding = rivals / len(edges) * instance.node_count  # conflicts of an edge with a typical network
-        count = int(E("K", 6) + E("KC", 10) * crowding)
-        best = edges[best_per_node(*ends, reduced, instance.node_count, count)]
-        kept = [best, point.support.edges, instance.built, *([state.incumbent.edges] if state.incumbent else [])]
-        self._candidates, self._search = np.unique(np.concatenate(kept)), None
-        if os.environ.get("V"): print("crowding", crowding, count, len(self._candidates))
-
-    def improve(self, point: Point | None, effort: float) -> None:
-        """Round the point to a network, and search from there for about `effort` steps per node."""
-        state, instance = self._state, self._state.problem.instance
-        if instance.node_count < _SMALL or not compiler.ready():
-            if point is not None and (network := greedy_network(instance, self._order(point))) is not None:
-                state.offer(network)
+    def starting_network(self, root: Root) -> None:
+        """Search around the root's point, and for longer while many edges would survive elimination."""
+        state, nodes = self._state, self._instance.node_count
+        if root.prices is None or root.point is None or state.proven:
             return
-        if self._search is None:
-            from .local_search import LocalSearch
+        state.enter("local search")
+        self._follow(root.prices, root.point)
+        deadline = state.seconds + 0.7 * state.seconds_left
+        for run in range(int(E("MR", 5)) if self._worthwhile else 1):
+            self._improve(root.point, E("E0", 10000) * 1.5**run)
+            small = int(E("CM", 2.5) * 1.3**run * nodes)
+            if state.proven or state.seconds > deadline or len(survivors(state, root.prices, small)[0]) < small:
+                return
 
-            self._search = LocalSearch(state.problem, self._candidates, self._seed)
-        self._runs += 1
-        start = greedy_network(instance, self._order(point), keep_conflicts=False)
+    def _follow(self, prices: Prices, point: Point) -> None:
+        """From now on search among each node's best edges by reduced cost, more where conflicts are dense."""
+        state, instance = self._state, self._instance
+        load = np.zeros(instance.edge_count if len(instance.conflicts) else 0, dtype=np.float32)
+        for edge, value in zip(point.support.edges.tolist(), point.weights.tolist(), strict=True):
+            load[instance.conflicts.rivals(edge)] += value
+        edges = most_promising(instance, prices, 30 * instance.node_count)[0]
+        edges = np.union1d(edges, np.flatnonzero(load > 1)[instance.usable[np.flatnonzero(load > 1)]])
+        unblocked = np.exp(-load[edges] * 0.7).clip(0.1).astype(float) if len(load) else None  # roughly, the chance
+        ends = instance.tails[edges], instance.heads[edges]
+        best = edges[best_per_node(*ends, prices.of(edges), instance.node_count, E("K", 6), unblocked)]
+        self._candidates = np.unique(np.concatenate([best, point.support.edges, instance.built]))
+        self._potentials, self._search = prices.node_duals, None
+
+    def _improve(self, point: Point | None, effort: float) -> None:
+        """Search for about `effort` steps per node, from the rounded point and from the incumbent in turn."""
+        state, instance = self._state, self._instance
+        if not self._worthwhile or not self._compiled():
+            self._round(point)
+            return
+        resume = state.incumbent if self._runs % 3 == 2 else None
+        start = resume.edges if resume else greedy_network(instance, self._order(point), keep_conflicts=False)
         if start is None:
             return
+        if self._search is None or not locate(self._search.edges, start)[1].all():
+            from .local_search import LocalSearch
+
+            self._candidates = np.union1d(self._candidates, start)
+            self._search = LocalSearch(state.problem, self._candidates, self._potentials, self._seed + self._runs)
         self._search.restart(start)
+        # Far from the bound, conflicts are what matters, and getting around them takes more heat.
+        far = state.upper - state.bound > 0.02 * abs(state.bound)
+        hottest = E("H0", _HEATS[self._runs % 4 if far else self._runs % 2 * 2])
+        self._runs += 1
         steps = effort * instance.node_count
         slices = max(8, int(steps / _SLICE))
-        for heat in np.geomspace(E("H0", 0.5), E("H1", 0.05), slices).tolist():
+        for heat in np.geomspace(hottest, hottest / 5, slices).tolist():
             if state.proven or state.should_stop():
                 return
             with state.native():
@@ -83,13 +114,29 @@ class Heuristics:
         """Called at each node of a tree. Searches from the node's point now and then."""
         if nodes >= self._next_node:
             gap = max(int(E("G0", 20)), nodes // 4)
+            self._worthwhile |= nodes > 500
             if self._next_node:
-                self.improve(point, E("EN", 1000) * gap)
+                self._improve(point, E("EN", 500) * gap)
             self._next_node = nodes + gap
 
+    def _compiled(self) -> bool:
+        """Wait for the compiler, but not for more than a part of the time limit."""
+        state, ready, phase = self._state, compiler.start(), self._state.phase
+        while not ready.is_set() and state.seconds < self._patience and not state.should_stop():
+            state.phase = "compiling, once"
+            ready.wait(0.05)
+        state.phase = phase
+        return ready.is_set()
+
+    def _round(self, point: Point | None) -> None:
+        if (network := greedy_network(self._instance, self._order(point))) is not None:
+            self._state.offer(network)
+
     def _order(self, point: Point | None) -> Ints:
-        edges, values = self._candidates, np.zeros(len(self._candidates))
-        if point is not None:
-            places, present = locate(edges, point.support.edges)
-            values[places[present]] = point.weights[present]
-        return edges[np.lexsort((self._state.problem.costs[edges], -values.round(3)))]
+        """The point's edges by falling value, and then the candidates by cost."""
+        edges, costs = self._candidates, self._state.problem.costs
+        by_cost = edges[np.argsort(costs[edges], kind="stable")]
+        if point is None:
+            return by_cost
+        support = point.support.edges
+        return np.append(support[np.lexsort((costs[support], -point.weights.round(3)))], by_cost)

@@ -7,20 +7,30 @@ back. Broken conflicts and side rows are allowed at a price, which adapts as the
 Numba's cache notices changes to one file only, so all compiled code stays in this one.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
 from ..arrays import Floats, Ints
 
-LONGEST_CHAIN = 10
-_BREADTH = (8, 5, 3, 2, 1)  # additions tried at each depth
+LONGEST_CHAIN = 6  # longer chains find more per kick, but less per second
+_BREADTH = (7, 4)  # additions tried at each depth
 _EPSILON = 1e-7
 
-# Nothing here allocates, and counting references to the arrays would double the running time.
-_compiled = njit(cache=True, nogil=True, _nrt=False, error_model="numpy")
-_inlined = njit(inline="always", _nrt=False, error_model="numpy")
+# Nothing here allocates, so Numba need not count references to the arrays.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_compiled = njit(**_OPTIONS, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_inlined = njit(**_OPTIONS, inline="always")
+
+
+def _entry_point(function: Callable[..., None]) -> Any:
+    try:
+        return njit(**_OPTIONS, nogil=True, cache=True)(function)
+    except RuntimeError:  # there is no folder to write the cache to
+        return njit(**_OPTIONS, nogil=True)(function)
+
 
 # Places in Network.totals and Network.counts.
 COST, FAULTS, PENALTY, BEST = range(4)
@@ -28,13 +38,15 @@ EARS, BRANCHES, QUEUED, LOGGED, BEST_SIZE, STEPS, SIZE = range(7)
 
 
 class Graph(NamedTuple):
-    """The candidate edges. `starts` and `around` list each node's edges, cheapest first."""
+    """The candidate edges. `starts` and `around` list each node's edges, by levelled cost."""
 
     tails: Ints
     heads: Ints
     costs: Floats
     starts: Ints
     around: Ints
+    levelled: Floats  # costs less the potentials of both ends, which steers chains to the edges that matter
+    potentials: Floats
 
 
 class Rules(NamedTuple):
@@ -279,7 +291,7 @@ def _price(graph: Graph, rules: Rules, net: Network, chain: Chain, length: int, 
         for index in range(length):
             other = chain.edges[index]
             clashes += (1 - 2 * net.chosen[other]) * rules.clash[slot, rules.slot[other]]
-    return graph.costs[edge] + net.totals[PENALTY] * clashes
+    return graph.levelled[edge] + net.totals[PENALTY] * clashes
 
 
 @_compiled
@@ -297,14 +309,17 @@ def _improve_from(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: C
         edge = graph.around[place]
         if not net.chosen[edge]:
             chain.closing[_across(graph, edge, start)] = edge
-            price = _price(graph, rules, net, chain, 0, edge)
+            price = _price(graph, rules, net, chain, 0, edge) + graph.potentials[_across(graph, edge, start)]
             if price <= spare_price:
                 spare, spare_price = edge, price
-    done = spare_price < 0 and _close(graph, rules, net, ears, chain, 0, spare)
+    done = spare_price + graph.potentials[start] < 0 and _close(graph, rules, net, ears, chain, 0, spare)
     loose_start = net.degree[start] > 2
 
+    # A chain that does not close changes the degrees at its ends, and so pays or earns their potentials.
+    opening = graph.potentials[start] if loose_start else 0.0
+
     level = steps = 0
-    chain.nodes[0], chain.cursors[0], chain.gains[0] = start, 0, 0.0
+    chain.nodes[0], chain.cursors[0], chain.gains[0] = start, 0, opening
     while level >= 0 and not done:
         steps += 1
         node, adding = chain.nodes[level], level & 1
@@ -312,9 +327,8 @@ def _improve_from(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: C
         chain.cursors[level] += 1
         if adding:
             spent = place == graph.starts[node + 1] or chain.tried[level] == _BREADTH[level // 2]
+            spent = spent or graph.levelled[graph.around[place]] >= chain.gains[level]
             edge = -1 if spent else graph.around[place]
-            if edge >= 0 and graph.costs[edge] >= chain.gains[level]:
-                edge = -1
         else:
             edge = net.incident[place] if place < graph.starts[node] + net.degree[node] else -1
         if edge < 0:
@@ -322,22 +336,23 @@ def _improve_from(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: C
             if level >= 0:
                 chain.holds[chain.edges[level]] = 0
             continue
-        if chain.holds[edge] or net.chosen[edge] == adding or net.locked[edge]:
+        if net.chosen[edge] == adding or chain.holds[edge] or net.locked[edge]:
             continue
         gain = chain.gains[level] + (1 - 2 * adding) * _price(graph, rules, net, chain, level, edge)
-        if gain <= _EPSILON:
+        if adding and gain <= _EPSILON:
             continue
 
         chain.tried[level] += 1
         chain.edges[level], chain.holds[edge] = edge, 1
         node, length = _across(graph, edge, node), level + 1
         last = -1 if adding else chain.closing[node]
-        if last >= 0 and not chain.holds[last] and gain - _price(graph, rules, net, chain, length, last) > _EPSILON:
+        if last >= 0 and not chain.holds[last] and gain - opening - _price(graph, rules, net, chain, length, last) > _EPSILON:
             done = _close(graph, rules, net, ears, chain, length, last)
         if not done and node != start and (adding or net.degree[node] > 2):
+            final = gain + (1 - 2 * adding) * graph.potentials[node]
             if loose_start:
-                done = _commit(graph, rules, net, ears, chain, length)
-            elif spare >= 0 and not chain.holds[spare] and gain - spare_price > _EPSILON:
+                done = final > _EPSILON and _commit(graph, rules, net, ears, chain, length)
+            elif spare >= 0 and not chain.holds[spare] and final - spare_price > _EPSILON:
                 done = _close(graph, rules, net, ears, chain, length, spare)
         if length + 1 < LONGEST_CHAIN or done:
             level = length
@@ -372,12 +387,12 @@ def _kick(graph: Graph, rules: Rules, net: Network, ears: Ears) -> int:
     for _ in range(4 * wanted):
         edge = graph.around[np.random.randint(graph.starts[node], graph.starts[node + 1])]
         node = _across(graph, edge, node)
-        if forced < wanted and not net.chosen[edge] and net.blocked[edge] < 3:
+        if forced < wanted and not net.chosen[edge] and (net.blocked[edge] < 3 or np.random.random() < 0.2):
             _toggle(graph, rules, net, edge)
             _wake(graph, net, edge)
             net.locked[edge], net.log[forced] = 1, edge
             forced += 1
-            for _ in range(np.random.randint(4)):
+            for _ in range(np.random.randint(3)):
                 node = _across(graph, graph.around[np.random.randint(graph.starts[node], graph.starts[node + 1])], node)
     net.counts[LOGGED] = forced
     _trace_ears(graph, net, ears)
@@ -388,7 +403,7 @@ def _kick(graph: Graph, rules: Rules, net: Network, ears: Ears) -> int:
     return forced
 
 
-@_compiled
+@_entry_point
 def search(
     graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain, start: Ints, steps: int, heat: float, seed: int
 ) -> None:

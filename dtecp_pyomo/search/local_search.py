@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import NO_INTS, Ints, bucket, locate
+from ..arrays import NO_INTS, Floats, Ints, bucket, locate
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
 from . import kernel
@@ -12,14 +12,14 @@ _TABLE_SLOTS = 4000  # the conflict table takes the square of this in bytes
 
 
 class LocalSearch:
-    def __init__(self, problem: Problem, edges: Ints, seed: int) -> None:
+    def __init__(self, problem: Problem, edges: Ints, potentials: Floats, seed: int) -> None:
         """The candidates `edges` are ascending, hold the built edges, and touch every node."""
         instance = problem.instance
         self.edges = edges
         self._random = np.random.default_rng(seed)
         columns = Columns(instance, edges)
         nodes, size = instance.node_count, len(edges)
-        self._graph = _graph(columns, problem.costs[edges])
+        self._graph = _graph(columns, problem.costs[edges], potentials)
         self._rules, shortfall = _rules(problem, columns)
         totals = np.zeros(4)
         totals[kernel.FAULTS] = np.ceil(shortfall[shortfall > 1e-9] - 1e-9).sum()
@@ -56,6 +56,7 @@ class LocalSearch:
         self._start = NO_INTS
         # Temperatures are relative to how far apart a node's cheapest few edges are in cost.
         starts, costs = self._graph.starts, self._graph.costs[self._graph.around]
+        costs = costs[np.lexsort((costs, np.repeat(np.arange(nodes), np.diff(starts))))]
         spread = costs[np.minimum(starts[:-1] + 4, starts[1:] - 1)] - costs[starts[:-1]]
         self._spread = float(np.median(spread) or spread.mean() or np.abs(costs).mean() or 1.0)
         totals[kernel.PENALTY] = 2 * self._spread
@@ -78,11 +79,12 @@ def _zeros(*shape: int) -> Ints:
     return np.zeros(shape, dtype=np.int64)
 
 
-def _graph(columns: Columns, costs: np.ndarray) -> kernel.Graph:
-    by_cost = np.argsort(costs, kind="stable")
+def _graph(columns: Columns, costs: Floats, potentials: Floats) -> kernel.Graph:
+    levelled = costs - potentials[columns.tails] - potentials[columns.heads]
+    by_cost = np.argsort(levelled, kind="stable")
     ends = np.column_stack([columns.tails[by_cost], columns.heads[by_cost]]).ravel()
     starts, order = bucket(ends, columns.instance.node_count)
-    return kernel.Graph(columns.tails, columns.heads, costs, starts, by_cost[order // 2])
+    return kernel.Graph(columns.tails, columns.heads, costs, starts, by_cost[order // 2], levelled, potentials)
 
 
 def _rules(problem: Problem, columns: Columns) -> tuple[kernel.Rules, np.ndarray]:

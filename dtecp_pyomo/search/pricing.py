@@ -29,7 +29,7 @@ class Prices:
     ) -> None:
         """Without costs, all are 0: then a positive bound proves that no network exists."""
         self._instance, self._costs = instance, costs
-        self._potential = node_duals.copy()
+        self.node_duals, self._potential = node_duals, node_duals.copy()
         self._earned = 2 * float(node_duals.sum())
         members, sizes, weights, edges, bonuses = [NO_INTS], [], [], [NO_INTS], [np.empty(0)]
         for row, dual in zip(rows, duals, strict=True):

@@ -49,7 +49,8 @@ class Problem:
         self.step = scaled.step if self.priceable else 0.0
 
     def in_user_units(self, value: float) -> float | None:
-        return value * self.unit + (self._offset if self.priceable else 0) if math.isfinite(value) else None
+        offset = self._offset if self.priceable else 0.0
+        return float(value * self.unit + offset) if math.isfinite(value) else None
 
     def exact_cost(self, edges: Ints, value: float) -> float | None:
         """The objective of a network, free of the rounding that scaling brings."""

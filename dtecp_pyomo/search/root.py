@@ -1,13 +1,14 @@
 """The root LP: cut and price on a few edges per node, for a bound that holds for all edges."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Ints, locate
 from ..separation import Inequality, Point, Separator
+from ..separation.clique import CliqueSeparator
 from ..separation.conflict_support import DisjunctionSeparator
 from ..separation.rounds import violated_rows
 from .candidates import best_per_node
@@ -31,20 +32,20 @@ class Root:
 
 
 class RootLoop:
-    def __init__(self, state: State, separators: Sequence[Separator], edges: Ints) -> None:
-        self._state, self._separators = state, list(separators)
-        if not any(separator.name == "clique" for separator in separators):
+    def __init__(self, state: State, separators: Sequence[Separator], edges: Ints, on_cut: Callable[[Inequality], object] | None = None) -> None:
+        state.enter("root LP")
+        self._state, self._separators, self._on_cut = state, list(separators), on_cut
+        if not any(isinstance(separator, CliqueSeparator) for separator in separators):
             self._separators.append(DisjunctionSeparator())
         self._lp = EdgeLP(state, edges, state.problem.rows)
         self._values: list[float] = []
         self.root = Root()
-        self.added: list[Inequality] | None = None  # set to a list to record every row
 
     def run(self, *, exhaust: bool = False, seconds: float = math.inf) -> Root:
         """Cut and price until nothing is left or, unless `exhaust` is set, the bound stalls."""
         state, lp, rounds = self._state, self._lp, 0
         deadline = state.seconds + seconds
-        while not state.proven:
+        while state.bound < math.inf and (exhaust or not state.proven):
             state.checkpoint()
             point = lp.solve()
             if point is None:
@@ -80,8 +81,8 @@ class RootLoop:
                 if not isinstance(separator, DisjunctionSeparator):
                     cuts = self._state.stats.cuts
                     cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
-                    if self.added is not None:
-                        self.added += found
+                    for row in found if self._on_cut else ():
+                        self._on_cut(row)
         return rows
 
     def _stalled(self) -> bool:

@@ -44,6 +44,7 @@ class State:
         self.started = time.perf_counter() if started is None else started
         self.time_limit = math.inf if time_limit is None else time_limit
         self.incumbent: Incumbent | None = None
+        self.hint: Ints | None = None  # a network that only the solver can judge, for a model's own variables
         self.bound = -math.inf  # scaled, and valid for the whole input; +inf proves infeasibility
         self.explanation: Explanation | None = None
         self.stats = Stats()
@@ -104,18 +105,20 @@ class State:
         finally:
             self.stats.native_seconds += time.perf_counter() - start
 
-    def offer(self, edges: Ints) -> bool:
-        """Take a heuristic's network if it is better and keeps every rule. Say whether it was taken."""
+    def offer(self, edges: Ints) -> None:
+        """Take a heuristic's network if it is better and keeps every rule."""
         problem, edges = self.problem, np.unique(edges)
         value = float(problem.costs[edges].sum())
-        if not problem.edges_suffice or value >= self.upper - problem.tolerance(value):
-            return False
+        if value >= self.upper - problem.tolerance(value):
+            return
         if not (check_positions(problem.instance, edges) and problem.keeps_rows(edges)):
-            return False
+            return
         if not problem.keeps_lazy_rows(edges):
-            return False
-        self._improve(Incumbent(edges, value, problem.exact_cost(edges, value)))
-        return True
+            return
+        if problem.edges_suffice:
+            self._improve(Incumbent(edges, value, problem.exact_cost(edges, value)))
+        elif self.hint is None or value < problem.costs[self.hint].sum():
+            self.hint = edges
 
     def accept(self, edges: Ints, objective: float, others: tuple[float, ...]) -> None:
         """Take a network that the solver has accepted. If it fails the check, nothing it says is trusted."""

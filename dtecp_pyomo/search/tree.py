@@ -15,14 +15,9 @@ from ..separation.protocol import Columns
 from ..solvers.base import Adapter, Outcome, Settings
 from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
+from .elimination import Core
 from .heuristics import Heuristics
 from .state import State
-
-
-@dataclass(frozen=True)
-class Core:
-    edges: Ints  # ascending
-    outside: float = math.inf  # any network that uses another edge costs at least this
 
 
 @dataclass(frozen=True)
@@ -40,13 +35,13 @@ class Tree(Observer):
         self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
         self._columns = Columns(state.problem.instance, core.edges)
         self._nodes_before = state.stats.tree_nodes
-        self._known = state.upper  # the solver's own incumbent
+        self._known = math.inf  # the best network that the solver has been given or has found
         self._lock = threading.Lock()
         self._running: Adapter | None = None
 
-    def run(self, seeds: Sequence[Inequality] = (), nodes: int | None = None) -> bool:
-        """Search the core, for at most so many nodes. Say whether the tree was finished."""
+    def run(self, seeds: Sequence[Inequality] = ()) -> None:
         state, engine, stats = self._state, self._engine, self._state.stats
+        state.enter("branch-and-cut")
         model, variables = core_model(state.problem, self._columns, cliques=engine.cliques)
         state.checkpoint()
         adapter = engine.adapter.open(model, engine.settings)
@@ -57,16 +52,16 @@ class Tree(Observer):
             adapter.seed([Row.of(row, self._columns) for row in seeds], self._start())
             state.checkpoint()
             stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
-            outcome = self._optimize(adapter, nodes)
+            outcome = self._optimize(adapter)
         finally:
             adapter.close()
+        if outcome.aborted and not self.should_stop():
+            state.stop("interrupt")
         if outcome.unbounded:
             raise ModelError("the model is unbounded or infeasible: give each of your own variables finite bounds")
-        start = self._start()
-        if start is not None and outcome.bound > self._known + 1e-4 + 1e-7 * abs(self._known):
+        if outcome.bound > self._known + 1e-4 + 1e-7 * abs(self._known):
             raise SolverError(f"{adapter.title} cut off a valid network: a user cut or a native option is unsound")
         self.bounded(outcome.bound, max(outcome.nodes, 1))
-        return state.problem.round_up(outcome.bound) >= self._known - state.problem.tolerance(state.upper if state.incumbent else 0)
 
     def found(self, values: Floats, objective: float) -> None:
         size = len(self._columns)
@@ -84,25 +79,30 @@ class Tree(Observer):
         state = self._state
         if self._heuristics:
             self._heuristics.assist(point, nodes)
-        if state.incumbent is None or state.upper >= self._known - state.problem.tolerance(state.upper):
+        if state.incumbent is None or not state.problem.edges_suffice or state.upper >= self._known - state.problem.tolerance(state.upper):
             return None
         places, present = locate(self._core.edges, state.incumbent.edges)
-        return places if present.all() else None
+        if not present.all():
+            return None
+        self._known = state.upper
+        return places
 
     def should_stop(self) -> bool:
-        return self._state.should_stop() or self._state.proven
+        return self._state.should_stop() or (self._state.proven and self._state.stats.tree_nodes > self._nodes_before)
 
     def _start(self) -> Floats | None:
-        incumbent = self._state.incumbent
-        if incumbent is None or not locate(self._core.edges, incumbent.edges)[1].all():
-            return None
+        """The incumbent or else the hint, which every core holds."""
+        incumbent, hint = self._state.incumbent, self._state.hint
+        if incumbent is None:
+            return None if hint is None else np.isin(self._core.edges, hint).astype(float)
+        self._known = incumbent.value
         return np.append(np.isin(self._core.edges, incumbent.edges), incumbent.others).astype(float)
 
-    def _optimize(self, adapter: Adapter, nodes: int | None) -> Outcome:
+    def _optimize(self, adapter: Adapter) -> Outcome:
         state, started = self._state, perf_counter()
         self._running, state.interrupt_solver = adapter, self._interrupt
         try:
-            return adapter.optimize(state.seconds_left, nodes)
+            return adapter.optimize(state.seconds_left, self._core.node_limit)
         finally:
             with self._lock:  # the supervisor must not interrupt a solver that is being freed
                 self._running = None

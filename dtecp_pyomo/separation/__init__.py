@@ -10,19 +10,24 @@ from .cut import CutSeparator
 from .f_partition import FPartitionSeparator, PaperFPartitionSeparator
 from .odd_cycle import OddCycleSeparator
 from .protocol import Inequality, Point, Separator
+from .rounds import checked_separators
 
-__all__ = ["Inequality", "Point", "Separator", "built_in_separators"]
+__all__ = ["Inequality", "Point", "Separator", "all_separators"]
 
 FORMULATIONS = ("full", "paper", "basic")
 
 
-def built_in_separators(
+def all_separators(
     instance: Instance,
     formulation: str = "full",
     families: Iterable[str] | None = None,
     lazy: Iterable[str] = (),
+    own: Iterable[Separator] = (),
 ) -> list[Separator]:
-    """The chosen families in the paper's order. Cut inequalities define the problem, so they are always on."""
+    """The chosen families in the paper's order, and a user's own after the cut inequalities.
+
+    Those define the problem, so they are always on.
+    """
     if formulation not in FORMULATIONS:
         raise InputError(f"unknown formulation {formulation!r}: choose from {', '.join(FORMULATIONS)}")
     if families is None:
@@ -40,7 +45,7 @@ def built_in_separators(
         separators.append(PaperFPartitionSeparator() if paper else FPartitionSeparator())
     for separator in separators:
         separator.lazy |= separator.name in made_lazy
-    return separators
+    return [separators[0], *checked_separators(own), *separators[1:]]
 
 
 def _family_names(names: Iterable[str]) -> set[str]:

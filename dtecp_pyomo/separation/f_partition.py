@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Ints, Mask, bucket
+from ..arrays import Floats, Ints, Mask, bucket, locate
 from .conflict_support import extend_clique, support_conflicts
 from .graphs import components, light_cuts, make_graph
 from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
@@ -25,7 +25,7 @@ class FPartitionSeparator:
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         if not point.is_integer:
-            handles = ((minor, handle) for minor in _minors(point) for handle in _odd_cut_handles(minor))
+            handles = ((minor, handle) for minor in _minors(point) for handle in _odd_cut_handles(point, minor))
             yield from _violated_rows(point, handles)
 
 
@@ -65,7 +65,7 @@ def _minors(point: Point) -> Iterator[Minor]:
             if level.size > 3: yield plain.contract(level.node_of)
 
 
-def _odd_cut_handles(minor: Minor) -> Iterator[Ints]:
+def _odd_cut_handles(point: Point, minor: Minor) -> Iterator[Ints]:
     """Handles with Σ (x(δ(v)) − 2) + Σ_F (1 − x_e) + x(δ(H) ∖ F) < 1 for some odd F."""
     capacity = np.minimum(minor.weights, 1 - minor.weights)
     slack = np.maximum(minor.degrees - 2, 0)
@@ -73,6 +73,7 @@ def _odd_cut_handles(minor: Minor) -> Iterator[Ints]:
     odd = np.bincount(np.concatenate([minor.tails[heavy], minor.heads[heavy]]), minlength=minor.size) % 2
     fractional = (capacity > ZERO).nonzero()[0]
     tails, heads, capacity = minor.tails[fractional], minor.heads[fractional], capacity[fractional]
+    rivals, savings = _merged_teeth(point, minor.places[fractional])
 
     for nodes in _pieces(minor.size, tails, heads, capacity):
         # Node 0 of the small graph stands for V₀: all other nodes, and the slack of these.
@@ -83,15 +84,30 @@ def _odd_cut_handles(minor: Minor) -> Iterator[Ints]:
         small_tails = np.concatenate([place[tails[touching]], place[loose]])
         small_heads = np.concatenate([place[heads[touching]], np.zeros_like(loose)])
         weights = np.concatenate([capacity[touching], slack[loose]])
-        sides = light_cuts(len(nodes) + 1, small_tails, small_heads, weights, 1)
+        here, both = locate(touching, rivals)
+        both = both.all(axis=1)
+        sides = light_cuts(len(nodes) + 1, small_tails, small_heads, weights, 1 + savings[both].max(initial=0))
         crossing = sides[:, small_tails] != sides[:, small_heads]
         flips = np.where(crossing[:, : len(touching)], 1 - 2 * capacity[touching], 1).min(axis=1, initial=1)
         totals = crossing @ weights + np.where(sides[:, 1:] @ odd[nodes] % 2, 0, flips)
+        if both.any():  # merging teeth changes their parity too, so leave that for `_row` to judge
+            saved = (crossing[:, here[both]].all(axis=2) * savings[both]).max(axis=1)
+            totals = np.where(saved > 0, crossing @ weights - saved, totals)
         for side in sides[totals < 1 - 2 * MIN_VIOLATION]:
             yield nodes[side[1:]]
 
 
-def _pieces(size: int, tails: Ints, heads: Ints, capacity: np.ndarray) -> Iterator[Ints]:
+def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
+    """The rivals among some ascending places of the support, and what each pair saves as one tooth."""
+    pairs = point.derived(support_conflicts)
+    found, present = locate(places, pairs)
+    values = point.weights[pairs]
+    savings = np.minimum(values, 1 - values).sum(axis=1) - np.abs(1 - values.sum(axis=1))
+    useful = present.all(axis=1) & (savings > ZERO) & (os.environ.get("MT", "1") == "1")
+    return found[useful], savings[useful]
+
+
+def _pieces(size: int, tails: Ints, heads: Ints, capacity: Floats) -> Iterator[Ints]:
     """The components of the fractional edges: no handle gains by spanning two."""
     label = components(size, tails, heads)
     for floor in (0.1, 0.2, 0.3, 0.4, 0.49):

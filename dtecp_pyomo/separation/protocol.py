@@ -122,7 +122,8 @@ class Point:
 
     def __init__(self, instance: Instance, values: Mapping[EdgeName, float]) -> None:
         edges, weights = _by_position(instance, values)
-        self._set(Columns(instance, edges), weights)
+        everywhere = np.bincount(edges, weights, instance.edge_count).astype(float)
+        self._set(Columns(instance, np.arange(instance.edge_count)), everywhere)
 
     @classmethod
     def of_columns(cls, columns: Columns, values: Floats) -> Point:

@@ -26,6 +26,7 @@ class Outcome:
     bound: float = -math.inf  # +inf if the model is infeasible
     nodes: int = 0
     unbounded: bool = False
+    aborted: bool = False  # CPLEX takes Ctrl-C for itself while it runs, so only it can tell
 
 
 class Adapter(ABC):
@@ -78,6 +79,17 @@ class Adapter(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def holds(self, constraint: Any) -> bool:
+        return constraint in self.opt._pyomo_con_to_solver_con_map
+
+    @abstractmethod
+    def refresh(self) -> None:
+        """Ready a user's solver for another solve, so that it judges every solution anew."""
+
+    def explained(self, error: Exception) -> Exception:
+        """Our own error in place of the solver's, where we can say more."""
+        return error
 
     def licence_error(self, variables: int, constraints: int) -> LicenceError:
         return LicenceError(

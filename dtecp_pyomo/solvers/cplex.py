@@ -76,10 +76,8 @@ class CplexAdapter(Adapter):
         try:
             native.solve()
         except CplexSolverError as error:
-            if error.args[2] == error_codes.CPXERR_RESTRICTED_VERSION:
-                raise self.licence_error(native.variables.get_num(), native.linear_constraints.get_num()) from None
             self.loop.raise_error()
-            raise SolverError(f"CPLEX failed: {error}") from error
+            raise self.explained(error) from None
         self.loop.raise_error()
         solution = native.solution
         status, explored = solution.get_status(), solution.progress.get_num_nodes_processed()
@@ -92,7 +90,20 @@ class CplexAdapter(Adapter):
             if not self.loop.rejections(values, record=False):
                 self.loop.observer.found(values, solution.get_objective_value())
         bound = solution.MIP.get_best_objective()
-        return Outcome(bound if abs(bound) < _INFINITY else -math.inf, explored)
+        aborted = status in (solution.status.MIP_abort_feasible, solution.status.MIP_abort_infeasible)
+        return Outcome(bound if abs(bound) < _INFINITY else -math.inf, explored, aborted=aborted)
+
+    def refresh(self) -> None:
+        # Any change to the problem makes CPLEX drop its last tree and incumbent.
+        rows = self.native.linear_constraints
+        rows.delete(rows.add(rhs=[0.0])[0])
+
+    def explained(self, error: Exception) -> Exception:
+        if not isinstance(error, CplexSolverError):
+            return error
+        if error.args[2] == error_codes.CPXERR_RESTRICTED_VERSION:
+            return self.licence_error(self.native.variables.get_num(), self.native.linear_constraints.get_num())
+        return SolverError(f"CPLEX failed: {error}")
 
     def interrupt(self) -> None:
         self._aborter.abort()

@@ -18,6 +18,7 @@ from .loop import CutLoop, Row
 class GurobiAdapter(Adapter):
     name, title, size_limit = "gurobi", "Gurobi", 2000
     _own_callback: Any = None
+    _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that Gurobi may drop those that stop binding
 
     @classmethod
     def has_full_licence(cls) -> bool:
@@ -61,8 +62,6 @@ class GurobiAdapter(Adapter):
         if start is not None:
             self.native.setAttr("Start", self._variables[: len(start)], start.tolist())
 
-    _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that Gurobi may drop those that stop binding
-
     def optimize(self, seconds: float, nodes: int | None) -> Outcome:
         native = self.native
         native.Params.TimeLimit = min(native.Params.TimeLimit, seconds)
@@ -70,9 +69,7 @@ class GurobiAdapter(Adapter):
         try:
             native.optimize(self._callback)
         except gp.GurobiError as error:
-            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-                raise self.licence_error(native.NumVars, native.NumConstrs) from None
-            raise SolverError(f"Gurobi failed: {error}") from error
+            raise self.explained(error) from None
         self.loop.raise_error()
         if native.Status == GRB.INF_OR_UNBD and native.Params.DualReductions:
             native.Params.DualReductions = 0
@@ -87,6 +84,16 @@ class GurobiAdapter(Adapter):
                 self.loop.observer.found(values, native.ObjVal)
         trusted = native.Status != GRB.NUMERIC and hasattr(native, "ObjBound") and abs(native.ObjBound) < GRB.INFINITY
         return Outcome(native.ObjBound if trusted else -math.inf, int(native.NodeCount))
+
+    def refresh(self) -> None:
+        self.native.reset()
+
+    def explained(self, error: Exception) -> Exception:
+        if not isinstance(error, gp.GurobiError):
+            return error
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return self.licence_error(self.native.NumVars, self.native.NumConstrs)
+        return SolverError(f"Gurobi failed: {error}")
 
     def interrupt(self) -> None:
         self.native.terminate()

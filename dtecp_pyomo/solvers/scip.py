@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyscipopt as scip
+from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
 from pyomo.repn import generate_standard_repn
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT
@@ -36,7 +38,7 @@ _TUNED = {
 
 
 class _LinearScipPersistent(ScipPersistent):
-    """Pyomo's own translation sums terms in quadratic time, and hides the objective in a constraint."""
+    """Pyomo's own translation sums terms in quadratic time, and makes variables of parameters."""
 
     def _add_constraint(self, con: Any) -> None:
         repn = generate_standard_repn(con.body, quadratic=False)
@@ -49,13 +51,23 @@ class _LinearScipPersistent(ScipPersistent):
         row = ExprCons(_linear(self, repn), *sides)
         self._pyomo_con_to_solver_con_map[con] = self._solver_model.addCons(row, initial=not waits, removable=waits)
 
-    def _set_objective(self, obj: Any) -> None:
-        repn = generate_standard_repn(obj.expr, quadratic=False)
-        if repn.is_linear():
-            self._solver_model.setObjective(_linear(self, repn) + repn.constant)
-            self._objective = obj
-        else:
-            super()._set_objective(obj)
+    def _add_parameters(self, params: Any) -> None:
+        """Our core models use parameters in linear terms only, where they stand as numbers."""
+
+
+def _set_objective(opt: Any, objective: Any) -> None:
+    """In place of Pyomo's method, which hides a linear objective in a constraint, with variables for costs."""
+    native = opt._solver_model
+    if opt._obj_con is not None:
+        native.delCons(opt._obj_con)
+        opt._obj_con = None
+    repn = None if objective is None else generate_standard_repn(objective.expr, quadratic=False)
+    if repn is not None and repn.is_linear():
+        sense = "minimize" if objective.is_minimizing() else "maximize"
+        native.setObjective(_linear(opt, repn) + repn.constant, sense)
+        opt._objective = objective
+    else:
+        ScipDirect._set_objective(opt, objective)
 
 
 def _linear(opt: Any, repn: Any) -> Any:
@@ -67,19 +79,23 @@ class ScipAdapter(Adapter):
     name, title = "scip", "SCIP"
     _installed_in: Any = None
 
+    def __init__(self, opt: Any) -> None:
+        super().__init__(opt)
+        opt._set_objective = partial(_set_objective, opt)
+        if not hasattr(opt, "add_constraint"):  # as on the other two solvers
+            opt.add_constraint = lambda constraint: opt.add_constraints([constraint])
+            opt.remove_constraint = lambda constraint: opt.remove_constraints([constraint])
+
     @classmethod
     def has_full_licence(cls) -> bool:
         return True
 
     @classmethod
     def open(cls, model: Any, settings: Settings) -> "ScipAdapter":
-        opt = _LinearScipPersistent()
-        opt.set_instance(model)
-        adapter = cls(opt)
+        adapter = cls(_LinearScipPersistent())
+        adapter.opt.set_instance(model)
         native = adapter.native
-        native.hideOutput(not settings.tee)
-        if settings.tee:
-            native.redirectOutput()
+        native.hideOutput(not settings.tee)  # not redirectOutput(), which crashes without the GIL
         if model.component("own") is None or not len(model.own):
             native.setHeuristics(SCIP_PARAMSETTING.OFF if os.environ.get("HE", "0") == "0" else SCIP_PARAMSETTING.FAST)
             native.setPresolve(SCIP_PARAMSETTING.FAST)
@@ -95,7 +111,6 @@ class ScipAdapter(Adapter):
 
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         self.loop, native = loop, self.native
-        native.freeTransform()
         natives = self.opt._pyomo_var_to_solver_var_map
         unseen = [variable for variable in variables if variable not in natives]
         if unseen:
@@ -136,6 +151,11 @@ class ScipAdapter(Adapter):
             self.report_best()
         bound = native.getDualbound()
         return Outcome(bound if abs(bound) < native.infinity() else -math.inf, native.getNTotalNodes())
+
+    def refresh(self) -> None:
+        self.native.freeTransform()
+        self.opt.update()
+        _set_objective(self.opt, self.opt._objective)  # its coefficients are numbers now, and may be stale
 
     def interrupt(self) -> None:
         # SCIP prints an error if it is interrupted while it sets up, and our callbacks follow soon then.

@@ -1,0 +1,102 @@
+"""`attach`: our callbacks on a persistent solver that the user drives."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+
+from .conflicts import Conflicts
+from .errors import ModelError
+from .extension import read_graph
+from .separation import Inequality, Separator, all_separators
+from .separation.protocol import Columns
+from .solvers import adapter_for
+from .solvers.base import Adapter
+from .solvers.loop import CutLoop
+
+
+@dataclass
+class Attachment:
+    """What the callbacks have added, over all solves so far."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    cuts: list[Inequality] = field(default_factory=list, repr=False)
+
+    def _record(self, cut: Inequality) -> None:
+        self.counts[cut.family] += 1
+        self.cuts.append(cut)
+
+
+def attach(
+    opt: Any,
+    model: Any,
+    *,
+    formulation: str = "full",
+    families: Iterable[str] | None = None,
+    lazy: Iterable[str] = (),
+    separators: Iterable[Separator] = (),
+) -> Attachment:
+    """Make each later `opt.solve()` separate our inequalities, and raise any exception from a callback.
+
+    `opt` is a `gurobi_persistent`, `cplex_persistent` or `scip_persistent` solver. It gets `model` as its
+    instance if it has none. Attaching again replaces the earlier attachment.
+    """
+    graph = read_graph(model)
+    adapter: Adapter = getattr(opt, "_dtecp_adapter", None) or adapter_for(opt)
+    choice = formulation, families if families is None else _listed(families), _listed(lazy), _listed(separators)
+    attachment = Attachment(Counter({separator.name: 0 for separator in all_separators(graph, *choice)}))
+    if adapter.model is None:
+        opt.set_instance(model)
+    opt._dtecp_adapter = adapter
+
+    def install() -> CutLoop:
+        """Read the model anew: the user may have changed it, or called `set_instance`, since the last solve."""
+        if adapter.model is not model:
+            raise ModelError("the solver holds another model: call opt.set_instance(model), then attach to that model")
+        adapter.refresh()
+        graph = read_graph(model)
+        x = [model.x[edge] for edge in graph.edge_ids]
+        instance = replace(graph, conflicts=_held_conflicts(adapter, model, x))
+        loop = CutLoop(Columns(instance, np.arange(len(x))), all_separators(instance, *choice))
+        loop.on_cut = attachment._record
+        adapter.install(loop, x)
+        return loop
+
+    def solve(*models: Any, **options: Any) -> Any:
+        if any(given is not model for given in (*models, options.pop("model", model))):
+            raise ModelError("the callbacks were attached to another model: call dtecp.attach(opt, model) again")
+        loop = install()
+        try:
+            return type(opt).solve(opt, model, **options)
+        except Exception as error:
+            raise adapter.explained(error) from error.__cause__
+        finally:
+            loop.raise_error()
+
+    install()
+    opt.solve = solve
+    return attachment
+
+
+def _listed(items: Any) -> Any:
+    """An iterator could be read only once, and we read it before each solve."""
+    return list(items) if hasattr(items, "__next__") else items
+
+
+def _held_conflicts(adapter: Adapter, model: Any, x: list[Any]) -> Conflicts:
+    """The conflicts that the solver enforces. Cuts from any others would remove valid networks."""
+    position = {id(variable): place for place, variable in enumerate(x)}
+    cliques = []
+    for name in ("disjunction", "group_limit"):
+        for constraint in (model.component(name) or {}).values():
+            if constraint.active and adapter.holds(constraint):
+                repn = generate_standard_repn(constraint.body, quadratic=False)
+                members = [position.get(id(variable), -1) for variable in repn.linear_vars]
+                plain = repn.is_linear() and -1 not in members and set(repn.linear_coefs) == {1}
+                if plain and constraint.ub == 1 and repn.constant == 0:
+                    cliques.append(members)
+    groups = {number: members for number, members in enumerate(cliques) if len(members) > 2}
+    return Conflicts([members for members in cliques if len(members) == 2], groups)

@@ -1,0 +1,49 @@
+"""`root_relaxation`: the LP bound that chosen families give, for study."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from .errors import ModelError, SolverError
+from .explain import structural_fault
+from .instance import Instance
+from .search.candidates import skeleton
+from .search.problem import Problem
+from .search.root import RootLoop
+from .search.state import State
+from .separation import Inequality, Point, Separator, all_separators
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    bound: float  # infinite if the LP, and so the problem, is infeasible
+    point: Point | None = field(repr=False)
+    cuts: list[Inequality] = field(repr=False)  # in the order found
+    counts: dict[str, int]
+
+
+def root_relaxation(
+    problem: Instance | Any,
+    families: Iterable[str] | None = None,
+    *,
+    formulation: str = "full",
+    separators: Iterable[Separator] = (),
+) -> Relaxation:
+    """Solve the LP over all edges, adding rows of the chosen families until their routines find no more."""
+    task = Problem(problem, separators)
+    if not task.edges_suffice:
+        raise ModelError("the root relaxation needs an objective and constraints that are linear in x alone")
+    chosen = all_separators(task.instance, formulation, families, (), task.own_separators)
+    state, nearby = State(task), skeleton(task.instance, task.costs)
+    cuts: list[Inequality] = []
+    if structural_fault(task.instance, nearby):
+        state.raise_bound(math.inf)
+    elif task.instance.node_count == 1:
+        return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)
+    root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.proven else None
+    if root is None or state.bound == math.inf:
+        return Relaxation(math.copysign(math.inf, task.unit), None, cuts, state.stats.cuts)
+    if state.stats.root_bound is None:
+        raise SolverError("HiGHS could not solve the root LP")
+    return Relaxation(state.stats.root_bound, root.point, cuts, state.stats.cuts)

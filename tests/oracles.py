@@ -1,0 +1,129 @@
+"""Seeded instances, and answers for them that share no code with the package."""
+
+import itertools
+import math
+import random
+
+import networkx as nx
+import numpy as np
+import pyomo.environ as pyo
+
+import dtecp_pyomo as dtecp
+
+
+def tiny_instance(seed):
+    """Few enough links to enumerate: sparse, with parallel links, any costs, and often no solution."""
+    rng = random.Random(seed)
+    size = rng.randint(2, 7)
+    ring = rng.sample(range(size), size)
+    ends = [(ring[i - 1], ring[i]) for i in range(size) if rng.random() < 0.93]
+    ends += [tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(2, 13 - size))]
+    if rng.random() < 0.15:
+        ends.append((0, 0))
+    cost = rng.choice(
+        [lambda: rng.randint(1, 20), lambda: rng.randint(-6, 12), lambda: rng.uniform(-1, 9), lambda: rng.randint(0, 8) / 4]
+    )
+    links = range(len(ends))
+    special = rng.sample([link for link in links if ends[link] != (0, 0)], 2)
+    return dtecp.Instance.from_edges(
+        [(f"n{u}", f"n{v}", cost()) for u, v in ends],
+        [rng.sample(links, 2) for _ in range(rng.randint(0, len(ends) // 2 + 1))],
+        nodes=[f"n{node}" for node in range(size)],
+        groups={"duct": rng.sample(links, min(3, len(ends)))} if rng.random() < 0.3 else None,
+        built=special[:1] if rng.random() < 0.2 else (),
+        forbidden=special[1:] if rng.random() < 0.2 else (),
+    )
+
+
+def plane_instance(size, seed, conflicts=0, among=None):
+    """The complete graph of random points, with conflicts among the `among` shortest links."""
+    rng = random.Random(seed)
+    points = [(rng.uniform(0, 1000), rng.uniform(0, 1000)) for _ in range(size)]
+    rows = [(u, v, round(math.dist(points[u], points[v]))) for u, v in itertools.combinations(range(size), 2)]
+    short = sorted(range(len(rows)), key=lambda link: rows[link][2])[: among or 3 * size]
+    return dtecp.Instance.from_edges(rows, [rng.sample(short, 2) for _ in range(conflicts)])
+
+
+def cliques_of(instance):
+    return [*instance.conflicts.pairs.tolist(), *(group.tolist() for group in instance.conflicts.groups.values())]
+
+
+def networks(instance):
+    """Every feasible network, as a 0/1 row over the links."""
+    size, count = instance.node_count, instance.edge_count
+    x = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    x = x[x[:, instance.built].all(axis=1) & ~x[:, instance.forbidden].any(axis=1)]
+    x = x[~x[:, instance.tails == instance.heads].any(axis=1)]
+    for clique in cliques_of(instance):
+        x = x[x[:, clique].sum(axis=1) <= 1]
+    for side in range(1, 2 ** (size - 1)):
+        x = x[x @ ((side >> instance.tails ^ side >> instance.heads) & 1) >= 2]
+    return x
+
+
+def enumerated_optimum(instance, allowed=lambda network: True):
+    costs = [float(network @ instance.costs) for network in networks(instance) if allowed(network)]
+    return min(costs, default=None)
+
+
+def flow_model(instance):
+    """A compact model. By Robbins' theorem, the links can be oriented so that all sites reach each other."""
+    model = pyo.ConcreteModel()
+    edges, root, others = {edge.id: edge for edge in instance.edges}, instance.nodes[0], instance.node_count - 1
+    arcs = [(link, way) for link in edges for way in (0, 1)]
+    model.x = pyo.Var(list(edges), domain=pyo.Binary)
+    model.oriented = pyo.Var(arcs, domain=pyo.Binary)
+    model.flow = pyo.Var(["out", "back"], arcs, bounds=(0, others))
+    model.rules = pyo.ConstraintList()
+    for link, edge in edges.items():
+        model.rules.add(model.oriented[link, 0] + model.oriented[link, 1] == model.x[link])
+        if edge.source == edge.target:
+            model.x[link].fix(0)
+    for kind, sign in (("out", 1), ("back", -1)):
+        for arc in arcs:
+            model.rules.add(model.flow[kind, *arc] <= others * model.oriented[arc])
+        for node in instance.nodes:
+            net = sum(
+                ((edge.source == node) - (edge.target == node)) * (model.flow[kind, link, 0] - model.flow[kind, link, 1])
+                for link, edge in edges.items()
+            )
+            model.rules.add(net == sign * (others if node == root else -1))
+    for node in instance.nodes:  # implied, but the solver is far quicker with it
+        model.rules.add(sum(int((e.source == node) ^ (e.target == node)) * model.x[e.id] for e in edges.values()) >= 2)
+    for clique in cliques_of(instance):
+        model.rules.add(sum(model.x[instance.edge_ids[link]] for link in clique) <= 1)
+    for links, value in ((instance.built, 1), (instance.forbidden, 0)):
+        for link in links:
+            model.rules.add(model.x[instance.edge_ids[link]] == value)
+    model.total_cost = pyo.Objective(expr=sum(edge.cost * model.x[link] for link, edge in edges.items()))
+    return model
+
+
+def optimum_of(model):
+    """The optimum of a compact model by HiGHS, or None if it is infeasible."""
+    answer = pyo.SolverFactory("highs").solve(model, load_solutions=False, options={"mip_rel_gap": 0})
+    if answer.solver.termination_condition == pyo.TerminationCondition.infeasible:
+        return None
+    pyo.assert_optimal_termination(answer)
+    model.solutions.load_from(answer)
+    return pyo.value(next(model.component_data_objects(pyo.Objective, active=True)))
+
+
+def assert_solved(result, expected):
+    """The result is proven, has the expected cost, and holds a real network."""
+    if expected is None:
+        assert (result.status, result.cost, result.bound, result.edges) == ("infeasible", None, None, ())
+        return
+    assert result.status == "optimal"
+    assert math.isclose(result.cost, expected, rel_tol=1e-7, abs_tol=1e-7), (result.cost, expected)
+    assert (result.bound, result.gap) == (result.cost, 0)
+    assert_network(result)
+
+
+def assert_network(result):
+    graph = nx.MultiGraph([(edge.source, edge.target) for edge in result.edges])
+    graph.add_nodes_from(result.instance.nodes)
+    assert nx.is_connected(graph)
+    assert not nx.has_bridges(graph)
+    chosen = set(result.instance.positions(result.edges).tolist())
+    assert all(len(chosen.intersection(clique)) <= 1 for clique in cliques_of(result.instance))

@@ -1,0 +1,179 @@
+"""The callback layer on each real solver, through `solve` and through `attach`."""
+
+import subprocess
+import sys
+
+import pyomo.environ as pyo
+import pytest
+from oracles import assert_network, assert_solved, enumerated_optimum, flow_model, optimum_of, plane_instance, tiny_instance
+
+import dtecp_pyomo as dtecp
+from dtecp_pyomo.solvers import adapter_named
+
+NODE_LIMIT = {"scip": {"limits/nodes": 1}, "gurobi": {"NodeLimit": 1}, "cplex": {"mip.limits.nodes": 1}}
+
+
+class Broken:
+    name, lazy = "broken", True
+
+    def __init__(self, failures):
+        self.failures = failures
+
+    def separate(self, point):
+        self.failures -= 1
+        if self.failures >= 0:
+            raise ZeroDivisionError("in the callback")
+
+
+def driven(solver, model, **choices):
+    opt = pyo.SolverFactory(f"{solver}_persistent")
+    opt.set_instance(model)
+    return opt, dtecp.attach(opt, model, **choices)
+
+
+def chosen(model):
+    return [edge for edge in model.EDGES if model.x[edge].value > 0.5]
+
+
+@pytest.mark.parametrize("formulation", ["full", "basic"])
+def test_an_exception_in_a_callback_reaches_the_caller(solver, formulation):
+    with pytest.raises(ZeroDivisionError, match="in the callback"):
+        dtecp.solve(dtecp.example(), solver, formulation=formulation, separators=[Broken(1)])
+
+
+def test_an_exception_in_a_user_cut_or_in_progress_reaches_the_caller(solver):
+    optional = Broken(1)
+    optional.lazy = False
+    with pytest.raises(ZeroDivisionError):
+        dtecp.solve(dtecp.example(), solver, formulation="basic", separators=[optional])
+    with pytest.raises(ZeroDivisionError):
+        dtecp.solve(dtecp.example(), solver, formulation="basic", progress=lambda now: now.cost and 1 / 0)
+
+
+def test_threads_and_seed(solver):
+    instance = dtecp.example()
+    assert_solved(dtecp.solve(instance, solver, formulation="basic", threads=2, seed=7), dtecp.solve(instance).cost)
+
+
+def test_native_options_are_passed_on_and_checked(solver):
+    instance = plane_instance(35, 0, conflicts=900, among=250)
+    result = dtecp.solve(instance, solver, formulation="basic", solver_options=NODE_LIMIT[solver])
+    assert result.status in ("feasible", "unknown")
+    assert result.stats.stopped_by == "solver"
+    with pytest.raises(dtecp.InputError, match="no_such_option"):
+        dtecp.solve(dtecp.example(), solver, solver_options={"no_such_option": 1})
+
+
+@pytest.mark.parametrize(("name", "limit"), [("gurobi", "2,000"), ("cplex", "1,000")])
+def test_a_size_limited_licence_is_explained(name, limit):
+    pytest.importorskip({"gurobi": "gurobipy"}.get(name, name))
+    if adapter_named(name).has_full_licence():
+        pytest.skip("this licence has no size limit")
+    instance, message = plane_instance(70, 0), rf"2,415 variables.*{limit}.*--solver scip"
+    with pytest.raises(dtecp.LicenceError, match=message):
+        dtecp.solve(instance, name, formulation="basic")
+    with pytest.raises(dtecp.LicenceError, match=message):
+        driven(name, dtecp.build_model(instance))[0].solve()
+    assert dtecp.solve(instance).solver != name
+
+
+def test_a_solver_is_imported_only_when_used():
+    program = (
+        "import sys, dtecp_pyomo as d; assert 'pyomo' not in sys.modules; d.solve(d.example(), 'scip');"
+        "print([name for name in ('gurobipy', 'cplex', 'numba', 'matplotlib') if name in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
+
+
+def test_attach_agrees_with_enumeration(solver):
+    for instance in map(tiny_instance, range(40)):
+        model, optimum = dtecp.build_model(instance), enumerated_optimum(instance)
+        answer = driven(solver, model)[0].solve(load_solutions=optimum is not None)
+        if optimum is None:
+            assert "infeasible" in str(answer.solver.termination_condition)
+        else:
+            assert pyo.value(model.total_cost) == pytest.approx(optimum, rel=1e-4, abs=1e-6)
+            assert dtecp.check(instance, chosen(model))
+
+
+def test_attach_survives_changes_and_more_solves(solver):
+    instance = plane_instance(12, 3, conflicts=20)
+    model, independent = dtecp.build_model(instance), flow_model(instance)
+    opt, handle = driven(solver, model)
+    opt.solve()
+    assert pyo.value(model.total_cost) == pytest.approx(optimum_of(independent))
+    assert sum(handle.counts.values()) == len(handle.cuts) > 0
+    assert all(cut.violation(dtecp.Point(instance, dict.fromkeys(chosen(model), 1))) <= 0 for cut in handle.cuts)
+
+    for each in (model, independent):
+        each.hub = pyo.Constraint(expr=sum(each.x[e] for e in model.INCIDENT[0]) >= 4)
+    opt.add_constraint(model.hub)
+    opt.solve(model)
+    assert pyo.value(model.total_cost) == pytest.approx(optimum_of(independent))
+
+    used = chosen(model)[0]
+    model.cost[used] += 900
+    independent.total_cost.expr += 900 * independent.x[used]
+    if solver != "scip":  # which follows changes by itself
+        opt.set_objective(model.total_cost)
+    for _ in range(2):
+        opt.solve()
+        assert pyo.value(model.total_cost) == pytest.approx(optimum_of(independent))
+        opt.set_instance(model)
+
+
+def test_attach_uses_no_conflict_that_the_solver_has_dropped(solver):
+    instance = dtecp.example()
+    model = dtecp.build_model(instance)
+    opt, handle = driven(solver, model, lazy=["clique"])
+    for constraint in model.disjunction.values():
+        constraint.deactivate() if solver == "scip" else opt.remove_constraint(constraint)
+    opt.solve()
+    assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance.without_conflicts()).cost)
+    assert handle.counts["clique"] == 0
+
+
+def test_attach_discards_what_a_solve_without_it_found(solver):
+    instance = dtecp.example()
+    model, opt = dtecp.build_model(instance), pyo.SolverFactory(f"{solver}_persistent")
+    opt.set_instance(model)
+    opt.solve(model)
+    assert not dtecp.check(instance, chosen(model))
+    dtecp.attach(opt, model)
+    opt.solve()
+    assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance).cost)
+
+
+def test_attach_raises_a_failed_callback_and_recovers(solver):
+    instance = dtecp.example()
+    model = dtecp.build_model(instance)
+    opt, _ = driven(solver, model, separators=[Broken(1)])
+    with pytest.raises(ZeroDivisionError):
+        opt.solve()
+    opt.solve()
+    assert dtecp.check(instance, chosen(model))
+    assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance).cost)
+
+
+def test_attach_keeps_a_gurobi_callback_of_the_user():
+    model, calls = dtecp.build_model(dtecp.example()), []
+    opt, _ = driven("gurobi", model)
+    opt.set_callback(lambda model, opt, where: calls.append(where))
+    opt.solve()
+    assert calls
+    assert dtecp.check(dtecp.example(), chosen(model))
+
+
+@pytest.mark.parametrize("name", ["gurobi_direct", "highs", "scip_direct", "appsi_gurobi"])
+def test_attach_needs_a_persistent_solver(name):
+    with pytest.raises(dtecp.ModelError, match="gurobi_persistent"):
+        dtecp.attach(pyo.SolverFactory(name), dtecp.build_model(dtecp.example()))
+
+
+def test_a_stop_by_gap_gives_a_valid_bound(solver):
+    instance = plane_instance(25, 0, conflicts=650, among=200)
+    for formulation in ("full", "basic"):
+        result = dtecp.solve(instance, solver, formulation=formulation, gap=0.3)
+        assert (result.status, result.stats.stopped_by) == ("feasible", "gap")
+        assert 0 < result.gap <= 0.3
+        assert_network(result)
