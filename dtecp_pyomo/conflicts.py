@@ -1,7 +1,7 @@
 """The conflict graph: which edges exclude each other."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Set
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,8 @@ class Conflicts:
             name: np.unique(np.asarray(members, dtype=np.int64)) for name, members in (groups or {}).items()
         }
 
+        self._partner_sets: dict[int, frozenset[int]] = {}
+
     def __len__(self) -> int:
         return len(self.pairs) + len(self.groups)
 
@@ -37,6 +39,14 @@ class Conflicts:
             return paired
         rivals = np.unique(np.concatenate([paired, *self._groups_of[edge]]))
         return rivals[rivals != edge]
+
+    def rivals_in(self, edge: int, edges: Set[int]) -> Set[int]:
+        """Those of some edges that are in conflict with this one."""
+        if edge in self._groups_of:
+            return edges & set(self.rivals(edge).tolist())
+        if edge not in self._partner_sets:
+            self._partner_sets[edge] = frozenset(self.rivals(edge).tolist())
+        return edges & self._partner_sets[edge]
 
     def counts(self, edge_count: int) -> Ints:
         """Roughly how many rivals each edge has: one that two rules name counts twice."""

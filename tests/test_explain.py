@@ -32,7 +32,7 @@ def test_the_reason_is_given_in_the_users_labels(ends, rules, kind, message):
 
 def test_a_set_called_minimal_is_minimal():
     checked = 0
-    for instance in map(tiny_instance, range(150)):
+    for instance in map(tiny_instance, range(250)):
         found = dtecp.solve(instance, explain=600).explanation if enumerated_optimum(instance) is None else None
         if found and found.kind == "conflicts":
 

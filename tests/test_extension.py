@@ -125,7 +125,7 @@ def test_an_extension_agrees_with_the_flow_model(solver, change):
 
 
 def test_a_model_follows_one_change_after_another(solver):
-    instance = plane_instance(9, 5, conflicts=25)
+    instance = plane_instance(9, 4, conflicts=30)
     model = dtecp.build_model(instance)
     with_conflicts = dtecp.solve(model, solver)
     assert_solved(with_conflicts, optimum_of(flow_model(instance)))

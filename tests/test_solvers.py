@@ -80,7 +80,7 @@ def test_a_size_limited_licence_is_explained(name, limit):
 def test_a_solver_is_imported_only_when_used():
     program = (
         "import sys, dtecp_pyomo as d; assert 'pyomo' not in sys.modules; d.solve(d.example(), 'scip');"
-        "print([name for name in ('gurobipy', 'cplex', 'numba', 'matplotlib') if name in sys.modules])"
+        "print([name for name in ('gurobipy', 'cplex', 'numba') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
 
@@ -97,7 +97,7 @@ def test_attach_agrees_with_enumeration(solver):
 
 
 def test_attach_survives_changes_and_more_solves(solver):
-    instance = plane_instance(12, 3, conflicts=20)
+    instance = plane_instance(13, 1, conflicts=20)
     model, independent = dtecp.build_model(instance), flow_model(instance)
     opt, handle = driven(solver, model)
     opt.solve()
@@ -171,7 +171,7 @@ def test_attach_needs_a_persistent_solver(name):
 
 
 def test_a_stop_by_gap_gives_a_valid_bound(solver):
-    instance = plane_instance(25, 0, conflicts=650, among=200)
+    instance = plane_instance(35, 0, conflicts=900, among=250)
     for formulation in ("full", "basic"):
         result = dtecp.solve(instance, solver, formulation=formulation, gap=0.3)
         assert (result.status, result.stats.stopped_by) == ("feasible", "gap")

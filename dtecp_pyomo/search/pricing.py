@@ -1,6 +1,6 @@
 """Reduced costs of all edges, and the bound that follows from any duals, optimal or not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +13,7 @@ from ..separation import Inequality
 class Prices:
     """Nonnegative multipliers on the degree rows and on other rows, each taken as a ≥ row.
 
-    A row's partition is half the sum of its parts' cuts, so the multipliers come down to weights on node
+    A row's node sets add up to a weighted sum of cuts, so the multipliers come down to weights on node
     sets. An edge earns the weights of the sets at its two ends, less twice those of the sets that hold both.
     Leaving out that last term gives a quick estimate from below, and only the few edges that pass it are
     priced exactly.
@@ -36,19 +36,11 @@ class Prices:
             self._earned += dual * row.sign * row.rhs
             edges.append(row.edges)
             bonuses.append(dual * row.sign * row.weights)
-            if not len(row.members):
-                continue
-            self._potential[row.members] += dual
-            whole = isinstance(row.parts, int)
-            members.append(row.members)
-            sizes.append(len(row.members))
-            weights.append(2 * dual if whole else dual)
-            if not isinstance(row.parts, int):
-                counts = np.bincount(row.parts)
-                order = np.argsort(row.parts)
-                members.append(row.members[order][counts[row.parts[order]] > 1])
+            for nodes, counts, share in _node_sets(row) if len(row.members) else ():
+                self._potential[nodes] += share * dual
+                members.append(nodes[np.repeat(counts > 1, counts)])  # no edge lies within a single node
                 sizes += counts[counts > 1].tolist()
-                weights += [dual] * int((counts > 1).sum())
+                weights += [2 * share * dual] * (len(sizes) - len(weights))
         nodes = np.concatenate(members)
         sets = np.repeat(np.arange(len(sizes)), sizes)
         self._holds = sparse.csr_array((np.ones(len(nodes)), (nodes, sets)), (instance.node_count, len(sizes)))
@@ -91,3 +83,15 @@ class Prices:
         places, listed = locate(self._bonus_edges, edges)
         reduced[listed] -= self._bonuses[places[listed]]
         return reduced
+
+
+def _node_sets(row: Inequality) -> Iterator[tuple[Ints, Ints, float]]:
+    """The row's sets as a weighted sum of cuts: batches of (nodes set after set, sizes, weight)."""
+    if row.parts is None:
+        yield row.members, np.array([len(row.members)]), 1.0
+        return
+    handle = row.members[np.count_nonzero(row.parts, axis=0) % 2 == 1]  # rounding up adds half of its cut
+    yield handle, np.array([len(handle)]), 0.5
+    for layer in row.parts:
+        counts = np.bincount(layer)
+        yield row.members[np.argsort(layer)[counts[0] :]], counts[1:], 0.5

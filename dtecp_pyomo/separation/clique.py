@@ -36,7 +36,7 @@ class CliqueSeparator:
         violated = sorted((item for item in weighed if item[0] > 1 + MIN_VIOLATION), reverse=True)
         for _, clique in violated[:_MOST_ROWS]:
             edges = point.support.edges[list(clique)].tolist()
-            lifted = extend_clique(point.instance.conflicts, edges, point.columns.edges)
+            lifted = extend_clique(point.instance.conflicts, edges, point.columns.contested)
             yield packing_row(point.instance, lifted, 1, self.name)
 
 
@@ -63,7 +63,7 @@ class PaperCliqueSeparator:
         for clique in _greedy_cliques(_neighbours(point.derived(support_conflicts)), values.__getitem__):
             if len(clique) > 2 and sum(values[place] for place in clique) > 1 + MIN_VIOLATION:
                 edges = point.support.edges[list(clique)].tolist()
-                lifted = extend_clique(point.instance.conflicts, edges, point.columns.edges)
+                lifted = extend_clique(point.instance.conflicts, edges, point.columns.contested)
                 yield packing_row(point.instance, lifted, 1, self.name)
                 return
 

@@ -1,6 +1,6 @@
 """The conflict graph as the clique and odd-cycle separators see it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 import numpy as np
 
@@ -15,16 +15,14 @@ def support_conflicts(point: Point) -> Ints:
     return point.instance.conflicts.among(point.support.edges)
 
 
-def extend_clique(conflicts: Conflicts, clique: Sequence[int], candidates: Ints) -> list[int]:
-    """Grow a clique until none of the ascending candidates fits, taking the cheapest-numbered first."""
-    grown = list(clique)
-    common = conflicts.rivals(grown[0])
-    common = common[locate(candidates, common)[1]]
-    for member in grown[1:]:
-        common = common[locate(conflicts.rivals(member), common)[1]]
-    while len(common):
-        grown.append(int(common[0]))
-        common = common[locate(conflicts.rivals(grown[-1]), common)[1]]
+def extend_clique(conflicts: Conflicts, clique: Sequence[int], candidates: Set[int]) -> list[int]:
+    """Grow a clique until none of the candidates fits."""
+    grown, common = list(clique), candidates
+    for member in clique:
+        common = conflicts.rivals_in(member, common)
+    while common:
+        grown.append(min(common))
+        common = conflicts.rivals_in(grown[-1], common)
     return grown
 
 

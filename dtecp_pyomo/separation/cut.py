@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Mask
-from .graphs import bridgeless_components, components, light_cuts
+from .graphs import bridgeless_components
 from .protocol import MIN_VIOLATION, Inequality, Point
 from .reductions import shrinking_levels, support_graph
+from .tight_sets import cuts_of_last_level
 
 _TOO_LIGHT = 2 - MIN_VIOLATION
 
@@ -43,17 +44,6 @@ def _fractional_sides(point: Point) -> Iterator[Mask]:
     for minor in levels:
         for node in (minor.degrees < _TOO_LIGHT).nonzero()[0]:
             yield minor.node_of == node
-    last = levels[-1]
-    if last.size < 4:  # every cut is a node
-        return
-    # Within one component, a cut weighs the same as in the whole graph.
-    component = components(last.size, last.tails, last.heads)
-    for label in np.flatnonzero(np.bincount(component) > 1):
-        inside = component == label
-        yield inside[last.node_of] if not inside.all() else np.zeros(len(last.node_of), dtype=bool)
-        place = np.cumsum(inside) - 1
-        edges = inside[last.tails]
-        tails, heads = place[last.tails[edges]], place[last.heads[edges]]
-        for side in light_cuts(int(place[-1]) + 1, tails, heads, last.weights[edges], _TOO_LIGHT):
-            smaller = side if 2 * side.sum() <= len(side) else ~side
-            yield (inside & smaller[place])[last.node_of]
+    for side, weight in point.derived(cuts_of_last_level):
+        if weight < _TOO_LIGHT:
+            yield side[levels[-1].node_of]

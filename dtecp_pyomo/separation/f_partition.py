@@ -1,100 +1,122 @@
-"""Disjunctive F-partition inequalities.
+"""Disjunctive F-partition inequalities: finding the handles."""
 
-The handle H is V₁ ∪ … ∪ V_p, each V_i a node of a minor. A tooth is an edge of F or a clique K_i, in δ(H).
-"""
-
-from collections.abc import Iterable, Iterator
-
+from collections.abc import Iterator
+import os
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, bucket, locate
-from .conflict_support import extend_clique, support_conflicts
+from ..arrays import Floats, Ints, bucket, locate
+from .conflict_support import support_conflicts
 from .graphs import components, light_cuts, make_graph
 from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
-from .reductions import Minor, reduced_graph, shrinking_levels, support_graph
+from .reductions import Minor, reduced_graph
+from .teeth import f_partition_row
+from .tight_sets import SetTree, tight_set_tree
 
-_NAME = "f_partition"
 _LARGEST_TREE = 300  # nodes; a larger fractional component is split at its lightest edges
 
 
 class FPartitionSeparator:
-    """Minimum odd cuts, on the reduced graph and on the graphs that shrinking gives."""
+    """Minimum odd cuts, in the support graph joined to a tree of tight sets.
 
-    name = _NAME
+    A cut of that graph pays min(x, 1 − x) for each edge that leaves the handle, and the slack of each set that
+    it parts from its parent. Those sets are the V_i. Below 1, with an odd number of teeth, it is a violated row.
+    """
+
+    name = "f_partition"
     lazy = False
 
     def separate(self, point: Point) -> Iterator[Inequality]:
-        if not point.is_integer:
-            handles = ((minor, handle) for minor in _minors(point) for handle in _odd_cut_handles(point, minor))
-            yield from _violated_rows(point, handles)
+        if point.is_integer:
+            return
+        tree, size = tight_set_tree(point), point.instance.node_count
+        handles = sorted(_odd_cuts(point, tree), key=lambda found: found[0])
+        most = int(float(os.environ.get("FM", 0.07)) * size)
+        for _, side in handles[:most + 5]:
+            if row := f_partition_row(point, *_nested_sets(tree, side, size)):
+                yield row
 
 
 class PaperFPartitionSeparator:
     """The paper's heuristic: odd cycles of fractional edges through tight nodes of the reduced graph."""
 
-    name = _NAME
+    name = "f_partition"
     lazy = False
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         minor = point.derived(reduced_graph)
-        yield from _violated_rows(point, ((minor, handle) for handle in _odd_cycle_handles(minor)))
+        for handle in _odd_cycle_handles(minor):
+            part = np.zeros(minor.size, dtype=np.int32)
+            part[handle] = np.arange(1, len(handle) + 1)
+            part = part[minor.node_of]
+            members = part.nonzero()[0]
+            if len(handle) < minor.size and (row := f_partition_row(point, members, part[None, members])):
+                yield row
 
 
-import os
-MODE = os.environ.get("FP", "rg")
-def _minors(point: Point) -> Iterator[Minor]:
-    if "r" in MODE: yield point.derived(reduced_graph)
-    if "p" in MODE: yield point.derived(support_graph)
-    if "g" in MODE or "a" in MODE:
-        plain = point.derived(support_graph)
-        levels = point.derived(shrinking_levels)
-        label = plain.node_of.copy()
-        for low, high in zip(levels, levels[1:]):
-            parent = np.empty(low.size, dtype=int)
-            parent[low.node_of] = high.node_of
-            gain = np.bincount(parent, low.degrees - 2) - (high.degrees - 2) > 1e-3
-            if high.size < 4: break
-            if gain.any():
-                label = np.where(gain[high.node_of], label.max() + 1 + high.node_of, label)
-                label = np.unique(label, return_inverse=True)[1]
-                yield plain.contract(label)
-                if "g" in MODE: break
-    if "l" in MODE:
-        plain = point.derived(support_graph)
-        for level in point.derived(shrinking_levels)[1:]:
-            if level.size > 3: yield plain.contract(level.node_of)
+def _odd_cuts(point: Point, tree: SetTree) -> Iterator[tuple[float, Ints]]:
+    """Sides of light odd cuts, as items of the tree, each with a rank: low for sparse and much violated rows."""
+    support, items = point.support, len(tree.parent)
+    heavy = point.weights > 0.5
+    odd = np.bincount(np.concatenate([support.tails[heavy], support.heads[heavy]]), minlength=items) % 2
+    fractional = (point.weights < 1 - ZERO).nonzero()[0]
+    loose = (tree.slack > ZERO).nonzero()[0]
+    tails = np.concatenate([support.tails[fractional], loose])
+    heads = np.concatenate([support.heads[fractional], tree.parent[loose]])
+    values = point.weights[fractional]
+    capacity = np.concatenate([np.minimum(values, 1 - values), np.minimum(tree.slack[loose], 1)])
+    flip = np.concatenate([np.abs(1 - 2 * values), np.ones(len(loose))])  # to move an edge into or out of F
+    rivals, savings = _merged_teeth(point, fractional)
 
-
-def _odd_cut_handles(point: Point, minor: Minor) -> Iterator[Ints]:
-    """Handles with Σ (x(δ(v)) − 2) + Σ_F (1 − x_e) + x(δ(H) ∖ F) < 1 for some odd F."""
-    capacity = np.minimum(minor.weights, 1 - minor.weights)
-    slack = np.maximum(minor.degrees - 2, 0)
-    heavy = minor.weights > 0.5
-    odd = np.bincount(np.concatenate([minor.tails[heavy], minor.heads[heavy]]), minlength=minor.size) % 2
-    fractional = (capacity > ZERO).nonzero()[0]
-    tails, heads, capacity = minor.tails[fractional], minor.heads[fractional], capacity[fractional]
-    rivals, savings = _merged_teeth(point, minor.places[fractional])
-
-    for nodes in _pieces(minor.size, tails, heads, capacity):
-        # Node 0 of the small graph stands for V₀: all other nodes, and the slack of these.
-        place = np.zeros(minor.size, dtype=np.intp)
-        place[nodes] = np.arange(1, len(nodes) + 1)
+    off_root = heads != items - 1
+    for piece in _pieces(items, tails[off_root], heads[off_root], capacity[off_root]):
+        place = np.zeros(items, dtype=np.intp)  # node 0 of the small graph stands for all else, with the root
+        place[piece] = np.arange(1, len(piece) + 1)
         touching = (place[tails] != place[heads]).nonzero()[0]
-        loose = nodes[slack[nodes] > ZERO]
-        small_tails = np.concatenate([place[tails[touching]], place[loose]])
-        small_heads = np.concatenate([place[heads[touching]], np.zeros_like(loose)])
-        weights = np.concatenate([capacity[touching], slack[loose]])
+        ends = place[tails[touching]], place[heads[touching]]
         here, both = locate(touching, rivals)
         both = both.all(axis=1)
-        sides = light_cuts(len(nodes) + 1, small_tails, small_heads, weights, 1 + savings[both].max(initial=0))
-        crossing = sides[:, small_tails] != sides[:, small_heads]
-        flips = np.where(crossing[:, : len(touching)], 1 - 2 * capacity[touching], 1).min(axis=1, initial=1)
-        totals = crossing @ weights + np.where(sides[:, 1:] @ odd[nodes] % 2, 0, flips)
-        if both.any():  # merging teeth changes their parity too, so leave that for `_row` to judge
-            saved = (crossing[:, here[both]].all(axis=2) * savings[both]).max(axis=1)
-            totals = np.where(saved > 0, crossing @ weights - saved, totals)
-        for side in sides[totals < 1 - 2 * MIN_VIOLATION]:
-            yield nodes[side[1:]]
+        sides, totals = light_cuts(len(piece) + 1, *ends, capacity[touching], 1 + savings[both].max(initial=0))
+        crossing = sides[:, ends[0]] != sides[:, ends[1]]
+        flips = np.where(crossing, flip[touching], 1).min(axis=1, initial=1)
+        # Merging two teeth changes their parity too, so such a cut is judged when its teeth are chosen.
+        saved = (crossing[:, here[both]].all(axis=2) * savings[both]).max(axis=1, initial=0)
+        totals += np.where(saved > 0, -saved, np.where(sides[:, 1:] @ odd[piece] % 2, 0, flips))
+        for index in (totals < 1 - 2 * MIN_VIOLATION).nonzero()[0].tolist():
+            side = piece[sides[index, 1:]]
+            yield len(side) ** float(os.environ.get("FE", 0.5)) / (1 - totals[index]), side
+
+
+def _nested_sets(tree: SetTree, side: Ints, size: int) -> tuple[Ints, Ints]:
+    """The sets that a cut parts from their parents, as members and a row of parts for each depth."""
+    inside = np.zeros(len(tree.parent), dtype=bool)
+    inside[side] = True
+    used = inside != inside[tree.parent]
+    if side[-1] < size:  # single nodes only
+        return side, np.arange(1, len(side) + 1)[None]
+    above: dict[int, tuple[int, ...]] = {len(used) - 1: ()}  # for each set, the used sets that hold it, outermost first
+
+    def chain(item: int) -> tuple[int, ...]:
+        path = []
+        while item not in above:
+            path.append(item)
+            item = parents[item]
+        for item in reversed(path):
+            above[item] = (*above[parents[item]], item) if used[item] else above[parents[item]]
+        return above[item]
+
+    parents = tree.parent.tolist()
+    holders = np.unique(tree.parent[:size]).tolist()
+    chains = [chain(item) for item in holders]
+    table = np.full((max(map(len, chains)) + 1, len(used)), -1)
+    depth = np.zeros(len(used), dtype=np.intp)
+    for item, sets in zip(holders, chains, strict=True):
+        table[: len(sets), item], depth[item] = sets, len(sets)
+    members = (used[:size] | (depth[tree.parent[:size]] > 0)).nonzero()[0]
+    layers = table[:, tree.parent[members]]
+    single = used[members].nonzero()[0]
+    layers[depth[tree.parent[members[single]]], single] = members[single]
+    numbered = [np.unique(np.append(layer, -1), return_inverse=True)[1][:-1] for layer in layers if layer.max() >= 0]
+    return members, np.array(numbered)
 
 
 def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
@@ -140,65 +162,3 @@ def _odd_cycle_handles(minor: Minor) -> Iterator[Ints]:
                 cycle += [left, right]
                 left, right = parents[left], parents[right]
             yield np.array([*cycle, left])
-
-
-def _violated_rows(point: Point, handles: Iterable[tuple[Minor, Ints]]) -> Iterator[Inequality]:
-    seen = set()
-    for minor, handle in handles:
-        part = np.zeros(minor.size, dtype=np.int32)
-        part[np.sort(handle)] = np.arange(1, len(handle) + 1)
-        part = part[minor.node_of]
-        if len(handle) < minor.size and part.tobytes() not in seen:
-            seen.add(part.tobytes())
-            if row := _row(point, part, len(handle)):
-                yield row
-
-
-def _row(point: Point, part: Ints, part_count: int) -> Inequality | None:
-    """The inequality of this partition with its best teeth, if the point violates it."""
-    support, inside = point.support, part > 0
-    teeth = _teeth(point, inside[support.tails] != inside[support.heads])
-    between = part[support.tails] != part[support.heads]
-    between[[place for tooth in teeth for place in tooth]] = False
-    rhs = part_count - len(teeth) // 2
-    if len(teeth) % 2 == 0 or point.weights[between].sum() > rhs - MIN_VIOLATION:
-        return None
-    edges = _grown(point, inside, [support.edges[tooth].tolist() for tooth in teeth])
-    members = inside.nonzero()[0]
-    return Inequality(point.instance, ">=", rhs, edges, np.full(len(edges), -1.0), members, part[members], _NAME)
-
-
-def _teeth(point: Point, leaving: Mask) -> list[list[int]]:
-    """An odd number of disjoint cliques of δ(H), as places in the support: those that weigh most."""
-    places = leaving.nonzero()[0]
-    value = dict(zip(places.tolist(), point.weights[places].tolist(), strict=True))
-    pairs = point.derived(support_conflicts)
-    rivals = set(map(tuple, pairs[leaving[pairs].all(axis=1)].tolist())) if len(pairs) else set()
-    cliques: list[list[int]] = []
-    for place in sorted(value, key=value.__getitem__, reverse=True):
-        for clique in cliques if rivals else ():
-            if all((min(place, other), max(place, other)) in rivals for other in clique):
-                clique.append(place)
-                break
-        else:
-            cliques.append([place])
-    excess = [sum(value[place] for place in clique) - 0.5 for clique in cliques]
-    chosen = [amount > 0 for amount in excess]
-    if cliques and sum(chosen) % 2 == 0:
-        cheapest = min(range(len(cliques)), key=lambda index: abs(excess[index]))
-        chosen[cheapest] = not chosen[cheapest]
-    return [clique for clique, taken in zip(cliques, chosen, strict=True) if taken]
-
-
-def _grown(point: Point, inside: Mask, teeth: list[list[int]]) -> Ints:
-    """The edges of the teeth, each grown to a maximal clique within δ(H). That never weakens the row."""
-    conflicts, columns = point.instance.conflicts, point.columns
-    taken = [edge for tooth in teeth for edge in tooth]
-    free = None
-    for tooth in teeth:
-        if len(conflicts.rivals(tooth[0])):
-            if free is None:
-                free = columns.edges[inside[columns.tails] != inside[columns.heads]].tolist()
-            candidates = np.array([edge for edge in free if edge not in taken], dtype=np.int64)
-            taken += extend_clique(conflicts, tooth, candidates)[len(tooth) :]
-    return np.sort(taken)

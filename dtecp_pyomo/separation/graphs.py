@@ -31,13 +31,14 @@ def degrees(size: int, tails: Ints, heads: Ints, weights: Floats) -> Floats:
     return (np.bincount(tails, weights, size) + np.bincount(heads, weights, size)).astype(float, copy=False)
 
 
-def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: float) -> Mask:
-    """The cuts of a Gomory–Hu tree that weigh less than `below`: one row each, true on the side without node 0."""
+def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: float) -> tuple[Mask, Floats]:
+    """The cuts of a Gomory–Hu tree that weigh less than `below`: a row each, true on the side without node 0, and the weights."""
     whole = np.rint(capacities * _UNIT).tolist()
     tree, flows = make_graph(size, tails, heads).gomory_hu_tree(whole)
     order, _, parents = tree.bfs(0)
     sides = np.eye(size, dtype=bool)
     for node in order[:0:-1]:
         sides[parents[node]] |= sides[node]
-    ends = zip(tree.get_edgelist(), flows, strict=True)
-    return sides[[u if parents[u] == v else v for (u, v), flow in ends if flow < below * _UNIT]]
+    weights = np.array(flows) / _UNIT
+    lower = np.array([u if parents[u] == v else v for u, v in tree.get_edgelist()])
+    return sides[lower[weights < below]], weights[weights < below]

@@ -48,13 +48,19 @@ class Columns:
     def __len__(self) -> int:
         return len(self.edges)
 
+    @cached_property
+    def contested(self) -> frozenset[int]:
+        """Those that take part in a conflict."""
+        contested = self.instance.conflicts.edges
+        return frozenset(contested[locate(self.edges, contested)[1]].tolist())
+
 
 @dataclass(eq=False, repr=False)
 class Inequality:
     """A linear inequality over all edges of an instance. Make one with `Point.at_least` or `Point.at_most`.
 
-    An edge's coefficient is 1 if it joins two different parts of the node partition, plus its entry in
-    `weights`. So a cut found on a few edges is right for all of them, also those priced in later.
+    An edge's coefficient is its entry in `weights`, plus half the number of node sets that it leaves, rounded
+    up. So a cut found on a few edges is right for all of them, also those priced in later.
     """
 
     instance: Instance
@@ -62,8 +68,8 @@ class Inequality:
     rhs: float
     edges: Ints = field(default_factory=lambda: NO_INTS)  # distinct
     weights: Floats = field(default_factory=lambda: np.empty(0))
-    members: Ints = field(default_factory=lambda: NO_INTS)  # the nodes outside part 0
-    parts: Ints | int = 1  # the part of each member, from 1
+    members: Ints = field(default_factory=lambda: NO_INTS)  # the nodes in some set
+    parts: Ints | None = None  # a row for each depth of nesting: each member's set there, from 1; None for one set
     family: str = ""
 
     @property
@@ -77,10 +83,9 @@ class Inequality:
     @property
     def node_sets(self) -> list[list[Hashable]]:
         """The sets V₁, …, V_p of a cut or F-partition inequality, and nothing for other families."""
-        sets: dict[int, list[Hashable]] = {}
-        for node, part in np.broadcast(self.members, self.parts):
-            sets.setdefault(part, []).append(self.instance.nodes[node])
-        return list(sets.values())
+        layers = np.ones((1, len(self.members)), dtype=int) if self.parts is None else self.parts
+        sets = (self.members[layer == part] for layer in layers for part in range(1, layer.max(initial=0) + 1))
+        return [[self.instance.nodes[node] for node in nodes.tolist()] for nodes in sets]
 
     @property
     def sign(self) -> int:
@@ -93,12 +98,7 @@ class Inequality:
 
     def dense(self, columns: Columns) -> Floats:
         """The coefficient of each column."""
-        if len(self.members):
-            part = np.zeros(self.instance.node_count, dtype=np.int32)
-            part[self.members] = self.parts
-            values = (part[columns.tails] != part[columns.heads]).astype(float)
-        else:
-            values = np.zeros(len(columns))
+        values = self._set_terms(columns) if len(self.members) else np.zeros(len(columns))
         if len(self.edges):
             places, present = locate(columns.edges, self.edges)
             values[places[present]] += self.weights[present]
@@ -109,6 +109,18 @@ class Inequality:
         values = self.dense(columns)
         places = (values != 0).nonzero()[0]
         return places, values[places]
+
+    def _set_terms(self, columns: Columns) -> Floats:
+        part = np.zeros(self.instance.node_count, dtype=np.int32)
+        if self.parts is None or len(self.parts) == 1:
+            part[self.members] = 1 if self.parts is None else self.parts[0]
+            return (part[columns.tails] != part[columns.heads]).astype(float)
+        left = np.ones(len(columns), dtype=np.int32)
+        for layer in self.parts:
+            part[self.members] = layer
+            tails, heads = part[columns.tails], part[columns.heads]
+            left += (tails != heads) * (np.sign(tails) + np.sign(heads))
+        return (left >> 1).astype(float)
 
     def __repr__(self) -> str:
         terms = [f"{'' if a == 1 else f'{a:g} '}x[{edge}]" for edge, a in self.coefficients.items()]

@@ -21,7 +21,6 @@ class Minor:
     tails: Ints
     heads: Ints
     weights: Floats
-    places: Ints  # of the edges, in the point's support; -1 once parallel edges are merged
 
     @cached_property
     def degrees(self) -> Floats:
@@ -31,7 +30,7 @@ class Minor:
         """Join the nodes that have the same label."""
         tails, heads = labels[self.tails], labels[self.heads]
         keep = tails != heads
-        return Minor(int(labels.max()) + 1, labels[self.node_of], tails[keep], heads[keep], self.weights[keep], self.places[keep])
+        return Minor(int(labels.max()) + 1, labels[self.node_of], tails[keep], heads[keep], self.weights[keep])
 
     def contract_edges(self, chosen: Mask | Ints) -> Minor:
         return self.contract(components(self.size, self.tails[chosen], self.heads[chosen]))
@@ -40,7 +39,7 @@ class Minor:
         codes = np.minimum(self.tails, self.heads) * self.size + np.maximum(self.tails, self.heads)
         distinct, places = np.unique(codes, return_inverse=True)
         tails, heads = np.divmod(distinct, self.size)
-        return Minor(self.size, self.node_of, tails, heads, np.bincount(places, self.weights).astype(float), np.full(len(tails), -1))
+        return Minor(self.size, self.node_of, tails, heads, np.bincount(places, self.weights).astype(float))
 
 
 def support_graph(point: Point) -> Minor:
@@ -48,7 +47,7 @@ def support_graph(point: Point) -> Minor:
     size = point.instance.node_count
     proper = (point.support.tails != point.support.heads).nonzero()[0]
     return Minor(
-        size, np.arange(size), point.support.tails[proper], point.support.heads[proper], point.weights[proper], proper
+        size, np.arange(size), point.support.tails[proper], point.support.heads[proper], point.weights[proper]
     )
 
 
