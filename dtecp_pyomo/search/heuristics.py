@@ -26,7 +26,7 @@ import os
 E = lambda k, d: float(os.environ.get(k, d))
 _SMALL = 200  # edges; the solver is done with fewer before the compiled search has loaded
 _SLICE = 2_000_000  # steps between looks at the clock, some 50 ms
-_HEATS = (0.15, 1.0, 0.3, 3.0)  # sparse conflicts like it cold, and dense ones hot
+_HEATS = (0.06, 1.0, 0.2, 3.0)  # sparse conflicts like it cold, and dense ones hot
 
 
 class Heuristics:
@@ -36,6 +36,7 @@ class Heuristics:
         self._candidates, self._potentials = nearby, np.zeros(self._instance.node_count)
         self._search: LocalSearch | None = None
         self._next_node, self._runs = 0, 0
+        self._random = np.random.default_rng(seed)
         self._worthwhile = self._instance.edge_count >= _SMALL
         self._patience = state.seconds + state.seconds_left / 3
 
@@ -60,9 +61,9 @@ class Heuristics:
         state.enter("local search")
         self._follow(root.prices, root.point)
         deadline = state.seconds + 0.7 * state.seconds_left
-        for run in range(int(E("MR", 5)) if self._worthwhile else 1):
-            self._improve(root.point, E("E0", 10000) * 1.5**run)
-            small = int(E("CM", 2.5) * 1.3**run * nodes)
+        for run in range(int(E("MR", 20)) if self._worthwhile else 1):
+            self._improve(root.point, E("E0", 1500) * 1.15**run)
+            small = int(E("CM", 2.2) * E("CG", 1.11)**run * nodes)
             if state.proven or state.seconds > deadline or len(survivors(state, root.prices, small)[0]) < small:
                 return
 
@@ -86,7 +87,7 @@ class Heuristics:
         if not self._worthwhile or not self._compiled():
             self._round(point)
             return
-        resume = state.incumbent if self._runs % 3 == 2 else None
+        resume = state.incumbent if self._runs % int(E("RS", 5)) == int(E("RS", 5)) - 1 else None
         start = resume.edges if resume else greedy_network(instance, self._order(point), keep_conflicts=False)
         if start is None:
             return
@@ -98,7 +99,7 @@ class Heuristics:
         self._search.restart(start)
         # Far from the bound, conflicts are what matters, and getting around them takes more heat.
         far = state.upper - state.bound > 0.02 * abs(state.bound)
-        hottest = E("H0", _HEATS[self._runs % 4 if far else self._runs % 2 * 2])
+        hottest = E("HM", 1) * _HEATS[self._runs % 4 if far else self._runs % 2 * 2]
         self._runs += 1
         steps = effort * instance.node_count
         slices = max(8, int(steps / _SLICE))
@@ -139,4 +140,5 @@ class Heuristics:
         if point is None:
             return by_cost
         support = point.support.edges
-        return np.append(support[np.lexsort((costs[support], -point.weights.round(3)))], by_cost)
+        noise = self._random.uniform(0, E("NO", 0.5) * (self._runs > 0), len(support))
+        return np.append(support[np.lexsort((costs[support], -point.weights.round(3) + noise))], by_cost)

@@ -15,7 +15,7 @@ from ..separation.protocol import ZERO, Columns
 from ..separation.rounds import row_size, violated_rows
 
 import os
-_MOST_CUTS = int(os.environ.get("MC", 40))
+_MOST_CUTS = int(os.environ.get("MC", 12))
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ import numpy as np
 import pyscipopt as scip
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
+from pyomo.core import Constraint, SOSConstraint, Var
 from pyomo.repn import generate_standard_repn
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term, Variable
@@ -32,9 +33,13 @@ _TUNED = {
     "misc/scaleobj": False,
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
-    "separating/gomory/freq": 0,
+    "conflict/enable": False,
+    "branching/relpscost/inferenceweight": 0.3,
+    "lp/rowagelimit": 4,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/maxlookahead": 2,
     "separating/zerohalf/freq": 0,
-} | json.loads(os.environ.get("SP", "{}"))
+} | {k.replace("R/", "branching/relpscost/"): eval(v) for k, v in (kv.split(":") for kv in os.environ.get("SP", "").split(",") if kv)}
 
 
 class _LinearScipPersistent(ScipPersistent):
@@ -51,8 +56,15 @@ class _LinearScipPersistent(ScipPersistent):
         row = ExprCons(_linear(self, repn), *sides)
         self._pyomo_con_to_solver_con_map[con] = self._solver_model.addCons(row, initial=not waits, removable=waits)
 
-    def _add_parameters(self, params: Any) -> None:
-        """Our core models use parameters in linear terms only, where they stand as numbers."""
+    def set_instance(self, pyomo_model: Any) -> None:
+        """A core model never changes, so leave out the change detector, which costs more than the rest."""
+        self._clear()
+        self._pyomo_model, self._solver_model = pyomo_model, scip.Model()
+        for variable in pyomo_model.component_data_objects(Var):
+            self._add_var(variable)
+        self._add_constraints(list(pyomo_model.component_data_objects(Constraint)))
+        self._add_sos_constraints(list(pyomo_model.component_data_objects(SOSConstraint)))
+        self._set_objective(pyomo_model.total_cost)
 
 
 def _set_objective(opt: Any, objective: Any) -> None:
@@ -127,6 +139,8 @@ class ScipAdapter(Adapter):
     def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
         native = self.native
         self._handler.seeds = rows
+        if rows and native.getParam("separating/maxroundsroot") < 0:
+            native.setParam("separating/maxroundsroot", 1)  # the root LP has done those rounds
         if start is not None:
             solution = native.createSol() if len(start) == len(self.variables) else native.createPartialSol()
             for variable, value in zip(self.variables, start.tolist(), strict=False):
