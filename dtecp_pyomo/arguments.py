@@ -17,7 +17,7 @@ WarmStart = Result | str | PathLike[str] | Iterable[EdgeName]
 
 
 def check_numbers(time_limit: Any, gap: Any, threads: Any, seed: Any, explain: Any) -> None:
-    ranges = (
+    ranges: tuple[tuple[str, Any, Any, float, float], ...] = (
         ("the time limit", 0 if time_limit is None else time_limit, Real, 0, math.inf),
         ("the gap", gap, Real, 0, 1),
         ("the number of threads", threads, Integral, 1, 1024),

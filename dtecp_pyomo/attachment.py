@@ -46,7 +46,12 @@ def attach(
     """
     graph = read_graph(model)
     adapter: Adapter = getattr(opt, "_dtecp_adapter", None) or adapter_for(opt)
-    choice = formulation, families if families is None else _listed(families), _listed(lazy), _listed(separators)
+    choice = (
+        formulation,
+        families if families is None else _listed(families),
+        _listed(lazy),
+        _listed(separators),
+    )
     attachment = Attachment(Counter({separator.name: 0 for separator in all_separators(graph, *choice)}))
     if adapter.model is None:
         opt.set_instance(model)
@@ -55,7 +60,7 @@ def attach(
     def install() -> CutLoop:
         """Read the model anew: the user may have changed it, or called `set_instance`, since the last solve."""
         if adapter.model is not model:
-            raise ModelError("the solver holds another model: call opt.set_instance(model), then attach to that model")
+            raise ModelError("the solver holds another model: call opt.set_instance(model) first")
         adapter.refresh()
         graph = read_graph(model)
         x = [model.x[edge] for edge in graph.edge_ids]
@@ -67,7 +72,9 @@ def attach(
 
     def solve(*models: Any, **options: Any) -> Any:
         if any(given is not model for given in (*models, options.pop("model", model))):
-            raise ModelError("the callbacks were attached to another model: call dtecp.attach(opt, model) again")
+            raise ModelError(
+                "the callbacks were attached to another model: call dtecp.attach(opt, model) again"
+            )
         loop = install()
         try:
             return type(opt).solve(opt, model, **options)

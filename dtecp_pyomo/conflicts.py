@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Set
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ class Conflicts:
     A group stays one clique: nothing here expands it into pairs, except on a given few edges.
     """
 
-    def __init__(self, pairs: ArrayLike = (), groups: Mapping[Hashable, ArrayLike] | None = None) -> None:
+    def __init__(self, pairs: ArrayLike = (), groups: Mapping[Any, ArrayLike] | None = None) -> None:
         self.pairs = _distinct(np.asarray(pairs, dtype=np.int64).reshape(-1, 2))
         self.groups: dict[Hashable, Ints] = {
             name: np.unique(np.asarray(members, dtype=np.int64)) for name, members in (groups or {}).items()

@@ -20,7 +20,9 @@ def structural_fault(instance: Instance, skeleton: Ints) -> Explanation | None:
     return _built_conflict(instance) or _weak_part(instance, skeleton)
 
 
-def conflict_subsets(instance: Instance, feasible: Callable[[Instance], bool | None]) -> Iterator[Explanation]:
+def conflict_subsets(
+    instance: Instance, feasible: Callable[[Instance], bool | None]
+) -> Iterator[Explanation]:
     """Ever smaller sets of conflicts that cannot all hold, given that all of them cannot.
 
     Conflicts are dropped in halves, then in quarters, and at last one by one. `feasible` answers None where
@@ -31,7 +33,9 @@ def conflict_subsets(instance: Instance, feasible: Callable[[Instance], bool | N
 
     def conflicts(items: Ints) -> Conflicts:
         groups = [names[item - len(pairs)] for item in items[items >= len(pairs)].tolist()]
-        return Conflicts(pairs[items[items < len(pairs)]], {name: instance.conflicts.groups[name] for name in groups})
+        return Conflicts(
+            pairs[items[items < len(pairs)]], {name: instance.conflicts.groups[name] for name in groups}
+        )
 
     kept = np.arange(len(instance.conflicts))
     yield _of_conflicts(instance, instance.conflicts, minimal=False)
@@ -79,14 +83,18 @@ def _describe(instance: Instance, group: Hashable, members: Ints) -> str:
     links = [instance.describe(edge) for edge in members[:6]]
     if group is None:
         return " or ".join(links)
-    return f"group {group}: one of {', '.join(links)}" + (f" and {len(members) - 6} more" if len(members) > 6 else "")
+    return f"group {group}: one of {', '.join(links)}" + (
+        f" and {len(members) - 6} more" if len(members) > 6 else ""
+    )
 
 
 def _built_conflict(instance: Instance) -> Explanation | None:
     for pair in instance.built[instance.conflicts.among(instance.built)[:1]]:
         edges = tuple(instance.records(pair))
         message = f"{' and '.join(map(instance.describe, pair))} are both required, but they are in conflict"
-        return Explanation(kind="built_conflict", message=message, edges=edges, conflicts=(edges,), minimal=True)
+        return Explanation(
+            kind="built_conflict", message=message, edges=edges, conflicts=(edges,), minimal=True
+        )
     return None
 
 
@@ -103,12 +111,19 @@ def _weak_part(instance: Instance, skeleton: Ints) -> Explanation | None:
     leaving = skeleton[between & ((piece[tails] == weakest) | (piece[heads] == weakest))]
     sites, usable = list_sites(instance, nodes), "usable " if len(instance.forbidden) else ""
     if len(nodes) == 1:
-        has = f"only one {usable}link, {instance.describe(leaving[0])}" if len(leaving) else f"no {usable}link"
+        has = (
+            f"only one {usable}link, {instance.describe(leaving[0])}" if len(leaving) else f"no {usable}link"
+        )
         kind, message = "degree", f"site {sites} has {has}, and needs two"
     elif len(leaving):
         kind = "bridge"
-        message = f"{instance.describe(leaving[0])} is a bridge: no other {usable}link joins {sites} to the other sites"
+        message = (
+            f"{instance.describe(leaving[0])} is a bridge: no other {usable}link joins {sites} to the rest"
+        )
     else:
-        kind, message = "disconnected", f"the network is disconnected: no {usable}link joins {sites} to the other sites"
+        kind, message = (
+            "disconnected",
+            f"the network is disconnected: no {usable}link joins {sites} to the other sites",
+        )
     labels = tuple(instance.nodes[node] for node in nodes)
     return Explanation(kind=kind, message=message, nodes=labels, edges=tuple(instance.records(leaving)))

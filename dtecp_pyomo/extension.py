@@ -36,7 +36,9 @@ def read_graph(model: Any) -> Instance:
         costs = [pyo.value(model.cost[edge]) for edge in ids] if hasattr(model, "cost") else [0] * len(ids)
     except (KeyError, ValueError) as error:
         raise ModelError(f"each edge needs a cost, and a source and a target in NODES: {error}") from None
-    graph = Instance.from_edges(zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name)
+    graph = Instance.from_edges(
+        zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name
+    )
     if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
         shared = {name: getattr(origin, name) for name in ("name", "coordinates", "geographic", "keys")}
         return replace(graph, **shared)
@@ -172,8 +174,9 @@ class Extension:
                 self.rows.append(Inequality(self.instance, ">=", 1, family=x.name))  # 0 ≥ 1: no value fits
             elif lower > 1e-5:
                 built.append(position)
-        rules = {"built": np.array(built, dtype=np.int64), "forbidden": np.array(forbidden, dtype=np.int64)}
-        self.instance = replace(self.instance, conflicts=conflicts, **rules)
+        self.instance = replace(
+            self.instance, conflicts=conflicts, built=np.array(built, int), forbidden=np.array(forbidden, int)
+        )
 
     def _other_variables(self) -> Iterator[Any]:
         sources = [] if self.other_costs is None else [identify_variables(self.objective.expr)]
@@ -238,6 +241,6 @@ def _refuse_untransformed(model: Any) -> None:
         for component in model.component_data_objects(kind, active=True):
             if hasattr(component, "deactivate"):  # so it states a rule, which must not be dropped unseen
                 raise ModelError(
-                    f"{component.name} is a {kind.__name__}, which the solvers cannot take: transform the model"
-                    " first, for example with 'gdp.bigm' or 'core.logical_to_linear'"
+                    f"{component.name} is a {kind.__name__}, which the solvers cannot take:"
+                    " transform the model first, for example with 'gdp.bigm' or 'core.logical_to_linear'"
                 )

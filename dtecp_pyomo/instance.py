@@ -195,7 +195,7 @@ class Instance:
     def describe(self, position: int | np.integer[Any]) -> str:
         """A link as messages name it."""
         source, target = self.nodes[self.tails[position]], self.nodes[self.heads[position]]
-        return f"link {self.edge_ids[position]} ({source} – {target})"
+        return f"link {self.edge_ids[int(position)]} ({source} – {target})"
 
     @cached_property
     def usable(self) -> Mask:

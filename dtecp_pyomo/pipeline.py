@@ -137,7 +137,9 @@ def _explain(state: State, seconds: float) -> None:
         if state.should_stop() or state.seconds >= deadline:
             return None
         limit = min(deadline - state.seconds, seconds / 3, state.seconds_left)
-        found = solve(instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.should_stop())
+        found = solve(
+            instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.should_stop()
+        )
         return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
 
     state.phase = "explanation"

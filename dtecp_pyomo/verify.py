@@ -74,7 +74,7 @@ def _weak_spots(instance: Instance, chosen: Ints) -> Iterator[str]:
                 reached.append(neighbour)
     if len(reached) < instance.node_count:
         cut_off = [node for node in range(instance.node_count) if node not in parent]
-        smaller = list_sites(instance, min(cut_off, sorted(reached), key=len))
+        smaller = list_sites(instance, cut_off if len(cut_off) <= len(reached) else sorted(reached))
         yield f"the design is disconnected: nothing joins {smaller} to the other sites"
         return
 

@@ -21,7 +21,12 @@ def tiny_instance(seed):
     if rng.random() < 0.15:
         ends.append((0, 0))
     cost = rng.choice(
-        [lambda: rng.randint(1, 20), lambda: rng.randint(-6, 12), lambda: rng.uniform(-1, 9), lambda: rng.randint(0, 8) / 4]
+        [
+            lambda: rng.randint(1, 20),
+            lambda: rng.randint(-6, 12),
+            lambda: rng.uniform(-1, 9),
+            lambda: rng.randint(0, 8) / 4,
+        ]
     )
     links = range(len(ends))
     special = rng.sample([link for link in links if ends[link] != (0, 0)], 2)
@@ -45,7 +50,10 @@ def plane_instance(size, seed, conflicts=0, among=None):
 
 
 def cliques_of(instance):
-    return [*instance.conflicts.pairs.tolist(), *(group.tolist() for group in instance.conflicts.groups.values())]
+    return [
+        *instance.conflicts.pairs.tolist(),
+        *(group.tolist() for group in instance.conflicts.groups.values()),
+    ]
 
 
 def networks(instance):
@@ -69,7 +77,11 @@ def enumerated_optimum(instance, allowed=lambda network: True):
 def flow_model(instance):
     """A compact model. By Robbins' theorem, the links can be oriented so that all sites reach each other."""
     model = pyo.ConcreteModel()
-    edges, root, others = {edge.id: edge for edge in instance.edges}, instance.nodes[0], instance.node_count - 1
+    edges, root, others = (
+        {edge.id: edge for edge in instance.edges},
+        instance.nodes[0],
+        instance.node_count - 1,
+    )
     arcs = [(link, way) for link in edges for way in (0, 1)]
     model.x = pyo.Var(list(edges), domain=pyo.Binary)
     model.oriented = pyo.Var(arcs, domain=pyo.Binary)
@@ -84,12 +96,15 @@ def flow_model(instance):
             model.rules.add(model.flow[kind, *arc] <= others * model.oriented[arc])
         for node in instance.nodes:
             net = sum(
-                ((edge.source == node) - (edge.target == node)) * (model.flow[kind, link, 0] - model.flow[kind, link, 1])
+                ((edge.source == node) - (edge.target == node))
+                * (model.flow[kind, link, 0] - model.flow[kind, link, 1])
                 for link, edge in edges.items()
             )
             model.rules.add(net == sign * (others if node == root else -1))
     for node in instance.nodes:  # implied, but the solver is far quicker with it
-        model.rules.add(sum(int((e.source == node) ^ (e.target == node)) * model.x[e.id] for e in edges.values()) >= 2)
+        model.rules.add(
+            sum(int((e.source == node) ^ (e.target == node)) * model.x[e.id] for e in edges.values()) >= 2
+        )
     for clique in cliques_of(instance):
         model.rules.add(sum(model.x[instance.edge_ids[link]] for link in clique) <= 1)
     for links, value in ((instance.built, 1), (instance.forbidden, 0)):

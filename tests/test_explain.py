@@ -20,8 +20,18 @@ def explanation(ends, conflicts=(), **rules):
         ("ab bc ca", {"forbidden": [0]}, "degree", "site a has only one usable link"),
         ("ab bc ca cx xy yz zx", {}, "bridge", "link 3 (c – x) is a bridge"),
         ("ab bc ca xy yz zx", {}, "disconnected", "no link joins a, b, c to the other sites"),
-        ("ab bc ca ab", {"conflicts": [(0, 3)], "built": [0, 3]}, "built_conflict", "link 0 (a – b) and link 3"),
-        ("ab bc ca", {"groups": {"Rhine": [0, 1]}}, "conflicts", "group Rhine: one of link 0 (a – b), link 1"),
+        (
+            "ab bc ca ab",
+            {"conflicts": [(0, 3)], "built": [0, 3]},
+            "built_conflict",
+            "link 0 (a – b) and link 3",
+        ),
+        (
+            "ab bc ca",
+            {"groups": {"Rhine": [0, 1]}},
+            "conflicts",
+            "group Rhine: one of link 0 (a – b), link 1",
+        ),
     ],
 )
 def test_the_reason_is_given_in_the_users_labels(ends, rules, kind, message):
@@ -33,7 +43,9 @@ def test_the_reason_is_given_in_the_users_labels(ends, rules, kind, message):
 def test_a_set_called_minimal_is_minimal():
     checked = 0
     for instance in map(tiny_instance, range(250)):
-        found = dtecp.solve(instance, explain=600).explanation if enumerated_optimum(instance) is None else None
+        found = (
+            dtecp.solve(instance, explain=600).explanation if enumerated_optimum(instance) is None else None
+        )
         if found and found.kind == "conflicts":
 
             def holds(cliques, instance=instance):

@@ -8,7 +8,15 @@ import random
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
-from oracles import assert_solved, enumerated_optimum, flow_model, networks, optimum_of, plane_instance, tiny_instance
+from oracles import (
+    assert_solved,
+    enumerated_optimum,
+    flow_model,
+    networks,
+    optimum_of,
+    plane_instance,
+    tiny_instance,
+)
 from pyomo.gdp import Disjunction
 
 import dtecp_pyomo as dtecp
@@ -19,7 +27,9 @@ def touching(instance, node):
 
 
 def hub(model, instance, rng):
-    model.hub = pyo.Constraint(expr=sum(model.x[e] for e in touching(instance, rng.choice(instance.nodes))) >= 4)
+    model.hub = pyo.Constraint(
+        expr=sum(model.x[e] for e in touching(instance, rng.choice(instance.nodes))) >= 4
+    )
 
 
 def mixed_rows(model, instance, rng):
@@ -119,7 +129,9 @@ def test_an_extension_agrees_with_the_flow_model(solver, change):
             assert {e for e in model.EDGES if model.x[e].value} == {edge.id for edge in result.edges}
             objective = next(model.component_data_objects(pyo.Objective, active=True))
             assert pyo.value(objective) == pytest.approx(result.cost)
-            assert all(row.slack() > -1e-4 for row in model.component_data_objects(pyo.Constraint, active=True))
+            assert all(
+                row.slack() > -1e-4 for row in model.component_data_objects(pyo.Constraint, active=True)
+            )
         else:
             assert result.explanation.kind == "model"
 
@@ -152,8 +164,12 @@ def test_a_constraint_needs_links_that_the_plain_solve_eliminates(solver, throug
     dearest = [edge.id for edge in sorted(instance.edges, key=lambda edge: edge.cost)[-3:]]
     model = dtecp.build_model(instance)
     model.one = pyo.Var(bounds=(1, 2))
-    model.long = pyo.Constraint(expr=sum(model.x[e] for e in dearest) >= (model.one if through_a_variable else 1))
-    expected = min(dtecp.solve(instance.with_rules(built=[e]), "scip", formulation="basic").cost for e in dearest)
+    model.long = pyo.Constraint(
+        expr=sum(model.x[e] for e in dearest) >= (model.one if through_a_variable else 1)
+    )
+    expected = min(
+        dtecp.solve(instance.with_rules(built=[e]), "scip", formulation="basic").cost for e in dearest
+    )
     assert_solved(dtecp.solve(model, solver), expected)
     assert expected > plain.cost
     assert plain.stats.core_edges < instance.edge_count / 3

@@ -43,10 +43,14 @@ def test_no_network_costs_less_than_the_bound_plus_a_reduced_cost():
     for instance in map(tiny_instance, range(60)):
         if len(feasible := networks(instance)):
             problem = Problem(instance)
-            root = RootLoop(State(problem), all_separators(instance), skeleton(instance, problem.costs, 2)).run()
+            root = RootLoop(
+                State(problem), all_separators(instance), skeleton(instance, problem.costs, 2)
+            ).run()
             reduced = root.prices.of(np.arange(instance.edge_count))
             reduced[instance.built] = 0
-            assert (feasible @ problem.costs >= root.prices.bound + (feasible * reduced).max(axis=1) - 1e-6).all()
+            assert (
+                feasible @ problem.costs >= root.prices.bound + (feasible * reduced).max(axis=1) - 1e-6
+            ).all()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -62,8 +66,12 @@ def test_the_cut_relaxation_is_the_lp_with_every_cut(seed):
     lp.run()
     relaxation = dtecp.root_relaxation(instance, [])
     assert relaxation.bound == pytest.approx(lp.getObjectiveValue())
-    assert sum(edge.cost * relaxation.point[edge] for edge in instance.edges) == pytest.approx(relaxation.bound)
-    assert relaxation.bound - 1e-6 <= dtecp.root_relaxation(instance).bound <= dtecp.solve(instance).cost + 1e-6
+    assert sum(edge.cost * relaxation.point[edge] for edge in instance.edges) == pytest.approx(
+        relaxation.bound
+    )
+    assert (
+        relaxation.bound - 1e-6 <= dtecp.root_relaxation(instance).bound <= dtecp.solve(instance).cost + 1e-6
+    )
 
 
 def test_an_infeasible_relaxation_has_an_infinite_bound():

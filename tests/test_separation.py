@@ -34,7 +34,10 @@ def random_case(seed):
     conflicts = [rng.sample(contested, 2) for _ in range(rng.randint(0, 9))]
     groups = {"duct": rng.sample(contested, 3)} if seed % 4 == 0 else None
     instance = dtecp.Instance.from_edges(rows, conflicts, groups=groups)
-    x = np.array([rng.choice([[0, 1, 1], [0, 0.5, 0.5, 1], [0, 0.25, 0.4, 0.5, 0.75, 1]][seed % 3]) for _ in rows], float)
+    x = np.array(
+        [rng.choice([[0, 1, 1], [0, 0.5, 0.5, 1], [0, 0.25, 0.4, 0.5, 0.75, 1]][seed % 3]) for _ in rows],
+        float,
+    )
     for first, second in conflict_graph(instance).edges:
         if x[first] + x[second] > 1:
             x[[first, second]] = (1, 0) if seed % 3 == 0 else np.minimum(x[[first, second]], 0.5)
@@ -48,7 +51,9 @@ def prism_case(seed):
     conflicts = []
     for node in range(3):
         share = rng.choice([None, 1, 0.75, 0.5])
-        rows += [(node, node + 3, 1)] if share is None else [(node, node + 3, share), (node, node + 3, 1 - share)]
+        rows += (
+            [(node, node + 3, 1)] if share is None else [(node, node + 3, share), (node, node + 3, 1 - share)]
+        )
         conflicts += [] if share is None else [(len(rows) - 2, len(rows) - 1)]
     rows += [(*rng.sample(range(6), 2), 0) for _ in range(14 - len(rows))]
     conflicts += [(13, rng.randrange(6, 13)), (12, rng.randrange(6, 12))]
@@ -63,7 +68,9 @@ CASES = [*map(random_case, range(240)), *map(prism_case, range(40))]
 def test_each_row_is_violated_and_valid(family, formulation):
     checked = 0
     for instance, x in CASES:
-        rows = list(separator(instance, family, formulation).separate(dtecp.Point(instance, dict(enumerate(x)))))
+        rows = list(
+            separator(instance, family, formulation).separate(dtecp.Point(instance, dict(enumerate(x))))
+        )
         feasible = networks(instance) if rows else ()
         for row in rows:
             assert row.sign * (vector(row) @ x - row.rhs) < -1e-6
@@ -114,7 +121,16 @@ def test_a_closed_walk_becomes_a_simple_odd_cycle():
 
 @pytest.mark.parametrize("formulation", ["full", "paper"])
 def test_the_point_of_figure_3_gives_inequality_11(formulation):
-    ends = {"e1": (1, 2), "e2": (1, 3), "e3": (2, 3), "e4": (3, 4), "f1": (2, 4), "f2": (1, 4), "g1": (1, 4), "g2": (3, 4)}
+    ends = {
+        "e1": (1, 2),
+        "e2": (1, 3),
+        "e3": (2, 3),
+        "e4": (3, 4),
+        "f1": (2, 4),
+        "f2": (1, 4),
+        "g1": (1, 4),
+        "g2": (3, 4),
+    }
     instance = dtecp.Instance.from_edges([(*pair, 1) for pair in ends.values()], [("g1", "g2")], ids=ends)
     point = dtecp.Point(instance, {"e1": 0.5, "e2": 0.5, "e3": 0.5, "f1": 1, "f2": 1, "g2": 1})
     rows = separator(instance, "f_partition", formulation).separate(point)

@@ -46,14 +46,27 @@ def test_agrees_with_a_flow_model(solver, formulation):
 def test_elimination_and_local_search_lose_nothing(seed):
     instance = plane_instance(30, seed, conflicts=40 * seed, among=120)
     if seed % 2:  # non-metric, with some negative costs
-        instance = replace(instance, costs=instance.costs * np.random.default_rng(seed).uniform(-0.05, 2, 435))
+        instance = replace(
+            instance, costs=instance.costs * np.random.default_rng(seed).uniform(-0.05, 2, 435)
+        )
     assert_solved(dtecp.solve(instance, "scip"), dtecp.solve(instance, "gurobi", formulation="basic").cost)
 
 
 KNOWN = [
     *("a150_700", "a200_650", "gr125_650", "gr175_700", "kroA100_12458", "eil76_12458", "st70_12458"),
-    *("pr107_12458", "ch130_15668", "rat99_15668", "lin105_15668", "a280_49629", "u159_49629", "lin105_49629"),
-    *(f"tsplib/{name}.tsp" for name in ("kroA100", "burma14", "ulysses16", "gr17", "bays29", "att48", "brazil58")),
+    *(
+        "pr107_12458",
+        "ch130_15668",
+        "rat99_15668",
+        "lin105_15668",
+        "a280_49629",
+        "u159_49629",
+        "lin105_49629",
+    ),
+    *(
+        f"tsplib/{name}.tsp"
+        for name in ("kroA100", "burma14", "ulysses16", "gr17", "bays29", "att48", "brazil58")
+    ),
     *(f"conflict-graphs/CMST_{name}.cms" for name in ("25_120_500_241", "25_60_124_61", "25_60_18_1")),
     *(f"conflict-graphs/CMST_{name}.cms" for name in ("25_90_281_151", "50_245_2093_331", "50_245_299_271")),
     *("conflict-graphs/z50-200-199.gcc", "conflict-graphs/z50-200-995.gcc"),
@@ -101,7 +114,9 @@ def test_scaling_the_costs_keeps_the_design(solver, kind):
     """On a grid, with its many ties."""
     points = list(itertools.product(range(5), range(5)))
     length = {"whole": round, "decimal": lambda d: round(d, 2), "real": float}[kind]
-    rows = [(p, q, length(3 * np.hypot(p[0] - q[0], p[1] - q[1]))) for p, q in itertools.combinations(points, 2)]
+    rows = [
+        (p, q, length(3 * np.hypot(p[0] - q[0], p[1] - q[1]))) for p, q in itertools.combinations(points, 2)
+    ]
     instance = dtecp.Instance.from_edges(rows, [(0, 4), (1, 24), (24, 28)])
     plain = dtecp.solve(instance, solver)
     for factor in (1e-6, 1e9):
@@ -115,9 +130,19 @@ def test_scaling_the_costs_keeps_the_design(solver, kind):
 def test_small_differences_count_beside_huge_costs(solver, formulation):
     for seed in range(40):
         rng, instance = random.Random(seed), tiny_instance(seed)
-        choices = [[0, 0, 1, 2, 3, 1e9], [1e9 + step for step in range(5)], [0.001, 0.002, 0.005, 1e6], [1, 2, 1e12]]
-        instance = replace(instance, costs=np.array([float(rng.choice(choices[seed % 4])) for _ in instance.costs]))
-        result, optimum = dtecp.solve(instance, solver, formulation=formulation, explain=0), enumerated_optimum(instance)
+        choices = [
+            [0, 0, 1, 2, 3, 1e9],
+            [1e9 + step for step in range(5)],
+            [0.001, 0.002, 0.005, 1e6],
+            [1, 2, 1e12],
+        ]
+        instance = replace(
+            instance, costs=np.array([float(rng.choice(choices[seed % 4])) for _ in instance.costs])
+        )
+        result, optimum = (
+            dtecp.solve(instance, solver, formulation=formulation, explain=0),
+            enumerated_optimum(instance),
+        )
         assert_solved(result, optimum)
         assert optimum is None or result.cost == pytest.approx(optimum, rel=1e-11)
 

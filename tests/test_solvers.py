@@ -5,7 +5,15 @@ import sys
 
 import pyomo.environ as pyo
 import pytest
-from oracles import assert_network, assert_solved, enumerated_optimum, flow_model, optimum_of, plane_instance, tiny_instance
+from oracles import (
+    assert_network,
+    assert_solved,
+    enumerated_optimum,
+    flow_model,
+    optimum_of,
+    plane_instance,
+    tiny_instance,
+)
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.solvers import adapter_named
@@ -52,7 +60,9 @@ def test_an_exception_in_a_user_cut_or_in_progress_reaches_the_caller(solver):
 
 def test_threads_and_seed(solver):
     instance = dtecp.example()
-    assert_solved(dtecp.solve(instance, solver, formulation="basic", threads=2, seed=7), dtecp.solve(instance).cost)
+    assert_solved(
+        dtecp.solve(instance, solver, formulation="basic", threads=2, seed=7), dtecp.solve(instance).cost
+    )
 
 
 def test_native_options_are_passed_on_and_checked(solver):
@@ -103,7 +113,9 @@ def test_attach_survives_changes_and_more_solves(solver):
     opt.solve()
     assert pyo.value(model.total_cost) == pytest.approx(optimum_of(independent))
     assert sum(handle.counts.values()) == len(handle.cuts) > 0
-    assert all(cut.violation(dtecp.Point(instance, dict.fromkeys(chosen(model), 1))) <= 0 for cut in handle.cuts)
+    assert all(
+        cut.violation(dtecp.Point(instance, dict.fromkeys(chosen(model), 1))) <= 0 for cut in handle.cuts
+    )
 
     for each in (model, independent):
         each.hub = pyo.Constraint(expr=sum(each.x[e] for e in model.INCIDENT[0]) >= 4)

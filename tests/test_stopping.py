@@ -45,13 +45,17 @@ def test_no_time_at_all_proves_nothing(solver, formulation, case):
 
 
 def test_a_time_limit_stops_the_tree(solver):
-    result = dtecp.solve(plane_instance(42, 0, conflicts=950, among=130), solver, formulation="basic", time_limit=0.3)
+    result = dtecp.solve(
+        plane_instance(42, 0, conflicts=950, among=130), solver, formulation="basic", time_limit=0.3
+    )
     assert result.status in ("unknown", "feasible")
     assert result.stats.stopped_by == "time_limit"
 
 
 @pytest.mark.parametrize(
-    "interrupt", [_thread.interrupt_main, lambda: os.kill(os.getpid(), signal.SIGTERM)], ids=["jupyter", "sigterm"]
+    "interrupt",
+    [_thread.interrupt_main, lambda: os.kill(os.getpid(), signal.SIGTERM)],
+    ids=["jupyter", "sigterm"],
 )
 def test_an_interrupt_returns_the_best_network_though_the_search_is_stuck(interrupt, case):
     if threading.current_thread() is not threading.main_thread():
@@ -88,5 +92,9 @@ def test_a_result_survives_the_loss_of_its_folder(case, tmp_path):
     folder = tmp_path / "gone"
     folder.mkdir()
     with pytest.raises(dtecp.InputError) as caught:
-        dtecp.solve(case[0], output=folder / "run.json", progress=lambda now: folder.exists() and folder.rename(tmp_path / "moved") and False)
+        dtecp.solve(
+            case[0],
+            output=folder / "run.json",
+            progress=lambda now: folder.exists() and folder.rename(tmp_path / "moved") and False,
+        )
     assert caught.value.result.cost == case[1]

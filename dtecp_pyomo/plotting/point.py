@@ -57,7 +57,10 @@ def _links_to_mark(inequality: Inequality, point: Point) -> Ints:
 
 def _mark_node_sets(sites: SiteMap, inequality: Inequality) -> None:
     if len(inequality.members):
-        parts = np.broadcast_to(inequality.parts, inequality.members.shape)
+        parts = np.ones(len(inequality.members), dtype=int)
+        if inequality.parts is not None:  # a node in nested sets gets the colour of the innermost
+            earlier = np.cumsum(inequality.parts.max(axis=1)) - inequality.parts.max(axis=1)
+            parts = np.where(inequality.parts > 0, inequality.parts + earlier[:, None], 0).max(axis=0)
         colours = colormaps["Set2"]((parts - 1) % 7)
         sites.ring_sites(inequality.members, c=colours, label="node sets, one colour each")
 

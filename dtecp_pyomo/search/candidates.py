@@ -7,8 +7,10 @@ from ..instance import Instance
 from ..separation.graphs import bridgeless_components
 
 
-def best_per_node(tails: Ints, heads: Ints, merits: Floats, size: int, count: float, worth: Floats | None = None) -> Ints:
-    """The places of each node's `count` edges of lowest merit, ascending. An edge counts for its `worth`, or 1."""
+def best_per_node(
+    tails: Ints, heads: Ints, merits: Floats, size: int, count: float, worth: Floats | None = None
+) -> Ints:
+    """The ascending places of each node's `count` edges of lowest merit. Each counts for its `worth`."""
     order = np.argsort(merits, kind="stable")
     ends = np.column_stack([tails[order], heads[order]]).ravel()
     starts, by_node = bucket(ends, size)

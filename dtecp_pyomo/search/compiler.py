@@ -20,11 +20,13 @@ def start() -> threading.Event:
         quiet = subprocess.DEVNULL
         command = [sys.executable, "-c", _PROGRAM, *sys.path]
         try:
-            process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+            process = subprocess.Popen(
+                command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+            )
         except OSError:
             pass  # then the first call compiles, in this process
         else:
-            threading.Thread(target=lambda: (process.wait(), ready.set()), daemon=True).start()
+            threading.Thread(target=_set_when_done, args=(process, ready), daemon=True).start()
             return ready
     ready.set()
     return ready
@@ -44,6 +46,11 @@ def load() -> None:
     search.run(1, heat=1.0)
 
 
+def _set_when_done(process: subprocess.Popen[bytes], ready: threading.Event) -> None:
+    process.wait()
+    ready.set()
+
+
 def _needs_compiling() -> bool:
     from . import kernel
 
@@ -51,5 +58,7 @@ def _needs_compiling() -> bool:
     if stats is None or stats.cache_path is None:
         return False
     written = Path(kernel.__file__).stat().st_mtime
-    entries = Path(stats.cache_path).glob(f"kernel.search-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbc")
+    entries = Path(stats.cache_path).glob(
+        f"kernel.search-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbc"
+    )
     return not any(entry.stat().st_mtime >= written for entry in entries)

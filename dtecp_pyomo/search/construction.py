@@ -22,7 +22,13 @@ class _Sets:
 def greedy_network(instance: Instance, preferred: Ints, *, keep_conflicts: bool = True) -> Ints | None:
     """A two-edge-connected network of the built edges and the earliest `preferred` ones, or None."""
     edges = list(dict.fromkeys([*instance.built.tolist(), *preferred.tolist()]))
-    ends = dict(zip(edges, zip(instance.tails[edges].tolist(), instance.heads[edges].tolist(), strict=True), strict=True))
+    ends = dict(
+        zip(
+            edges,
+            zip(instance.tails[edges].tolist(), instance.heads[edges].tolist(), strict=True),
+            strict=True,
+        )
+    )
     chosen: set[int] = set()
     blocked: set[int] = set()
 

@@ -39,7 +39,11 @@ def cores(state: State, root: Root) -> Iterator[Core]:
         final = limit >= state.cutoff - root.prices.bound
         if not final:
             edges, limit = most_promising(instance, root.prices, guess, limit)
-        known = [network for network in (state.hint, state.incumbent and state.incumbent.edges) if network is not None]
+        known = [
+            network
+            for network in (state.hint, state.incumbent and state.incumbent.edges)
+            if network is not None
+        ]
         kept = np.unique(np.concatenate([edges, root.point.support.edges, instance.built, *known]))
         yield Core(kept, root.prices.bound + max(limit, 0), None if final else _GUESS_NODES)
         if final or state.proven:
@@ -52,7 +56,9 @@ def survivors(state: State, prices: Prices, most: int) -> tuple[Ints, float]:
     return most_promising(state.problem.instance, prices, most, state.cutoff - prices.bound)
 
 
-def most_promising(instance: Instance, prices: Prices, most: int, limit: float = math.inf) -> tuple[Ints, float]:
+def most_promising(
+    instance: Instance, prices: Prices, most: int, limit: float = math.inf
+) -> tuple[Ints, float]:
     """At most so many edges of least reduced cost up to `limit`, and the least reduced cost of the rest."""
     stride = max(1, instance.edge_count // _SAMPLE)
     sample = np.flatnonzero(instance.usable[::stride]) * stride

@@ -18,6 +18,7 @@ from ..arrays import Floats, Ints
 LONGEST_CHAIN = 6  # longer chains find more per kick, but less per second
 _BREADTH = (7, 4)  # additions tried at each depth
 _EPSILON = 1e-7
+_DEAREST = 100  # a broken conflict costs at most so many temperatures
 
 # Nothing here allocates, so Numba need not count references to the arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -34,7 +35,7 @@ def _entry_point(function: Callable[..., None]) -> Any:
 
 # Places in Network.totals and Network.counts.
 COST, FAULTS, PENALTY, BEST = range(4)
-EARS, BRANCHES, QUEUED, LOGGED, BEST_SIZE, STEPS, SIZE = range(7)
+EARS, BRANCHES, QUEUED, LOGGED, BEST_SIZE, STEPS, SIZE, ROUNDS = range(8)
 
 
 class Graph(NamedTuple):
@@ -75,6 +76,8 @@ class Network(NamedTuple):
     queued: Ints
     log: Ints  # edges toggled since the last accepted network
     best: Ints
+    weights: Ints  # of the nodes, in the tabu search
+    resting: Ints  # the last round in which each edge is tabu
 
 
 class Ears(NamedTuple):
@@ -295,7 +298,9 @@ def _price(graph: Graph, rules: Rules, net: Network, chain: Chain, length: int, 
 
 
 @_compiled
-def _close(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain, length: int, edge: int) -> bool:
+def _close(
+    graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain, length: int, edge: int
+) -> bool:
     """Try the chain with one more edge added."""
     chain.edges[length] = edge
     return _commit(graph, rules, net, ears, chain, length + 1)
@@ -346,7 +351,11 @@ def _improve_from(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: C
         chain.edges[level], chain.holds[edge] = edge, 1
         node, length = _across(graph, edge, node), level + 1
         last = -1 if adding else chain.closing[node]
-        if last >= 0 and not chain.holds[last] and gain - opening - _price(graph, rules, net, chain, length, last) > _EPSILON:
+        if (
+            last >= 0
+            and not chain.holds[last]
+            and gain - opening - _price(graph, rules, net, chain, length, last) > _EPSILON
+        ):
             done = _close(graph, rules, net, ears, chain, length, last)
         if not done and node != start and (adding or net.degree[node] > 2):
             final = gain + (1 - 2 * adding) * graph.potentials[node]
@@ -356,7 +365,12 @@ def _improve_from(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: C
                 done = _close(graph, rules, net, ears, chain, length, spare)
         if length + 1 < LONGEST_CHAIN or done:
             level = length
-            chain.nodes[level], chain.cursors[level], chain.tried[level], chain.gains[level] = node, 0, 0, gain
+            chain.nodes[level], chain.cursors[level], chain.tried[level], chain.gains[level] = (
+                node,
+                0,
+                0,
+                gain,
+            )
         else:
             chain.holds[edge] = 0
 
@@ -374,6 +388,11 @@ def _descend(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain,
         node = net.queue[net.counts[QUEUED]]
         net.queued[node] = 0
         _improve_from(graph, rules, net, ears, chain, node)
+    _keep_if_best(net, ears)
+
+
+@_compiled
+def _keep_if_best(net: Network, ears: Ears) -> None:
     if net.totals[FAULTS] == 0 and net.totals[COST] < net.totals[BEST] - _EPSILON:
         net.totals[BEST], net.counts[BEST_SIZE] = net.totals[COST], net.counts[SIZE]
         for index in range(net.counts[SIZE]):
@@ -393,7 +412,9 @@ def _kick(graph: Graph, rules: Rules, net: Network, ears: Ears) -> int:
             net.locked[edge], net.log[forced] = 1, edge
             forced += 1
             for _ in range(np.random.randint(3)):
-                node = _across(graph, graph.around[np.random.randint(graph.starts[node], graph.starts[node + 1])], node)
+                node = _across(
+                    graph, graph.around[np.random.randint(graph.starts[node], graph.starts[node + 1])], node
+                )
     net.counts[LOGGED] = forced
     _trace_ears(graph, net, ears)
     if net.totals[FAULTS]:
@@ -403,16 +424,98 @@ def _kick(graph: Graph, rules: Rules, net: Network, ears: Ears) -> int:
     return forced
 
 
+@_inlined
+def _need(graph: Graph, net: Network, edge: int, degree: int) -> int:
+    """The weights of the edge's ends that have less than this degree."""
+    tail, head = graph.tails[edge], graph.heads[edge]
+    return net.weights[tail] * (net.degree[tail] < degree) + net.weights[head] * (net.degree[head] < degree)
+
+
+@_compiled
+def _displace(graph: Graph, rules: Rules, net: Network, edge: int, really: bool) -> float:
+    """What it costs the nodes if the edge's chosen rivals make way for it. If `really`, they do."""
+    loss, left = 0.0, net.blocked[edge]
+    for index in range(rules.slice_starts[edge], rules.slice_starts[edge + 1]):
+        for place in range(rules.slices[index, 0], rules.slices[index, 1]):
+            rival = rules.rivals[place]
+            if left == 0:
+                return loss
+            if net.chosen[rival] and rival != edge:
+                left -= 1
+                loss += np.inf if net.locked[rival] else _need(graph, net, rival, 3)
+                if really and not net.locked[rival]:
+                    _toggle(graph, rules, net, rival)
+                    net.resting[rival] = net.counts[ROUNDS] + 2 + np.random.randint(4)
+    return loss
+
+
+@_compiled
+def _seek(graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain, last_step: int) -> bool:
+    """Tabu search for any network, where conflicts are dense: keep them all, and let degrees fall short.
+
+    A node gains weight while it lacks an edge, until it is worth displacing the edges of others.
+    """
+    size = len(net.degree)
+    for edge in range(len(net.chosen)):
+        if net.locked[edge] and not net.chosen[edge]:
+            _toggle(graph, rules, net, edge)
+    while net.counts[STEPS] < last_step:
+        net.counts[ROUNDS] += 1
+        net.counts[STEPS] += 20 + size // 8
+        lacking = 0
+        for node in range(size):
+            ears.points[lacking] = node
+            lacking += net.degree[node] < 2
+        if lacking == 0:
+            _trace_ears(graph, net, ears)
+            if 2 * net.counts[SIZE] == net.degree.sum() and _survives(graph, net, ears, chain, 0):
+                return True
+        node = ears.points[np.random.randint(lacking)] if lacking else np.random.randint(size)
+        net.weights[node] += 1
+        if net.counts[ROUNDS] % (2 * size) == 0:  # old weights fade
+            for other in range(size):
+                net.weights[other] = net.weights[other] // 2 + 1
+        best, best_score = -1, -np.inf
+        for place in range(graph.starts[node], graph.starts[node + 1]):
+            edge = graph.around[place]
+            if not net.chosen[edge] and net.resting[edge] < net.counts[ROUNDS] and net.blocked[edge] < 5:
+                score = (
+                    _need(graph, net, edge, 2)
+                    - _displace(graph, rules, net, edge, False)
+                    + np.random.random()
+                )
+                if score > best_score:
+                    best, best_score = edge, score
+        if best >= 0 and (best_score > 0 or lacking == 0):
+            _displace(graph, rules, net, best, True)
+            _toggle(graph, rules, net, best)
+    return False
+
+
 @_entry_point
 def search(
-    graph: Graph, rules: Rules, net: Network, ears: Ears, chain: Chain, start: Ints, steps: int, heat: float, seed: int
+    graph: Graph,
+    rules: Rules,
+    net: Network,
+    ears: Ears,
+    chain: Chain,
+    start: Ints,
+    seeking: bool,
+    steps: int,
+    heat: float,
+    seed: int,
 ) -> None:
-    """Go on for so many steps, from the network `start` if one is given. The best valid one is kept in `best`.
+    """Go on for so many steps, from the network `start` if given. The best valid one is kept in `best`.
 
-    A kicked network is accepted as in simulated annealing, at the temperature `heat`.
+    A kicked network is accepted as in simulated annealing, at the temperature `heat`. With `seeking`, run
+    the tabu search in its place.
     """
     np.random.seed(seed)
     last_step = net.counts[STEPS] + steps
+    if seeking:
+        if _seek(graph, rules, net, ears, chain, last_step):
+            _keep_if_best(net, ears)
+        return
     if len(start):
         for edge in range(len(net.chosen)):
             if net.chosen[edge]:
@@ -438,7 +541,7 @@ def search(
                 _toggle(graph, rules, net, net.log[index])
         # Conflicts get dearer while some are broken, and cheaper while none is.
         if net.totals[FAULTS]:
-            net.totals[PENALTY] = min(net.totals[PENALTY] * 1.003, 1000 * heat)
+            net.totals[PENALTY] = min(net.totals[PENALTY] * 1.003, _DEAREST * heat)
         else:
             net.totals[PENALTY] = max(net.totals[PENALTY] * 0.997, heat)
         net.counts[STEPS] += 10

@@ -32,11 +32,13 @@ class LocalSearch:
             blocked=_zeros(size),
             shortfall=shortfall,
             totals=totals,
-            counts=_zeros(7),
+            counts=_zeros(8),
             queue=_zeros(nodes),
             queued=_zeros(nodes),
             log=_zeros(100_000),
             best=_zeros(size),
+            weights=_zeros(nodes) + 1,
+            resting=_zeros(size),
         )
         depth = kernel.LONGEST_CHAIN + 2
         self._ears = kernel.Ears(
@@ -51,7 +53,13 @@ class LocalSearch:
             visit=_zeros(nodes, 3),
         )
         self._chain = kernel.Chain(
-            *(_zeros(depth) for _ in range(4)), np.zeros(depth), holds=_zeros(size), closing=_zeros(nodes) - 1
+            edges=_zeros(depth),
+            nodes=_zeros(depth),
+            cursors=_zeros(depth),
+            tried=_zeros(depth),
+            gains=np.zeros(depth),
+            holds=_zeros(size),
+            closing=_zeros(nodes) - 1,
         )
         self._start = NO_INTS
         # Temperatures are relative to how far apart a node's cheapest few edges are in cost.
@@ -65,14 +73,19 @@ class LocalSearch:
         """Go on from this two-edge-connected network of candidates, which may break conflicts."""
         self._start = locate(self.edges, network)[0].astype(np.int64)
 
-    def run(self, steps: int, heat: float) -> Ints | None:
-        """Search on, and return the best valid network if it has improved."""
+    def run(self, steps: int, heat: float, seeking: bool = False) -> Ints | None:
+        """Search on, and return the best valid network if it has improved.
+
+        `seeking` looks for any network at all. It needs an object of its own, which is never restarted.
+        """
         net, before = self._net, self._net.totals[kernel.BEST]
         seed = int(self._random.integers(2**31))
         parts = self._graph, self._rules, net, self._ears, self._chain
-        kernel.search(*parts, self._start, int(steps), heat * self._spread, seed)
+        kernel.search(*parts, self._start, seeking, int(steps), heat * self._spread, seed)
         self._start = NO_INTS
-        return self.edges[net.best[: net.counts[kernel.BEST_SIZE]]] if net.totals[kernel.BEST] < before else None
+        return (
+            self.edges[net.best[: net.counts[kernel.BEST_SIZE]]] if net.totals[kernel.BEST] < before else None
+        )
 
 
 def _zeros(*shape: int) -> Ints:
@@ -84,7 +97,9 @@ def _graph(columns: Columns, costs: Floats, potentials: Floats) -> kernel.Graph:
     by_cost = np.argsort(levelled, kind="stable")
     ends = np.column_stack([columns.tails[by_cost], columns.heads[by_cost]]).ravel()
     starts, order = bucket(ends, columns.instance.node_count)
-    return kernel.Graph(columns.tails, columns.heads, costs, starts, by_cost[order // 2], levelled, potentials)
+    return kernel.Graph(
+        columns.tails, columns.heads, costs, starts, by_cost[order // 2], levelled, potentials
+    )
 
 
 def _rules(problem: Problem, columns: Columns) -> tuple[kernel.Rules, np.ndarray]:
@@ -115,5 +130,7 @@ def _rules(problem: Problem, columns: Columns) -> tuple[kernel.Rules, np.ndarray
     entry_starts, by_edge = bucket(np.concatenate([NO_INTS, *(places for places, _ in entries)]), size)
     values = np.concatenate([np.empty(0), *(values for _, values in entries)]) * np.repeat(factors, counts)
     rows = np.repeat(np.arange(len(entries)), counts)
-    rules = kernel.Rules(slice_starts, slices[order], rivals, slot, clash, entry_starts, rows[by_edge], values[by_edge])
+    rules = kernel.Rules(
+        slice_starts, slices[order], rivals, slot, clash, entry_starts, rows[by_edge], values[by_edge]
+    )
     return rules, np.array([row.rhs for row in problem.rows], dtype=float) * factors

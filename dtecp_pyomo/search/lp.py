@@ -52,7 +52,9 @@ class EdgeLP:
         starts = np.searchsorted(place[order], np.arange(len(new)))
         lower = locate(self._instance.built, edges)[1].astype(float)
         entries = np.concatenate(rows)[order], np.concatenate(values)[order]
-        self._highs.addCols(len(new), self._costs[edges], lower, np.ones(len(new)), len(place), starts, *entries)
+        self._highs.addCols(
+            len(new), self._costs[edges], lower, np.ones(len(new)), len(place), starts, *entries
+        )
         self._edges = np.append(self._edges, edges)
         self._order = np.argsort(self._edges)
         self.columns = Columns(self._instance, self._edges[self._order])
@@ -100,7 +102,9 @@ class EdgeLP:
     def binding_rows(self) -> list[Inequality]:
         """The separated rows that held with equality at the last point."""
         duals = self._duals[self._nodes :].tolist()
-        return [row for row, dual in list(zip(self.rows, duals, strict=False))[self._permanent :] if dual > 1e-9]
+        return [
+            row for row, dual in list(zip(self.rows, duals, strict=False))[self._permanent :] if dual > 1e-9
+        ]
 
     def prices(self) -> Prices:
         """Prices from the last optimal duals. Call this before rows are dropped."""
@@ -117,5 +121,7 @@ class EdgeLP:
         duals = np.maximum(duals, 0)
         active = (duals[self._nodes :] > 0).nonzero()[0].tolist()
         rows = [self.rows[index] for index in active]
-        weights = [duals[self._nodes + index] / row_size(row) for index, row in zip(active, rows, strict=True)]
+        weights = [
+            duals[self._nodes + index] / row_size(row) for index, row in zip(active, rows, strict=True)
+        ]
         return Prices(self._instance, costs, duals[: self._nodes], rows, weights)

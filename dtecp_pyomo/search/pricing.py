@@ -31,7 +31,9 @@ class Prices:
         self._instance, self._costs = instance, costs
         self.node_duals, self._potential = node_duals, node_duals.copy()
         self._earned = 2 * float(node_duals.sum())
-        members, sizes, weights, edges, bonuses = [NO_INTS], [], [], [NO_INTS], [np.empty(0)]
+        members, edges, bonuses = [NO_INTS], [NO_INTS], [np.empty(0)]
+        sizes: list[int] = []
+        weights: list[float] = []
         for row, dual in zip(rows, duals, strict=True):
             self._earned += dual * row.sign * row.rhs
             edges.append(row.edges)
@@ -43,7 +45,9 @@ class Prices:
                 weights += [2 * share * dual] * (len(sizes) - len(weights))
         nodes = np.concatenate(members)
         sets = np.repeat(np.arange(len(sizes)), sizes)
-        self._holds = sparse.csr_array((np.ones(len(nodes)), (nodes, sets)), (instance.node_count, len(sizes)))
+        self._holds = sparse.csr_array(
+            (np.ones(len(nodes)), (nodes, sets)), (instance.node_count, len(sizes))
+        )
         self._set_weights = np.array(weights)
         self._bonus_edges, places = np.unique(np.concatenate(edges), return_inverse=True)
         self._bonuses = np.bincount(places, np.concatenate(bonuses))

@@ -43,7 +43,9 @@ class Problem:
         costs = self._edge_costs if sign == 1 else -self._edge_costs
         if not self.instance.usable.all():
             costs = np.where(self.instance.usable, costs, 0)
-        scaled = ScaledCosts.of(np.append(costs, other_costs) if other_costs else costs, self.instance.node_count)
+        scaled = ScaledCosts.of(
+            np.append(costs, other_costs) if other_costs else costs, self.instance.node_count
+        )
         self.costs = scaled.values[: self.instance.edge_count]
         self.unit = sign * scaled.unit
         self.step = scaled.step if self.priceable else 0.0

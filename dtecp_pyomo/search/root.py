@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from ..arrays import Ints, locate
+from ..arrays import Floats, Ints, locate
 from ..separation import Inequality, Point, Separator
 from ..separation.clique import CliqueSeparator
 from ..separation.conflict_support import DisjunctionSeparator
@@ -16,10 +14,8 @@ from .lp import EdgeLP
 from .pricing import Prices
 from .state import State
 
-import os
-_PRICE_EVERY = int(os.environ.get("PE", 10))  # rounds
-_STALL_ROUNDS = int(os.environ.get("SR", 5))
-_STALL_SHARE = float(os.environ.get("SS", 0.02))
+_PRICE_EVERY = 10  # rounds
+_STALL_ROUNDS, _STALL_GAIN = 8, 5e-5  # stop when so many rounds lift the bound by less than this share
 
 
 @dataclass
@@ -32,11 +28,18 @@ class Root:
 
 
 class RootLoop:
-    def __init__(self, state: State, separators: Sequence[Separator], edges: Ints, on_cut: Callable[[Inequality], object] | None = None) -> None:
+    def __init__(
+        self,
+        state: State,
+        separators: Sequence[Separator],
+        edges: Ints,
+        on_cut: Callable[[Inequality], object] = lambda row: None,
+    ) -> None:
         state.enter("root LP")
-        self._state, self._separators, self._on_cut = state, list(separators), on_cut
-        if not any(isinstance(separator, CliqueSeparator) for separator in separators):
-            self._separators.append(DisjunctionSeparator())
+        self._state, self._separators, self._on_cut = state, separators, on_cut
+        # The LP starts without conflict rows. Clique separation finds them, lifted, if it is on.
+        lifted = any(isinstance(separator, CliqueSeparator) for separator in separators)
+        self._disjunctions = None if lifted else DisjunctionSeparator()
         self._lp = EdgeLP(state, edges, state.problem.rows)
         self._values: list[float] = []
         self.root = Root()
@@ -73,24 +76,23 @@ class RootLoop:
         return self.root
 
     def _separate(self, point: Point) -> list[Inequality]:
-        rows: list[Inequality] = []
+        """The rules of the problem first. The strengthening families wait until those give few rows."""
+        rows = violated_rows(self._disjunctions, point) if self._disjunctions else []
+        cuts, few = self._state.stats.cuts, self._state.problem.instance.node_count / 20
         for separator in self._separators:
-            if separator.lazy or len(rows) < self._state.problem.instance.node_count / float(os.environ.get("RF", 20)) or separator.name in ("clique", "disjunction"):
+            if separator.lazy or isinstance(separator, CliqueSeparator) or len(rows) < few:
                 found = violated_rows(separator, point)
+                cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
+                for row in found:
+                    self._on_cut(row)
                 rows += found
-                if not isinstance(separator, DisjunctionSeparator):
-                    cuts = self._state.stats.cuts
-                    cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
-                    for row in found if self._on_cut else ():
-                        self._on_cut(row)
         return rows
 
     def _stalled(self) -> bool:
         values = self._values
-        if len(values) <= 2 * _STALL_ROUNDS:
+        if len(values) < 10:
             return False
-        recent = values[-1] - values[-1 - _STALL_ROUNDS]
-        return 0 <= recent + 1e-9 and recent <= _STALL_SHARE * 1e-3 * abs(values[-1])
+        return -1e-9 <= values[-1] - values[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(values[-1])
 
     def _price(self, point: Point) -> Ints:
         """Record the bound, and return the most attractive edges that the LP lacks."""
@@ -114,7 +116,7 @@ class RootLoop:
             self._lp.add_edges(missing)
         return len(missing) > 0
 
-    def _missing(self, prices: Prices, merits: np.ndarray) -> Ints:
+    def _missing(self, prices: Prices, merits: Floats) -> Ints:
         instance = self._state.problem.instance
         wanted = ~locate(self._lp.columns.edges, prices.negative)[1] & (prices.negative_costs < -1e-7)
         edges = prices.negative[wanted]

@@ -140,15 +140,18 @@ class State:
         incumbent, bound = self.incumbent, self.bound
         if incumbent and bound >= incumbent.value - self.problem.tolerance(incumbent.value):
             return Progress(self.phase, self.seconds, incumbent.cost, incumbent.cost)
-        return Progress(self.phase, self.seconds, incumbent and incumbent.cost, self.problem.in_user_units(bound))
+        return Progress(
+            self.phase, self.seconds, incumbent.cost if incumbent else None, self.problem.in_user_units(bound)
+        )
 
     def report(self, *, only_if_due: bool = False) -> None:
-        if self._progress is None or (only_if_due and self.seconds < self._reported + _HEARTBEAT):
+        progress = self._progress
+        if progress is None or (only_if_due and self.seconds < self._reported + _HEARTBEAT):
             return
         if self._lock.acquire(blocking=not only_if_due):
             try:
                 self._reported = self.seconds
-                if self._progress and self._progress(self.snapshot()):
+                if progress(self.snapshot()):
                     self.stop("callback")
             finally:
                 self._lock.release()

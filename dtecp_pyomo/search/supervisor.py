@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from .state import State, Stopped
 
@@ -19,9 +20,16 @@ _GRACE = 1.0  # seconds for the search to wind up, before we answer without it
 def catching_signals() -> Iterator[threading.Event]:
     """Turn Ctrl-C, Jupyter's interrupt and SIGTERM into an event, unless the program handles them itself."""
     interrupted = threading.Event()
-    defaults = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    defaults: dict[signal.Signals, Any] = {
+        signal.SIGINT: signal.default_int_handler,
+        signal.SIGTERM: signal.SIG_DFL,
+    }
     on_main_thread = threading.current_thread() is threading.main_thread()
-    ours = [number for number, default in defaults.items() if on_main_thread and signal.getsignal(number) == default]
+    ours = [
+        number
+        for number, default in defaults.items()
+        if on_main_thread and signal.getsignal(number) == default
+    ]
     for number in ours:
         signal.signal(number, lambda *_: interrupted.set())
     try:

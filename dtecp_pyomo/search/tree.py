@@ -31,7 +31,9 @@ class Engine:
 
 
 class Tree(Observer):
-    def __init__(self, state: State, engine: Engine, core: Core, heuristics: Heuristics | None = None) -> None:
+    def __init__(
+        self, state: State, engine: Engine, core: Core, heuristics: Heuristics | None = None
+    ) -> None:
         self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
         self._columns = Columns(state.problem.instance, core.edges)
         self._nodes_before = state.stats.tree_nodes
@@ -49,7 +51,8 @@ class Tree(Observer):
         loop.on_cut = self._count
         try:
             adapter.install(loop, variables)
-            adapter.seed([Row.of(row, self._columns) for row in seeds], self._start())
+            lazy = {separator.name for separator in engine.separators if separator.lazy}
+            adapter.seed([Row.of(row, self._columns, row.family in lazy) for row in seeds], self._start())
             state.checkpoint()
             stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
             outcome = self._optimize(adapter)
@@ -58,9 +61,13 @@ class Tree(Observer):
         if outcome.aborted and not self.should_stop():
             state.stop("interrupt")
         if outcome.unbounded:
-            raise ModelError("the model is unbounded or infeasible: give each of your own variables finite bounds")
+            raise ModelError(
+                "the model is unbounded or infeasible: give each of your own variables finite bounds"
+            )
         if outcome.bound > self._known + 1e-4 + 1e-7 * abs(self._known):
-            raise SolverError(f"{adapter.title} cut off a valid network: a user cut or a native option is unsound")
+            raise SolverError(
+                f"{adapter.title} cut off a valid network: a user cut or a native option is unsound"
+            )
         self.bounded(outcome.bound, max(outcome.nodes, 1))
 
     def found(self, values: Floats, objective: float) -> None:
@@ -79,7 +86,11 @@ class Tree(Observer):
         state = self._state
         if self._heuristics:
             self._heuristics.assist(point, nodes)
-        if state.incumbent is None or not state.problem.edges_suffice or state.upper >= self._known - state.problem.tolerance(state.upper):
+        if (
+            state.incumbent is None
+            or not state.problem.edges_suffice
+            or state.upper >= self._known - state.problem.tolerance(state.upper)
+        ):
             return None
         places, present = locate(self._core.edges, state.incumbent.edges)
         if not present.all():
@@ -88,7 +99,9 @@ class Tree(Observer):
         return places
 
     def should_stop(self) -> bool:
-        return self._state.should_stop() or (self._state.proven and self._state.stats.tree_nodes > self._nodes_before)
+        return self._state.should_stop() or (
+            self._state.proven and self._state.stats.tree_nodes > self._nodes_before
+        )
 
     def _start(self) -> Floats | None:
         """The incumbent or else the hint, which every core holds."""

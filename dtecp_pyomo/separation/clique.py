@@ -21,6 +21,7 @@ class CliqueSeparator:
 
     name = "clique"
     lazy = False
+    frequency = 2
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         pairs = point.derived(support_conflicts)
@@ -96,7 +97,9 @@ def _neighbours(pairs: Ints) -> dict[int, set[int]]:
     return neighbours
 
 
-def _greedy_cliques(neighbours: dict[int, set[int]], merit: Callable[[int], float]) -> Iterable[tuple[int, ...]]:
+def _greedy_cliques(
+    neighbours: dict[int, set[int]], merit: Callable[[int], float]
+) -> Iterable[tuple[int, ...]]:
     """From each vertex, best first, keep adding the best vertex that is adjacent to all so far."""
     for start in sorted(neighbours, key=merit, reverse=True):
         clique, common = [start], neighbours[start]

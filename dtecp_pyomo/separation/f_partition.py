@@ -1,7 +1,7 @@
 """Disjunctive F-partition inequalities: finding the handles."""
 
 from collections.abc import Iterator
-import os
+
 import numpy as np
 
 from ..arrays import Floats, Ints, bucket, locate
@@ -18,20 +18,21 @@ _LARGEST_TREE = 300  # nodes; a larger fractional component is split at its ligh
 class FPartitionSeparator:
     """Minimum odd cuts, in the support graph joined to a tree of tight sets.
 
-    A cut of that graph pays min(x, 1 − x) for each edge that leaves the handle, and the slack of each set that
-    it parts from its parent. Those sets are the V_i. Below 1, with an odd number of teeth, it is a violated row.
+    A cut of that graph pays min(x, 1 − x) for each edge that leaves the handle, and the slack of each set
+    that it parts from its parent. Those sets are the V_i. A cut below 1 with an odd number of teeth is a
+    violated row.
     """
 
     name = "f_partition"
     lazy = False
+    frequency = 3
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         if point.is_integer:
             return
         tree, size = tight_set_tree(point), point.instance.node_count
         handles = sorted(_odd_cuts(point, tree), key=lambda found: found[0])
-        most = int(float(os.environ.get("FM", 0.07)) * size)
-        for _, side in handles[:most + 5]:
+        for _, side in handles[: 5 + size // 14]:  # more rows a round only slow the LP
             if row := f_partition_row(point, *_nested_sets(tree, side, size)):
                 yield row
 
@@ -54,7 +55,7 @@ class PaperFPartitionSeparator:
 
 
 def _odd_cuts(point: Point, tree: SetTree) -> Iterator[tuple[float, Ints]]:
-    """Sides of light odd cuts, as items of the tree, each with a rank: low for sparse and much violated rows."""
+    """Sides of light odd cuts, as items of the tree, ranked so that sparse, much violated rows lead."""
     support, items = point.support, len(tree.parent)
     heavy = point.weights > 0.5
     odd = np.bincount(np.concatenate([support.tails[heavy], support.heads[heavy]]), minlength=items) % 2
@@ -73,9 +74,11 @@ def _odd_cuts(point: Point, tree: SetTree) -> Iterator[tuple[float, Ints]]:
         place[piece] = np.arange(1, len(piece) + 1)
         touching = (place[tails] != place[heads]).nonzero()[0]
         ends = place[tails[touching]], place[heads[touching]]
-        here, both = locate(touching, rivals)
-        both = both.all(axis=1)
-        sides, totals = light_cuts(len(piece) + 1, *ends, capacity[touching], 1 + savings[both].max(initial=0))
+        here, present = locate(touching, rivals)
+        both = present[:, 0] & present[:, 1]
+        sides, totals = light_cuts(
+            len(piece) + 1, *ends, capacity[touching], 1 + savings[both].max(initial=0)
+        )
         crossing = sides[:, ends[0]] != sides[:, ends[1]]
         flips = np.where(crossing, flip[touching], 1).min(axis=1, initial=1)
         # Merging two teeth changes their parity too, so such a cut is judged when its teeth are chosen.
@@ -83,7 +86,7 @@ def _odd_cuts(point: Point, tree: SetTree) -> Iterator[tuple[float, Ints]]:
         totals += np.where(saved > 0, -saved, np.where(sides[:, 1:] @ odd[piece] % 2, 0, flips))
         for index in (totals < 1 - 2 * MIN_VIOLATION).nonzero()[0].tolist():
             side = piece[sides[index, 1:]]
-            yield len(side) ** float(os.environ.get("FE", 0.5)) / (1 - totals[index]), side
+            yield len(side) ** 0.5 / (1 - totals[index]), side
 
 
 def _nested_sets(tree: SetTree, side: Ints, size: int) -> tuple[Ints, Ints]:
@@ -93,7 +96,9 @@ def _nested_sets(tree: SetTree, side: Ints, size: int) -> tuple[Ints, Ints]:
     used = inside != inside[tree.parent]
     if side[-1] < size:  # single nodes only
         return side, np.arange(1, len(side) + 1)[None]
-    above: dict[int, tuple[int, ...]] = {len(used) - 1: ()}  # for each set, the used sets that hold it, outermost first
+    above: dict[int, tuple[int, ...]] = {
+        len(used) - 1: ()
+    }  # for each set, the used sets that hold it, outermost first
 
     def chain(item: int) -> tuple[int, ...]:
         path = []
@@ -115,7 +120,9 @@ def _nested_sets(tree: SetTree, side: Ints, size: int) -> tuple[Ints, Ints]:
     layers = table[:, tree.parent[members]]
     single = used[members].nonzero()[0]
     layers[depth[tree.parent[members[single]]], single] = members[single]
-    numbered = [np.unique(np.append(layer, -1), return_inverse=True)[1][:-1] for layer in layers if layer.max() >= 0]
+    numbered = [
+        np.unique(np.append(layer, -1), return_inverse=True)[1][:-1] for layer in layers if layer.max() >= 0
+    ]
     return members, np.array(numbered)
 
 
@@ -125,7 +132,7 @@ def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
     found, present = locate(places, pairs)
     values = point.weights[pairs]
     savings = np.minimum(values, 1 - values).sum(axis=1) - np.abs(1 - values.sum(axis=1))
-    useful = present.all(axis=1) & (savings > ZERO) & (os.environ.get("MT", "1") == "1")
+    useful = present.all(axis=1) & (savings > ZERO)
     return found[useful], savings[useful]
 
 

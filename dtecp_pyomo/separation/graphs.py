@@ -32,7 +32,7 @@ def degrees(size: int, tails: Ints, heads: Ints, weights: Floats) -> Floats:
 
 
 def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: float) -> tuple[Mask, Floats]:
-    """The cuts of a Gomory–Hu tree that weigh less than `below`: a row each, true on the side without node 0, and the weights."""
+    """The Gomory–Hu cuts lighter than `below`, as rows true on the side without node 0, and their weights."""
     whole = np.rint(capacities * _UNIT).tolist()
     tree, flows = make_graph(size, tails, heads).gomory_hu_tree(whole)
     order, _, parents = tree.bfs(0)

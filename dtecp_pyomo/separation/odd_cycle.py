@@ -15,6 +15,7 @@ _STEP = 1e-9  # among equally violated cycles, prefer a short one
 class OddCycleSeparator:
     name = "odd_cycle"
     lazy = False
+    frequency = 20  # these rows move the bound least
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         pairs = point.derived(support_conflicts)
@@ -32,7 +33,7 @@ class OddCycleSeparator:
             return
         shortest = np.diagonal(double.distances(starts, [start + size for start in starts], lengths))
         covered: set[int] = set()
-        seen = set()
+        seen: set[frozenset[int]] = set()
         for index in np.argsort(shortest, kind="stable").tolist():
             if shortest[index] >= 1 - 2 * MIN_VIOLATION or len(seen) == _MOST_ROWS:
                 return

@@ -28,7 +28,8 @@ class Separator(Protocol):
     """A family of inequalities.
 
     Lazy rows are rules of the problem: every candidate network is put to them. User cuts (`lazy = False`)
-    only tighten the bound, so each must hold for every feasible network.
+    only tighten the bound, so each must hold for every feasible network. With an attribute `frequency = k`,
+    fractional points come from every k-th node of the tree only.
     """
 
     name: str
@@ -69,7 +70,9 @@ class Inequality:
     edges: Ints = field(default_factory=lambda: NO_INTS)  # distinct
     weights: Floats = field(default_factory=lambda: np.empty(0))
     members: Ints = field(default_factory=lambda: NO_INTS)  # the nodes in some set
-    parts: Ints | None = None  # a row for each depth of nesting: each member's set there, from 1; None for one set
+    parts: Ints | None = (
+        None  # a row for each depth of nesting: each member's set there, from 1; None for one set
+    )
     family: str = ""
 
     @property
@@ -84,7 +87,9 @@ class Inequality:
     def node_sets(self) -> list[list[Hashable]]:
         """The sets V₁, …, V_p of a cut or F-partition inequality, and nothing for other families."""
         layers = np.ones((1, len(self.members)), dtype=int) if self.parts is None else self.parts
-        sets = (self.members[layer == part] for layer in layers for part in range(1, layer.max(initial=0) + 1))
+        sets = (
+            self.members[layer == part] for layer in layers for part in range(1, layer.max(initial=0) + 1)
+        )
         return [[self.instance.nodes[node] for node in nodes.tolist()] for nodes in sets]
 
     @property

@@ -30,7 +30,9 @@ class Minor:
         """Join the nodes that have the same label."""
         tails, heads = labels[self.tails], labels[self.heads]
         keep = tails != heads
-        return Minor(int(labels.max()) + 1, labels[self.node_of], tails[keep], heads[keep], self.weights[keep])
+        return Minor(
+            int(labels.max()) + 1, labels[self.node_of], tails[keep], heads[keep], self.weights[keep]
+        )
 
     def contract_edges(self, chosen: Mask | Ints) -> Minor:
         return self.contract(components(self.size, self.tails[chosen], self.heads[chosen]))

@@ -25,8 +25,8 @@ def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
     return checked
 
 
-def violated_rows(separator: Separator, point: Point) -> list[Inequality]:
-    """The separator's rows that the point really breaks, under the separator's name."""
+def violated_rows(separator: Separator, point: Point, most: int | None = None) -> list[Inequality]:
+    """The separator's first rows that the point really breaks, under the separator's name."""
     rows = []
     for row in separator.separate(point) or ():
         if not isinstance(row, Inequality):
@@ -37,6 +37,8 @@ def violated_rows(separator: Separator, point: Point) -> list[Inequality]:
         # An integer point is exact, so any real violation counts: it may be a rule of the problem.
         if row.violation(point) > (1e-9 if point.is_integer else MIN_VIOLATION / 2) * row_size(row):
             rows.append(row if row.family == separator.name else replace(row, family=separator.name))
+        if len(rows) == most:
+            break
     return rows
 
 

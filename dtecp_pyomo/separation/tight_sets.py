@@ -26,7 +26,7 @@ def cuts_of_last_level(point: Point) -> list[tuple[Mask, float]]:
     last = point.derived(shrinking_levels)[-1]
     if last.size < 4:  # every cut is a node
         return []
-    cuts = []
+    cuts: list[tuple[Mask, float]] = []
     component = components(last.size, last.tails, last.heads)
     for label in np.flatnonzero(np.bincount(component) > 1):
         inside = component == label
@@ -47,7 +47,11 @@ def tight_set_tree(point: Point) -> SetTree:
     most = 2 * size + 1
     parent, slack, weight = np.full(most, -1), np.zeros(most), np.ones(most)
     slack[:size] = np.maximum(levels[0].degrees - 2, 0)
-    items, home, count = np.arange(size), np.arange(size), size  # the items without a parent, and their minor nodes
+    items, home, count = (
+        np.arange(size),
+        np.arange(size),
+        size,
+    )  # the items without a parent, and their minor nodes
 
     for lower, upper in pairwise(levels if slack.any() else ()):
         up = np.empty(lower.size, dtype=np.intp)
@@ -63,7 +67,9 @@ def tight_set_tree(point: Point) -> SetTree:
             items, home = np.append(items[~absorbed], numbers), np.append(home[~absorbed], new)
             count += len(new)
 
-    for side, cut in sorted(point.derived(cuts_of_last_level), key=lambda pair: pair[0].sum()) if slack.any() else ():
+    for side, cut in (
+        sorted(point.derived(cuts_of_last_level), key=lambda pair: pair[0].sum()) if slack.any() else ()
+    ):
         absorbed = side[home]
         if max(cut - 2, 0) < slack[items[absorbed]].sum() - _GAIN and absorbed.sum() > 1:
             parent[items[absorbed]] = count

@@ -19,11 +19,13 @@ def adapter_named(name: str) -> type[Adapter]:
     short = name.removesuffix("_persistent") if isinstance(name, str) else None
     if short not in _PACKAGES:
         raise InputError(
-            f"unknown solver {name!r}: choose auto, gurobi, cplex or scip. Callbacks need a persistent solver;"
-            " to drive one yourself, use dtecp.attach(opt, model)"
+            f"unknown solver {name!r}: choose auto, gurobi, cplex or scip."
+            " To drive a persistent solver yourself, use dtecp.attach(opt, model)"
         )
     if find_spec(_PACKAGES[short]) is None:
-        raise SolverError(f"{short} is not installed: run `pip install {_PACKAGES[short]}`, or use --solver auto")
+        raise SolverError(
+            f"{short} is not installed: run `pip install {_PACKAGES[short]}`, or use --solver auto"
+        )
     return import_module(f".{short}", __name__).ADAPTER
 
 
@@ -31,7 +33,11 @@ def adapter_for(opt: Any) -> Adapter:
     """The adapter for a user's own solver object."""
     for kind in type(opt).__mro__:
         name = _PYOMO_CLASSES.get(kind.__name__)
-        if name and kind.__module__.endswith(f".{name}_persistent") and (name == "scip") == ("contrib" in kind.__module__):
+        if (
+            name
+            and kind.__module__.endswith(f".{name}_persistent")
+            and (name == "scip") == ("contrib" in kind.__module__)
+        ):
             return adapter_named(name)(opt)
     raise ModelError(
         f"{getattr(opt, 'name', opt)!r} is not a persistent solver that takes our callbacks: use"

@@ -93,7 +93,7 @@ class Adapter(ABC):
 
     def licence_error(self, variables: int, constraints: int) -> LicenceError:
         return LicenceError(
-            f"the model has {variables:,} variables and {constraints:,} constraints, but this {self.title} licence"
-            f" is limited to {self.size_limit:,} of each: use a full licence, or --solver scip"
-            ' (solver="scip" in Python), which needs none'
+            f"the model has {variables:,} variables and {constraints:,} constraints, but this"
+            f" {self.title} licence is limited to {self.size_limit:,} of each: use a full licence, or"
+            ' --solver scip (solver="scip" in Python), which needs none'
         )

@@ -22,6 +22,7 @@ _INFINITY = 1e20
 
 class CplexAdapter(Adapter):
     name, title, size_limit = "cplex", "CPLEX", 1000
+    _aborter: Any
     _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that CPLEX may drop those that stop binding
 
     @classmethod
@@ -42,10 +43,14 @@ class CplexAdapter(Adapter):
         adapter = cls(opt)
         _direct_output(adapter.native, sys.stdout if settings.tee else None)
         ours = {"threads": settings.threads, "randomseed": settings.seed}
-        ours |= dict.fromkeys(("mip.tolerances.mipgap", "mip.tolerances.absmipgap", "mip.tolerances.integrality"), 0)
+        ours |= dict.fromkeys(
+            ("mip.tolerances.mipgap", "mip.tolerances.absmipgap", "mip.tolerances.integrality"), 0
+        )
         for name, value in (ours | dict(settings.options)).items():
             if name.endswith(("uppercutoff", "lowercutoff", "objdifference")):
-                raise InputError(f"the CPLEX option {name} discards valid networks, so nothing could be proven")
+                raise InputError(
+                    f"the CPLEX option {name} discards valid networks, so nothing could be proven"
+                )
             try:
                 reduce(getattr, name.replace("_", ".").split("."), adapter.native.parameters).set(value)
             except (CplexError, AttributeError, TypeError) as error:
@@ -61,7 +66,9 @@ class CplexAdapter(Adapter):
         presolve.reduce.set(presolve.reduce.values.primal)
         presolve.reformulations.set(presolve.reformulations.values.none)
         presolve.symmetry.set(0)
-        self.native.set_callback(self, Context.id.candidate | Context.id.relaxation | Context.id.global_progress)
+        self.native.set_callback(
+            self, Context.id.candidate | Context.id.relaxation | Context.id.global_progress
+        )
 
     def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
         self._waiting = rows
@@ -71,7 +78,10 @@ class CplexAdapter(Adapter):
 
     def optimize(self, seconds: float, nodes: int | None) -> Outcome:
         native = self.native
-        for limit, value in ((native.parameters.timelimit, seconds), (native.parameters.mip.limits.nodes, nodes)):
+        for limit, value in (
+            (native.parameters.timelimit, seconds),
+            (native.parameters.mip.limits.nodes, nodes),
+        ):
             limit.set(limit.get() if value is None else min(limit.get(), value))
         try:
             native.solve()
@@ -102,7 +112,9 @@ class CplexAdapter(Adapter):
         if not isinstance(error, CplexSolverError):
             return error
         if error.args[2] == error_codes.CPXERR_RESTRICTED_VERSION:
-            return self.licence_error(self.native.variables.get_num(), self.native.linear_constraints.get_num())
+            return self.licence_error(
+                self.native.variables.get_num(), self.native.linear_constraints.get_num()
+            )
         return SolverError(f"CPLEX failed: {error}")
 
     def interrupt(self) -> None:
@@ -146,7 +158,9 @@ class CplexAdapter(Adapter):
         elif (proposal := self.loop.proposal(values, node)) is not None:
             indices = self._indices[: len(proposal)].tolist()
             objective = float(proposal @ self.native.objective.get_linear(indices))
-            context.post_heuristic_solution([indices, proposal.tolist()], objective, context.solution_strategy.check_feasible)
+            context.post_heuristic_solution(
+                [indices, proposal.tolist()], objective, context.solution_strategy.check_feasible
+            )
 
     def _arguments(self, rows: Sequence[Row]) -> tuple[list[Any], str, list[float]]:
         # CPLEX wants at least one term, also in a row that says 0 ≥ 2.

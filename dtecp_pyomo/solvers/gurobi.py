@@ -32,14 +32,24 @@ class GurobiAdapter(Adapter):
 
     @classmethod
     def open(cls, model: Any, settings: Settings) -> "GurobiAdapter":
-        opt = pyo.SolverFactory("gurobi_persistent", manage_env=True, options={"OutputFlag": int(settings.tee)})
+        opt = pyo.SolverFactory(
+            "gurobi_persistent", manage_env=True, options={"OutputFlag": int(settings.tee)}
+        )
         try:
             opt._init_env()
         except gp.GurobiError as error:
-            raise LicenceError(f"Gurobi cannot start ({error}): use --solver scip, which needs no licence") from None
+            raise LicenceError(
+                f"Gurobi cannot start ({error}): use --solver scip, which needs no licence"
+            ) from None
         opt.set_instance(model)
         adapter = cls(opt)
-        ours = {"Threads": settings.threads, "Seed": settings.seed, "MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-9}
+        ours = {
+            "Threads": settings.threads,
+            "Seed": settings.seed,
+            "MIPGap": 0,
+            "MIPGapAbs": 0,
+            "IntFeasTol": 1e-9,
+        }
         for name, value in (ours | dict(settings.options)).items():
             try:
                 if adapter.native.getParamInfo(name) is None:
@@ -82,7 +92,11 @@ class GurobiAdapter(Adapter):
             values = np.array(native.getAttr("X", self._variables))
             if not self.loop.rejections(values, record=False):
                 self.loop.observer.found(values, native.ObjVal)
-        trusted = native.Status != GRB.NUMERIC and hasattr(native, "ObjBound") and abs(native.ObjBound) < GRB.INFINITY
+        trusted = (
+            native.Status != GRB.NUMERIC
+            and hasattr(native, "ObjBound")
+            and abs(native.ObjBound) < GRB.INFINITY
+        )
         return Outcome(native.ObjBound if trusted else -math.inf, int(native.NodeCount))
 
     def refresh(self) -> None:
@@ -109,10 +123,15 @@ class GurobiAdapter(Adapter):
             if where == what.MIPSOL:
                 self._judge(np.array(native.cbGetSolution(self._variables)))
             elif where == what.MIPNODE and native.cbGet(what.MIPNODE_STATUS) == GRB.OPTIMAL:
-                values, node = np.array(native.cbGetNodeRel(self._variables)), int(native.cbGet(what.MIPNODE_NODCNT))
+                values, node = (
+                    np.array(native.cbGetNodeRel(self._variables)),
+                    int(native.cbGet(what.MIPNODE_NODCNT)),
+                )
                 rows, self._waiting = [*self._waiting, *loop.cuts(values, node)], ()
                 for row in rows:
-                    (native.cbLazy if row.lazy else native.cbCut)(self._expression(row), GRB.GREATER_EQUAL, row.rhs)
+                    (native.cbLazy if row.lazy else native.cbCut)(
+                        self._expression(row), GRB.GREATER_EQUAL, row.rhs
+                    )
                 if not rows and (proposal := loop.proposal(values, node)) is not None:
                     native.cbSetSolution(self._variables[: len(proposal)], proposal.tolist())
             elif where == what.MIP and abs(bound := native.cbGet(what.MIP_OBJBND)) < GRB.INFINITY:

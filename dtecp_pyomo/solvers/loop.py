@@ -14,8 +14,8 @@ from ..separation import Inequality, Point, Separator
 from ..separation.protocol import ZERO, Columns
 from ..separation.rounds import row_size, violated_rows
 
-import os
-_MOST_CUTS = int(os.environ.get("MC", 12))
+_MOST_CUTS = 12  # of one family in one round
+_NODE_ROUNDS = 2  # of user cuts, at a node below the root
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,9 @@ class _Pace:
 
 
 class CutLoop:
-    def __init__(self, columns: Columns, separators: Sequence[Separator], observer: Observer | None = None) -> None:
+    def __init__(
+        self, columns: Columns, separators: Sequence[Separator], observer: Observer | None = None
+    ) -> None:
         self.columns, self.separators = columns, separators
         self.observer = observer or Observer()
         self.counts = Counter(dict.fromkeys((separator.name for separator in separators), 0))
@@ -101,8 +103,8 @@ class CutLoop:
         """The lazy rows that an integer point breaks. If there are none, it is a valid network."""
         point = Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
         for separator in self.separators:
-            if separator.lazy and (found := violated_rows(separator, point)):
-                return self._rows(separator, found if record else found[:1], record)
+            if separator.lazy and (found := violated_rows(separator, point, None if record else 1)):
+                return self._rows(separator, found, record)
         return []
 
     def cuts(self, values: Floats, node: int) -> list[Row]:
@@ -113,19 +115,15 @@ class CutLoop:
         self._round = self._round + 1 if node == self._node else 0
         self._node = node
         point = Point.of_columns(self.columns, values)
-        rows: list[Row] = []
         for separator, pace in zip(self.separators, self._paces, strict=True):
-            if node and (self._round >= int(os.environ.get("NR", 2)) and not separator.lazy or not pace.due()):
+            worn_out = self._round >= _NODE_ROUNDS and not separator.lazy
+            if node and (worn_out or node % getattr(separator, "frequency", 1) or not pace.due()):
                 continue
-            if node and separator.name == "f_partition" and node % int(os.environ.get("FF", 1)): continue
-            found = violated_rows(separator, point)
+            found = violated_rows(separator, point, None if separator.lazy else _MOST_CUTS)
             pace.record(bool(found))
-            if len(found) > _MOST_CUTS:
-                found.sort(key=lambda row: len(row.members))
-            rows += self._rows(separator, found[:_MOST_CUTS])
-            if rows:
-                break
-        return rows
+            if found:
+                return self._rows(separator, found)
+        return []
 
     def proposal(self, values: Floats, nodes: int) -> Floats | None:
         """A network for the solver to try, as a value for each edge variable."""

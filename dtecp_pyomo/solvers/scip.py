@@ -27,19 +27,25 @@ _REQUIRED = {
     "constraints/components/propfreq": -1,
 }
 
-import os, json
-_TUNED = {
+_DEFAULTS = {
     "misc/catchctrlc": False,
     "misc/scaleobj": False,
-    "presolving/maxrestarts": 0,
+    "presolving/maxrestarts": 0,  # a restart would lose our cuts
     "estimation/restarts/restartpolicy": "n",
+}
+
+# For a model of edge variables alone, on which SCIP's own heuristics and most of its cuts only cost time.
+_LEAN = {
+    "separating/zerohalf/freq": 0,
+    "constraints/linear/sepafreq": 1,
+    "constraints/setppc/sepafreq": 1,
+    "constraints/logicor/sepafreq": 1,
     "conflict/enable": False,
-    "branching/relpscost/inferenceweight": 0.3,
-    "lp/rowagelimit": 4,
     "branching/relpscost/maxreliable": 1,
     "branching/relpscost/maxlookahead": 2,
-    "separating/zerohalf/freq": 0,
-} | {k.replace("R/", "branching/relpscost/"): eval(v) for k, v in (kv.split(":") for kv in os.environ.get("SP", "").split(",") if kv)}
+    "branching/relpscost/inferenceweight": 0.3,
+    "lp/rowagelimit": 4,
+}
 
 
 class _LinearScipPersistent(ScipPersistent):
@@ -54,7 +60,9 @@ class _LinearScipPersistent(ScipPersistent):
         # A conflict row joins the LP once it is violated: there can be far more of them than edges.
         waits = con.parent_component().local_name in ("disjunction", "group_limit")
         row = ExprCons(_linear(self, repn), *sides)
-        self._pyomo_con_to_solver_con_map[con] = self._solver_model.addCons(row, initial=not waits, removable=waits)
+        self._pyomo_con_to_solver_con_map[con] = self._solver_model.addCons(
+            row, initial=not waits, removable=waits
+        )
 
     def set_instance(self, pyomo_model: Any) -> None:
         """A core model never changes, so leave out the change detector, which costs more than the rest."""
@@ -68,7 +76,7 @@ class _LinearScipPersistent(ScipPersistent):
 
 
 def _set_objective(opt: Any, objective: Any) -> None:
-    """In place of Pyomo's method, which hides a linear objective in a constraint, with variables for costs."""
+    """Pyomo's own method hides a linear objective in a constraint, with variables for the costs."""
     native = opt._solver_model
     if opt._obj_con is not None:
         native.delCons(opt._obj_con)
@@ -109,11 +117,14 @@ class ScipAdapter(Adapter):
         native = adapter.native
         native.hideOutput(not settings.tee)  # not redirectOutput(), which crashes without the GIL
         if model.component("own") is None or not len(model.own):
-            native.setHeuristics(SCIP_PARAMSETTING.OFF if os.environ.get("HE", "0") == "0" else SCIP_PARAMSETTING.FAST)
+            native.setHeuristics(SCIP_PARAMSETTING.OFF)
             native.setPresolve(SCIP_PARAMSETTING.FAST)
             native.setSeparating(SCIP_PARAMSETTING.OFF)
-            native.setParams({"constraints/linear/sepafreq": 1, "constraints/setppc/sepafreq": 1, "constraints/logicor/sepafreq": 1})
-        ours = _TUNED | {"lp/threads": min(settings.threads, 64), "randomization/randomseedshift": settings.seed}
+            native.setParams(_LEAN)
+        ours = _DEFAULTS | {
+            "lp/threads": min(settings.threads, 64),
+            "randomization/randomseedshift": settings.seed,
+        }
         for name, value in (ours | dict(settings.options)).items():
             try:
                 native.setParam(name, value)
@@ -147,7 +158,9 @@ class ScipAdapter(Adapter):
                 solution[variable] = value
             native.addSol(solution)
         native.includeEventhdlr(_Watcher(self), "dtecp", "reports solutions and bounds")
-        native.includeHeur(_Proposer(self), "dtecp", "local search", "D", timingmask=SCIP_HEURTIMING.AFTERLPNODE)
+        native.includeHeur(
+            _Proposer(self), "dtecp", "local search", "D", timingmask=SCIP_HEURTIMING.AFTERLPNODE
+        )
 
     def optimize(self, seconds: float, nodes: int | None) -> Outcome:
         native = self.native
@@ -155,7 +168,6 @@ class ScipAdapter(Adapter):
         if nodes and not 0 <= native.getParam("limits/totalnodes") < nodes:
             native.setParam("limits/totalnodes", nodes)
         native.optimizeNogil()
-        if os.environ.get("ST"): native.hideOutput(False); native.printStatistics()
         self.loop.raise_error()
         if native.getStatus() in ("unbounded", "inforunbd"):
             return Outcome(unbounded=True)
@@ -258,7 +270,7 @@ class _Handler(scip.Conshdlr):
                 add_term(native, edges[place], coefficient)
             model.flushRowExtensions(native)
             infeasible |= model.addCut(native, forcecut=force)
-            if os.environ.get("POOL", "1") == "1": model.addPoolCut(native)
+            model.addPoolCut(native)
             model.releaseRow(native)
         return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
 
@@ -289,7 +301,9 @@ class _Proposer(scip.Heur):
         adapter, model, result = self.adapter, self.model, SCIP_RESULT.DIDNOTFIND
         with adapter.loop.guard(adapter.interrupt):
             solved = not node_infeasible and model.getLPSolstat() == scip.SCIP_LPSOLSTAT.OPTIMAL
-            proposal = adapter.loop.proposal(adapter._handler.lp_values(), model.getNNodes()) if solved else None
+            proposal = (
+                adapter.loop.proposal(adapter._handler.lp_values(), model.getNNodes()) if solved else None
+            )
             if proposal is not None:
                 solution = model.createOrigSol(self)
                 for place in proposal.nonzero()[0].tolist():
