@@ -58,7 +58,7 @@ def attach(
     opt._dtecp_adapter = adapter
 
     def install() -> CutLoop:
-        """Read the model anew: the user may have changed it, or called `set_instance`, since the last solve."""
+        """Read the model anew, since the user may have changed it or called `set_instance`."""
         if adapter.model is not model:
             raise ModelError("the solver holds another model: call opt.set_instance(model) first")
         adapter.refresh()

@@ -37,7 +37,7 @@ class Heuristics:
         self._search: LocalSearch | None = None
         self._seeker: LocalSearch | None = None
         self._reduced = np.empty(0)  # the smallest reduced costs, ascending
-        self._next_node = self._runs = 0
+        self._next_node = self._runs = self._misses = 0
         self._worthwhile = self._instance.edge_count >= _SMALL
         self._patience = state.seconds + state.seconds_left / 3
 
@@ -71,13 +71,15 @@ class Heuristics:
                 return
 
     def assist(self, point: Point, nodes: int) -> None:
-        """Called at each node of a tree. Searches from the node's point now and then."""
-        if nodes >= self._next_node:
-            pause = min(max(20, nodes // 5), 300)
-            self._worthwhile |= nodes > 500
-            if self._next_node:
-                self._improve(point, pause * (2000 if self._far() else 400))
-            self._next_node = nodes + pause
+        """Called at each node of a tree. Searches from its point now and then, and less while in vain."""
+        if nodes < self._next_node:
+            return
+        pause, before = min(max(20, nodes // 5), 300), self._state.upper
+        self._worthwhile |= nodes > 500
+        if self._next_node:
+            self._improve(point, pause * (1500 if self._far() else 400) / min(1 + self._misses / 2, 10))
+            self._misses = 0 if self._state.upper < before else self._misses + 1
+        self._next_node = nodes + pause
 
     def _follow(self, prices: Prices, point: Point) -> None:
         """Search among each node's best edges by reduced cost, and more where conflicts are dense."""
@@ -97,7 +99,7 @@ class Heuristics:
         self._potentials = prices.node_duals
 
     def _improve(self, point: Point, effort: float) -> None:
-        """Search for about `effort` steps per node, from the rounded point or, now and then, the best network."""
+        """Search for about `effort` steps per node, from the rounded point or the best network."""
         if not self._worthwhile or not self._compiled():
             self._offer_greedy(self._order(point))
             return
@@ -106,7 +108,7 @@ class Heuristics:
             self._seeker = self._seeker or self._local_search(
                 skeleton(self._instance, self._state.problem.costs, 40)
             )
-            self._run(self._seeker, 5 * steps, 1.0, seeking=True)
+            self._run(self._seeker, (1 if self._next_node else 6) * steps, 1.0, seeking=True)
         start = self._best() if self._runs % 5 == 0 else None
         if start is None:
             start = greedy_network(self._instance, self._order(point), keep_conflicts=False)

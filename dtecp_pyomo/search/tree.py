@@ -85,7 +85,7 @@ class Tree(Observer):
     def propose(self, point: Point, nodes: int) -> Ints | None:
         state = self._state
         if self._heuristics:
-            self._heuristics.assist(point, nodes)
+            self._heuristics.assist(point, self._nodes_before + nodes)
         if (
             state.incumbent is None
             or not state.problem.edges_suffice
