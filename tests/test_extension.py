@@ -290,3 +290,23 @@ def test_a_user_cut_is_used():
     with_triangles = dtecp.root_relaxation(instance, [], separators=[Triangles()])
     assert with_triangles.counts["triangle"] > 0
     assert dtecp.root_relaxation(instance, []).bound < with_triangles.bound <= dtecp.solve(instance).cost
+
+
+@pytest.mark.parametrize("as_separator", [False, True])
+@pytest.mark.parametrize("formulation", ["full", "basic"])
+def test_a_budget_of_billions_is_not_overspent_by_one(solver, formulation, as_separator):
+    instance = dtecp.Instance.from_edges([(u, v, 1 + u * v) for u, v in itertools.combinations(range(5), 2)])
+    prices = {edge.id: 10**9 - edge.cost for edge in instance.edges}
+    budget = sum(prices[edge.id] for edge in dtecp.solve(instance).edges) - 1
+
+    class Budget:
+        name, lazy = "budget", True
+
+        def separate(self, point):
+            return [point.at_most(prices, budget)]
+
+    model = dtecp.build_model(instance)
+    if not as_separator:
+        model.budget = pyo.Constraint(expr=sum(price * model.x[e] for e, price in prices.items()) <= budget)
+    result = dtecp.solve(model, solver, formulation=formulation, separators=[Budget()] * as_separator)
+    assert_solved(result, enumerated_optimum(instance, lambda x: x @ list(prices.values()) <= budget))

@@ -23,11 +23,12 @@ from dtecp_pyomo.separation import all_separators
 
 
 def test_prices_match_the_plain_formula_for_any_duals():
-    instance = plane_instance(40, 4, conflicts=60)
+    instance = plane_instance(60, 2, conflicts=20)
     rows = dtecp.root_relaxation(instance).cuts
     assert {"cut", "clique", "f_partition"} <= {row.family for row in rows}
+    assert any(row.parts is not None and len(row.parts) > 1 for row in rows)
     rng = np.random.default_rng(0)
-    node_duals, duals = rng.uniform(0, 50, 40), rng.uniform(0, 3, len(rows))
+    node_duals, duals = rng.uniform(0, 50, 60), rng.uniform(0, 3, len(rows))
     expected = instance.costs - node_duals[instance.tails] - node_duals[instance.heads]
     for row, dual in zip(rows, duals, strict=True):
         expected[list(row.coefficients)] -= dual * row.sign * np.array(list(row.coefficients.values()))
@@ -107,3 +108,14 @@ def test_local_search_returns_valid_networks_and_mostly_the_best():
             assert verdict
             found, best = found + 1, best + math.isclose(verdict.cost, optimum, abs_tol=1e-9)
     assert best >= 0.95 * found > 100
+
+
+def test_tabu_search_finds_a_network_hidden_among_dense_conflicts():
+    compiler.start().wait()
+    instance, rng = plane_instance(30, 0), random.Random(0)
+    ring = {instance.edge(node, (node + 1) % 30) for node in range(30)}
+    pairs = [pair for _ in range(9000) if not ring.issuperset(pair := rng.sample(range(435), 2))]
+    instance = instance.with_rules(pairs, built=[min(ring)])
+    assert greedy_network(instance, np.argsort(instance.costs)) is None
+    search = LocalSearch(Problem(instance), np.arange(435), np.zeros(30), seed=0)
+    assert dtecp.check(instance, search.run(10**8, heat=1.0, seeking=True).tolist())

@@ -4,12 +4,13 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import cliques_of, networks
+from oracles import cliques_of, networks, plane_instance
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.separation import all_separators
 from dtecp_pyomo.separation.clique import clique_cover
 from dtecp_pyomo.separation.odd_cycle import simple_odd_cycle
+from dtecp_pyomo.separation.teeth import f_partition_row
 
 
 def separator(instance, family, formulation="full"):
@@ -152,3 +153,26 @@ def test_the_clique_cover_holds_each_pair_in_a_maximal_clique(density):
     cover = clique_cover(np.array(graph.edges))
     assert set(cover) <= {tuple(sorted(clique)) for clique in nx.find_cliques(graph)}
     assert {pair for clique in cover for pair in itertools.combinations(clique, 2)} == set(graph.edges)
+
+
+def test_rows_of_nested_sets_hold_for_every_network():
+    """Any laminar family gives a valid row, and the separator does find nested ones."""
+    checked = 0
+    for instance, x in CASES:
+        rng, size = random.Random(checked), instance.node_count
+        members = np.array(rng.sample(range(size), size - 1))
+        outer = np.array([1] * 3 + list(range(2, size - 2)))
+        inner = np.array([1, 2 * rng.randint(0, 1), 0] + [0] * (size - 4))
+        point = dtecp.Point(instance, dict(enumerate(x / 2)))  # low enough to violate nearly any row
+        if row := f_partition_row(point, members, np.array([outer, inner])):
+            assert (networks(instance) @ vector(row) >= row.rhs).all()
+            checked += len(networks(instance)) > 0
+    assert checked > 50
+
+    instance = plane_instance(60, 2, conflicts=20)
+    nested = [
+        row for row in dtecp.root_relaxation(instance).cuts if row.parts is not None and len(row.parts) > 1
+    ]
+    best = dtecp.Point(instance, dict.fromkeys(dtecp.solve(instance, formulation="basic").edges, 1))
+    assert nested
+    assert all(row.violation(best) <= 0 for row in nested)

@@ -29,6 +29,7 @@ class Core:
 
 def cores(state: State, root: Root) -> Iterator[Core]:
     """Guessed cores while too many edges survive elimination, and at last the core of all that do."""
+    state.checkpoint()
     instance = state.problem.instance
     if root.prices is None or root.point is None:
         yield Core.of_all_edges(instance)

@@ -12,7 +12,7 @@ from ..arrays import Ints
 from ..instance import Instance
 from ..separation import Inequality, Point, Separator
 from ..separation.protocol import Columns
-from ..separation.rounds import checked_separators, row_size, violated_rows
+from ..separation.rounds import checked_separators, violated_rows
 from .scaling import ScaledCosts
 
 if TYPE_CHECKING:
@@ -69,13 +69,20 @@ class Problem:
             return bound
         return math.ceil((bound - self.tolerance(bound) - 1e-3 * self.step) / self.step) * self.step
 
-    def keeps_rows(self, edges: Ints) -> bool:
-        point = self._point(edges) if self.rows else None
-        return point is None or all(row.violation(point) <= 1e-9 * row_size(row) for row in self.rows)
+    def keeps_own_rules(self, edges: Ints) -> bool:
+        """Whether a network keeps the user's rows and lazy separators."""
+        point = Point.of_columns(Columns(self.instance, edges), np.ones(len(edges)))
+        rules: list[Separator] = [ExactRows(self.rows), *self.own_separators]
+        return not any(violated_rows(rule, point, 1) for rule in rules if rule.lazy)
 
-    def keeps_lazy_rows(self, edges: Ints) -> bool:
-        lazy: Sequence[Separator] = [separator for separator in self.own_separators if separator.lazy]
-        return not any(violated_rows(separator, self._point(edges)) for separator in lazy)
 
-    def _point(self, edges: Ints) -> Point:
-        return Point.of_columns(Columns(self.instance, edges), np.ones(len(edges)))
+class ExactRows:
+    """Checks a model's rows at integer points. Solvers let a budget of millions be overspent by a little."""
+
+    name, lazy = "model_row", True
+
+    def __init__(self, rows: Sequence[Inequality]) -> None:
+        self._rows = rows
+
+    def separate(self, point: Point) -> Sequence[Inequality]:
+        return self._rows if point.is_integer else ()

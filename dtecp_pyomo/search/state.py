@@ -111,9 +111,7 @@ class State:
         value = float(problem.costs[edges].sum())
         if value >= self.upper - problem.tolerance(value):
             return
-        if not (check_positions(problem.instance, edges) and problem.keeps_rows(edges)):
-            return
-        if not problem.keeps_lazy_rows(edges):
+        if not (check_positions(problem.instance, edges) and problem.keeps_own_rules(edges)):
             return
         if problem.edges_suffice:
             self._improve(Incumbent(edges, value, problem.exact_cost(edges, value)))

@@ -17,6 +17,7 @@ from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
 from .elimination import Core
 from .heuristics import Heuristics
+from .problem import ExactRows
 from .state import State
 
 
@@ -47,7 +48,8 @@ class Tree(Observer):
         model, variables = core_model(state.problem, self._columns, cliques=engine.cliques)
         state.checkpoint()
         adapter = engine.adapter.open(model, engine.settings)
-        loop = CutLoop(self._columns, engine.separators, self)
+        exact = [ExactRows(state.problem.rows)] if state.problem.rows else []
+        loop = CutLoop(self._columns, [*engine.separators, *exact], self)
         loop.on_cut = self._count
         try:
             adapter.install(loop, variables)

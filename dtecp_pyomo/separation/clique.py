@@ -21,7 +21,7 @@ class CliqueSeparator:
 
     name = "clique"
     lazy = False
-    frequency = 2
+    frequency = 10  # the model already covers the conflicts by cliques
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         pairs = point.derived(support_conflicts)

@@ -35,7 +35,7 @@ def violated_rows(separator: Separator, point: Point, most: int | None = None) -
                 " make each row with point.at_least(...) or point.at_most(...)"
             )
         # An integer point is exact, so any real violation counts: it may be a rule of the problem.
-        if row.violation(point) > (1e-9 if point.is_integer else MIN_VIOLATION / 2) * row_size(row):
+        if row.violation(point) > (1e-12 if point.is_integer else MIN_VIOLATION / 2) * row_size(row):
             rows.append(row if row.family == separator.name else replace(row, family=separator.name))
         if len(rows) == most:
             break

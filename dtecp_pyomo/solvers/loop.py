@@ -1,7 +1,6 @@
 """The one cut loop. Adapters hand it values, and it hands back rows in the model's own numbering."""
 
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,9 +8,9 @@ from time import perf_counter
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..separation import Inequality, Point, Separator
-from ..separation.protocol import ZERO, Columns
+from ..separation.protocol import MIN_VIOLATION, ZERO, Columns
 from ..separation.rounds import row_size, violated_rows
 
 _MOST_CUTS = 12  # of one family in one round
@@ -72,7 +71,6 @@ class CutLoop:
     ) -> None:
         self.columns, self.separators = columns, separators
         self.observer = observer or Observer()
-        self.counts = Counter(dict.fromkeys((separator.name for separator in separators), 0))
         self.on_cut: Callable[[Inequality], object] = lambda row: None
         self.error: BaseException | None = None
         self.seconds = 0.0  # spent in callbacks
@@ -104,7 +102,10 @@ class CutLoop:
         point = Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
         for separator in self.separators:
             if separator.lazy and (found := violated_rows(separator, point, None if record else 1)):
-                return self._rows(separator, found, record)
+                rows = self._rows(separator, found, record)
+                if found[0].violation(point) < MIN_VIOLATION * row_size(found[0]):
+                    rows.append(_anything_but(values[: len(self.columns)] > 0.5))
+                return rows
         return []
 
     def cuts(self, values: Floats, node: int) -> list[Row]:
@@ -132,7 +133,13 @@ class CutLoop:
 
     def _rows(self, separator: Separator, found: list[Inequality], record: bool = True) -> list[Row]:
         if record:
-            self.counts[separator.name] += len(found)
             for inequality in found:
                 self.on_cut(inequality)
         return [Row.of(inequality, self.columns, separator.lazy) for inequality in found]
+
+
+def _anything_but(chosen: Mask) -> Row:
+    """Cuts off one integer point alone: for a row that it breaks by less than the solver's tolerance."""
+    return Row(
+        list(range(len(chosen))), np.where(chosen, -1.0, 1.0).tolist(), 1.0 - int(chosen.sum()), lazy=True
+    )
