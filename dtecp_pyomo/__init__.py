@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .model import build_model as build_model
     from .pipeline import solve as solve
     from .relaxation import root_relaxation as root_relaxation
+    from .relaxation import separate as separate
     from .result import Progress as Progress
     from .result import Result as Result
     from .result import Status as Status
@@ -36,7 +37,7 @@ _EXPORTS = {
     "io": ["read", "read_result"],
     "model": ["abstract_model", "build_model"],
     "pipeline": ["solve"],
-    "relaxation": ["root_relaxation"],
+    "relaxation": ["root_relaxation", "separate"],
     "result": ["Progress", "Result", "Status"],
     "separation": ["Inequality", "Point", "Separator"],
     "verify": ["check"],

@@ -1,4 +1,4 @@
-"""`root_relaxation`: the LP bound that chosen families give, for study."""
+"""For study: the LP bound that chosen families give, and the rows that they find at a point."""
 
 import math
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from .search.problem import Problem
 from .search.root import RootLoop
 from .search.state import State
 from .separation import Inequality, Point, Separator, all_separators
+from .separation.rounds import violated_rows
 
 
 @dataclass(frozen=True)
@@ -47,3 +48,13 @@ def root_relaxation(
     if state.stats.root_bound is None:
         raise SolverError("HiGHS could not solve the root LP")
     return Relaxation(state.stats.root_bound, root.point, cuts, state.stats.cuts)
+
+
+def separate(
+    point: Point, families: Iterable[str] | None = None, *, formulation: str = "full"
+) -> list[Inequality]:
+    """The inequalities that the built-in routines find violated at a point, in the paper's order."""
+    wanted = None if families is None else [families] if isinstance(families, str) else list(families)
+    separators = all_separators(point.instance, formulation, wanted)
+    chosen = [separator for separator in separators if wanted is None or separator.name in wanted]
+    return [row for separator in chosen for row in violated_rows(separator, point)]

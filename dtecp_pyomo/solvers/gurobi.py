@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from io import StringIO
 from typing import Any
 
 import gurobipy as gp
@@ -63,7 +65,7 @@ class GurobiAdapter(Adapter):
         self.loop = loop
         self._variables = [self.opt._pyomo_var_to_solver_var_map[variable] for variable in variables]
         self.native.update()
-        self.native.Params.LazyConstraints = self.native.Params.PreCrush = 1
+        self._set_required()
         if self.opt._callback != self._callback:  # keep a callback that the user has set
             self._own_callback, self.opt._callback = self.opt._callback, self._callback
 
@@ -100,7 +102,9 @@ class GurobiAdapter(Adapter):
         return Outcome(native.ObjBound if trusted else -math.inf, int(native.NodeCount))
 
     def refresh(self) -> None:
-        self.native.reset()
+        with redirect_stdout(StringIO()):  # a user's own Gurobi model announces each change
+            self.native.reset()
+            self._set_required()
 
     def explained(self, error: Exception) -> Exception:
         if not isinstance(error, gp.GurobiError):
@@ -114,6 +118,10 @@ class GurobiAdapter(Adapter):
 
     def close(self) -> None:
         self.opt.close()
+
+    def _set_required(self) -> None:
+        if not (self.native.Params.LazyConstraints and self.native.Params.PreCrush):
+            self.native.Params.LazyConstraints = self.native.Params.PreCrush = 1
 
     def _callback(self, native: Any, where: int) -> None:
         loop, what = self.loop, GRB.Callback

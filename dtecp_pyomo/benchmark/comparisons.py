@@ -1,0 +1,56 @@
+"""Two measurements that are not runs of the suite: `python -m dtecp_pyomo.benchmark.comparisons DATA`."""
+
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import networkx as nx
+import pyomo.environ as pyo
+
+from ..model import build_model
+from ..pipeline import solve, warm_up
+from .families import load_instance
+
+
+def against_networkx(data: Path) -> Iterator[str]:
+    """NetworkX's approximation beside the optimum, on instances without conflicts."""
+    yield "| Instance | Optimum | Seconds | NetworkX | Seconds | Dearer by |"
+    yield "| --- | --- | --- | --- | --- | --- |"
+    for name in ("eil51", "berlin52", "kroA100", "ch130", "kroA200", "lin318"):
+        instance = load_instance(f"tsplib/{name}.tsp", data)
+        result = solve(instance, "scip")
+        costs = {(edge.source, edge.target): edge.cost for edge in instance.edges}
+        start = time.perf_counter()
+        links = list(nx.k_edge_augmentation(nx.empty_graph(instance.nodes), 2, avail=costs))
+        seconds = time.perf_counter() - start
+        theirs = sum(costs[min(link), max(link)] for link in links)
+        excess = theirs / (result.cost or 1) - 1
+        ours = f"{result.cost:g} | {result.seconds:.2f}"
+        yield f"| {name} | {ours} | {theirs:g} | {seconds:.2f} | {excess:.0%} |"
+
+
+def added_constraints(data: Path) -> Iterator[str]:
+    """The time of kroA200's model with one constraint that cuts off its optimum."""
+    model = build_model(load_instance("tsplib/kroA200.tsp", data))
+    plain = solve(model, "scip")
+    rules = {
+        "three links at site 1": sum(model.x[link] for link in model.INCIDENT[1]) >= 3,
+        "four links at site 77": sum(model.x[link] for link in model.INCIDENT[77]) >= 4,
+        "205 links or more": sum(model.x.values()) >= 205,
+        "at most 15 of the optimum's first 20 links": sum(model.x[edge.id] for edge in plain.edges[:20])
+        <= 15,
+    }
+    yield "| Added constraint | Optimum | Seconds | Ratio |\n| --- | --- | --- | --- |"
+    yield f"| none | {plain.cost:g} | {plain.seconds:.2f} | 1 |"
+    for name, rule in rules.items():
+        model.added = pyo.Constraint(expr=rule)
+        result = solve(model, "scip")
+        model.del_component("added")
+        yield f"| {name} | {result.cost:g} | {result.seconds:.2f} | {result.seconds / plain.seconds:.1f} |"
+
+
+if __name__ == "__main__":
+    warm_up("scip")
+    for table in (against_networkx, added_constraints):
+        print(*table(Path(sys.argv[1])), "", sep="\n")
