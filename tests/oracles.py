@@ -10,6 +10,18 @@ import pyomo.environ as pyo
 
 import dtecp_pyomo as dtecp
 
+# The graph of the paper's Fig. 3, in which g1 and g2 are in conflict.
+FIGURE_3_ENDS = {
+    "e1": (1, 2),
+    "e2": (1, 3),
+    "e3": (2, 3),
+    "e4": (3, 4),
+    "f1": (2, 4),
+    "f2": (1, 4),
+    "g1": (1, 4),
+    "g2": (3, 4),
+}
+
 
 def tiny_instance(seed):
     """Few enough links to enumerate: sparse, with parallel links, any costs, and often no solution."""

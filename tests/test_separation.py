@@ -4,7 +4,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import cliques_of, networks, plane_instance
+from oracles import FIGURE_3_ENDS, cliques_of, networks, plane_instance
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.separation import all_separators
@@ -122,17 +122,9 @@ def test_a_closed_walk_becomes_a_simple_odd_cycle():
 
 @pytest.mark.parametrize("formulation", ["full", "paper"])
 def test_the_point_of_figure_3_gives_inequality_11(formulation):
-    ends = {
-        "e1": (1, 2),
-        "e2": (1, 3),
-        "e3": (2, 3),
-        "e4": (3, 4),
-        "f1": (2, 4),
-        "f2": (1, 4),
-        "g1": (1, 4),
-        "g2": (3, 4),
-    }
-    instance = dtecp.Instance.from_edges([(*pair, 1) for pair in ends.values()], [("g1", "g2")], ids=ends)
+    instance = dtecp.Instance.from_edges(
+        [(*pair, 1) for pair in FIGURE_3_ENDS.values()], [("g1", "g2")], ids=FIGURE_3_ENDS
+    )
     point = dtecp.Point(instance, {"e1": 0.5, "e2": 0.5, "e3": 0.5, "f1": 1, "f2": 1, "g2": 1})
     rows = separator(instance, "f_partition", formulation).separate(point)
     assert [repr(row) for row in rows] == ["x[e1] + x[e2] + x[e3] + x[e4] >= 2"]

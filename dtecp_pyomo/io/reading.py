@@ -1,7 +1,9 @@
 """Read a network and its rules, each file by what it holds."""
 
+import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from ..instance import Instance
 from .cms import parse_cms
@@ -18,6 +20,19 @@ from .tsplib import is_tsplib, parse_tsplib
 Paths = FilePath | Iterable[FilePath] | None
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The collector would walk the growing rows again and again, and reading would not be linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read(
     path: FilePath,
     conflicts: Paths = None,

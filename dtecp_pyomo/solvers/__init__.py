@@ -9,7 +9,11 @@ from ..errors import InputError, ModelError, SolverError
 from .base import Adapter
 
 _PACKAGES = {"gurobi": "gurobipy", "cplex": "cplex", "scip": "pyscipopt"}
-_PYOMO_CLASSES = {"GurobiPersistent": "gurobi", "CPLEXPersistent": "cplex", "ScipPersistent": "scip"}
+_PYOMO_MODULES = {
+    "pyomo.solvers.plugins.solvers.gurobi_persistent": "gurobi",
+    "pyomo.solvers.plugins.solvers.cplex_persistent": "cplex",
+    "pyomo.contrib.solver.solvers.scip.scip_persistent": "scip",
+}
 
 
 def adapter_named(name: str) -> type[Adapter]:
@@ -32,12 +36,7 @@ def adapter_named(name: str) -> type[Adapter]:
 def adapter_for(opt: Any) -> Adapter:
     """The adapter for a user's own solver object."""
     for kind in type(opt).__mro__:
-        name = _PYOMO_CLASSES.get(kind.__name__)
-        if (
-            name
-            and kind.__module__.endswith(f".{name}_persistent")
-            and (name == "scip") == ("contrib" in kind.__module__)
-        ):
+        if name := _PYOMO_MODULES.get(kind.__module__):
             return adapter_named(name)(opt)
     raise ModelError(
         f"{getattr(opt, 'name', opt)!r} is not a persistent solver that takes our callbacks: use"

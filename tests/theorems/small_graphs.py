@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations
 
+from oracles import FIGURE_3_ENDS
+
 from dtecp_pyomo import Instance
 from dtecp_pyomo.polytope import Polytope
 
@@ -119,17 +121,5 @@ def standard_graphs():
 
 
 # The graph and the point of the paper's Fig. 3.
-FIGURE_3 = Graph.of(
-    {
-        "e1": (1, 2),
-        "e2": (1, 3),
-        "e3": (2, 3),
-        "e4": (3, 4),
-        "f1": (2, 4),
-        "f2": (1, 4),
-        "g1": (1, 4),
-        "g2": (3, 4),
-    },
-    [("g1", "g2")],
-)
+FIGURE_3 = Graph.of(FIGURE_3_ENDS, [("g1", "g2")])
 FIGURE_3_POINT = {"e1": 0.5, "e2": 0.5, "e3": 0.5, "e4": 0, "f1": 1, "f2": 1, "g1": 0, "g2": 1}
