@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 
 from .conflicts import Conflicts
 from .errors import ModelError
-from .extension import read_graph
+from .model_graph import network_block, read_graph
 from .separation import Inequality, Separator, all_separators
 from .separation.protocol import Columns
 from .solvers import adapter_for
@@ -44,7 +44,8 @@ def attach(
     `opt` is a `gurobi_persistent`, `cplex_persistent` or `scip_persistent` solver. It gets `model` as its
     instance if it has none. Attaching again replaces the earlier attachment.
     """
-    graph = read_graph(model)
+    block = network_block(model)
+    graph = read_graph(block)
     adapter: Adapter = getattr(opt, "_dtecp_adapter", None) or adapter_for(opt)
     choice = (
         formulation,
@@ -62,9 +63,9 @@ def attach(
         if adapter.model is not model:
             raise ModelError("the solver holds another model: call opt.set_instance(model) first")
         adapter.refresh()
-        graph = read_graph(model)
-        x = [model.x[edge] for edge in graph.edge_ids]
-        instance = replace(graph, conflicts=_held_conflicts(adapter, model, x))
+        graph = read_graph(network_block(model))
+        x = [block.x[edge] for edge in graph.edge_ids]
+        instance = replace(graph, conflicts=_held_conflicts(adapter, block, x))
         loop = CutLoop(Columns(instance, np.arange(len(x))), all_separators(instance, *choice))
         loop.on_cut = attachment._record
         adapter.install(loop, x)

@@ -1,12 +1,12 @@
 """Reading a user's extended model. The user's model is never changed, except to load the answer."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.base.block import BlockData
 from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
@@ -14,35 +14,13 @@ from .arrays import Floats, Ints
 from .conflicts import Conflicts
 from .errors import ModelError
 from .instance import Instance
-from .model import as_index
+from .model_graph import network_block, read_graph
 from .separation import Inequality
 
-_NEEDED = {"NODES": pyo.Set, "EDGES": pyo.Set, "source": pyo.Param, "target": pyo.Param, "x": pyo.Var}
 _UNDERSTOOD = {
     *(pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Var, pyo.Expression, pyo.Block, pyo.Suffix),
     *(pyo.Constraint, pyo.SOSConstraint, pyo.Objective, pyo.BuildAction, pyo.BuildCheck, pyo.BooleanVar),
 }
-
-
-def read_graph(model: Any) -> Instance:
-    """The sites, links and costs of a model, with no rules."""
-    _require_components(model)
-    origin: Instance | None = getattr(model, "dtecp_instance", None)
-    labels = {as_index(node): node for node in origin.nodes} if origin else {}
-    nodes = {node: labels.get(node, node) for node in model.NODES}
-    ids = list(model.EDGES)
-    try:
-        ends = [[nodes[as_index(side[edge])] for edge in ids] for side in (model.source, model.target)]
-        costs = [pyo.value(model.cost[edge]) for edge in ids] if hasattr(model, "cost") else [0] * len(ids)
-    except (KeyError, ValueError) as error:
-        raise ModelError(f"each edge needs a cost, and a source and a target in NODES: {error}") from None
-    graph = Instance.from_edges(
-        zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name
-    )
-    if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
-        shared = {name: getattr(origin, name) for name in ("name", "coordinates", "geographic", "keys")}
-        return replace(graph, **shared)
-    return graph
 
 
 @dataclass
@@ -61,7 +39,8 @@ class Extension:
 
     @classmethod
     def read(cls, model: Any) -> "Extension":
-        graph = read_graph(model)
+        block = network_block(model)
+        graph = read_graph(block)
         _refuse_untransformed(model)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
@@ -69,9 +48,9 @@ class Extension:
                 f"the model has {len(objectives)} active objectives and needs one:"
                 " to use your own, call model.total_cost.deactivate()"
             )
-        extension = cls(graph, [model.x[edge] for edge in graph.edge_ids], objectives[0])
+        extension = cls(graph, [block.x[edge] for edge in graph.edge_ids], objectives[0])
         extension._read_objective()
-        extension._read_constraints(model)
+        extension._read_constraints(model, block.component("group_limit"))
         return extension
 
     def __post_init__(self) -> None:
@@ -117,27 +96,29 @@ class Extension:
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
     def _read_objective(self) -> None:
-        repn = generate_standard_repn(self.objective.expr, quadratic=False)
+        repn = _terms(self.objective, self.objective.expr)
         self.edge_costs, self.offset = np.zeros(len(self.x)), float(repn.constant)
-        others = []
+        others = list(repn.quadratic_coefs)
         for variable, coefficient in zip(repn.linear_vars, repn.linear_coefs, strict=True):
             if id(variable) in self._position:
                 self.edge_costs[self._position[id(variable)]] = coefficient
             else:
                 others.append(coefficient)
-        if not np.isfinite([*others, self.offset, self.edge_costs.sum()]).all():
-            raise ModelError(f"the objective {self.objective.name} has a coefficient that is not finite")
         if others or not repn.is_linear():
             self.other_costs = others
 
-    def _read_constraints(self, model: Any) -> None:
+    def _read_constraints(self, model: Any, group_limit: Any) -> None:
         graph = self.instance
         degrees = np.bincount(np.append(graph.tails[graph.usable], graph.heads[graph.usable]))
-        pairs, groups = [], {}
+        pairs = []
+        groups: dict[Any, list[int]] = {}
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            repn = generate_standard_repn(constraint.body, quadratic=False)
+            repn = _terms(constraint, constraint.body)
             positions = [self._position.get(id(variable), -1) for variable in repn.linear_vars]
             if constraint.lb is None and constraint.ub is None:
+                continue
+            if None not in (constraint.lb, constraint.ub) and constraint.lb > constraint.ub:
+                self._add_row(constraint.name, ">=", 1)
                 continue
             if -1 in positions or not repn.is_linear():
                 self.constraints.append(constraint)
@@ -151,14 +132,30 @@ class Extension:
                     if len(positions) == 2:
                         pairs.append(positions)
                     else:
-                        own = constraint.parent_component() is model.component("group_limit")
-                        groups[constraint.index() if own else constraint.name] = positions
+                        name = (
+                            constraint.index()
+                            if constraint.parent_component() is group_limit
+                            else constraint.name
+                        )
+                        groups[(name, len(groups)) if name in groups else name] = positions
                 elif not (counts and (sense, rhs) == (">=", 2) and _is_star(graph, degrees, positions)):
-                    edges, weights = np.array(positions, dtype=np.int64), np.array(repn.linear_coefs, float)
-                    self.rows.append(Inequality(graph, sense, rhs, edges, weights, family=constraint.name))  # type: ignore[arg-type]
+                    slack = _rounding(constraint, side, repn)
+                    rhs += slack if sense == "<=" else -slack
+                    self._add_row(constraint.name, sense, rhs, positions, repn.linear_coefs)
         self.constraints += model.component_data_objects(pyo.SOSConstraint, active=True)
         self.variables = list({id(variable): variable for variable in self._other_variables()}.values())
+        for variable in self.variables:
+            if not (variable.is_integer() or variable.is_continuous()):
+                raise ModelError(
+                    f"{variable.name} has gaps in its domain: use a binary for each of its values"
+                )
         self._read_bounds(Conflicts(pairs, groups))
+
+    def _add_row(
+        self, name: str, sense: Any, rhs: float, positions: Sequence[int] = (), weights: Sequence[float] = ()
+    ) -> None:
+        terms = np.array(positions, dtype=np.int64), np.array(weights, dtype=float)
+        self.rows.append(Inequality(self.instance, sense, rhs, *terms, family=name))
 
     def _read_bounds(self, conflicts: Conflicts) -> None:
         built, forbidden = [], []
@@ -171,7 +168,7 @@ class Extension:
             if upper < 1 - 1e-5:
                 forbidden.append(position)
             if lower > 1e-5 and (upper < 1 - 1e-5 or not self.instance.usable[position]):
-                self.rows.append(Inequality(self.instance, ">=", 1, family=x.name))  # 0 ≥ 1: no value fits
+                self._add_row(x.name, ">=", 1)  # 0 ≥ 1: no value fits
             elif lower > 1e-5:
                 built.append(position)
         self.instance = replace(
@@ -185,6 +182,28 @@ class Extension:
             sources.append(constraint.get_variables() if is_sos else identify_variables(constraint.body))
         for variables in sources:
             yield from (v for v in variables if not v.fixed and id(v) not in self._position)
+
+
+def _terms(component: Any, expression: Any) -> Any:
+    """The expression's terms, with numbers in place of parameters and fixed variables."""
+    try:
+        repn = generate_standard_repn(expression)
+        finite = all(map(math.isfinite, (repn.constant, *repn.linear_coefs, *repn.quadratic_coefs)))
+    except (TypeError, ValueError):
+        raise ModelError(f"{component.name} has a parameter or a fixed variable without a value") from None
+    if not finite:
+        raise ModelError(f"{component.name} has a coefficient that is not a finite number")
+    return repn
+
+
+def _rounding(constraint: Any, side: float, repn: Any) -> float:
+    """By how much a row may miss its side, for the rounding in its constants."""
+    slack = 1e-14 * (abs(side) + abs(repn.constant)) if repn.constant else 0.0
+    fixed = [v for v in identify_variables(constraint.body) if v.fixed] if repn.constant else ()
+    measured = [abs(variable.value) for variable in fixed if variable.is_continuous()]
+    if measured or not repn.linear_vars:  # such values come from a solver, and hold to its tolerance
+        slack += max(1e-6, 1e-9 * max(measured, default=0))
+    return slack
 
 
 def _is_star(graph: Instance, degrees: Ints, positions: list[int]) -> bool:
@@ -221,19 +240,6 @@ def _copy_sos(constraint: Any, twins: dict[int, Any], core: Any, name: str) -> N
         block.same.add(block.member[index] == (variable.value if variable.fixed else twins[id(variable)]))
     weights = {index: weight for index, (_, weight) in enumerate(items)}
     block.sos = pyo.SOSConstraint(var=block.member, sos=constraint.level, weights=weights)
-
-
-def _require_components(model: Any) -> None:
-    remedy = "start from dtecp.build_model(instance) or dtecp.abstract_model().create_instance(data)"
-    if not isinstance(model, BlockData):
-        raise ModelError(f"expected a dtecp Instance or a Pyomo model, not {type(model).__name__}: {remedy}")
-    if not model.is_constructed():
-        raise ModelError("the model is abstract: call model.create_instance(data) and pass the result")
-    for name, kind in _NEEDED.items():
-        if getattr(model.component(name), "ctype", None) is not kind:
-            raise ModelError(f"the model has no {kind.__name__} named {name}: {remedy}")
-    if any(edge not in model.x for edge in model.EDGES):
-        raise ModelError(f"the model's x must be indexed by EDGES: {remedy}")
 
 
 def _refuse_untransformed(model: Any) -> None:

@@ -189,3 +189,20 @@ def test_a_stop_by_gap_gives_a_valid_bound(solver):
         assert (result.status, result.stats.stopped_by) == ("feasible", "gap")
         assert 0 < result.gap <= 0.3
         assert_network(result)
+
+
+def test_an_attached_solver_can_be_thrown_away(solver):
+    """In a process of its own, since a fault here is a crash."""
+    program = f"""
+import gc, pyomo.environ as pyo, dtecp_pyomo as dtecp
+for again in (False, True) * 2:
+    model, opt = dtecp.build_model(dtecp.example()), pyo.SolverFactory("{solver}_persistent")
+    dtecp.attach(opt, model)
+    opt.solve()
+    if again:
+        opt.set_instance(model)
+        opt.solve()
+    gc.collect()
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")

@@ -8,7 +8,8 @@ from ..arrays import Floats, Ints, locate
 from ..separation import Inequality, Point, Separator
 from ..separation.clique import CliqueSeparator
 from ..separation.conflict_support import DisjunctionSeparator
-from ..separation.rounds import violated_rows
+from ..separation.protocol import ZERO
+from ..separation.rounds import row_size, violated_rows
 from .candidates import best_per_node
 from .lp import EdgeLP
 from .pricing import Prices
@@ -82,6 +83,8 @@ class RootLoop:
         for separator in self._separators:
             if separator.lazy or isinstance(separator, CliqueSeparator) or len(rows) < few:
                 found = violated_rows(separator, point)
+                if point.is_integer:  # the LP would not move for less
+                    found = [row for row in found if row.violation(point) > ZERO * row_size(row)]
                 cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
                 for row in found:
                     self._on_cut(row)

@@ -47,7 +47,12 @@ class Tree(Observer):
         state.enter("branch-and-cut")
         model, variables = core_model(state.problem, self._columns, cliques=engine.cliques)
         state.checkpoint()
-        adapter = engine.adapter.open(model, engine.settings)
+        try:
+            adapter = engine.adapter.open(model, engine.settings)
+        except engine.adapter.too_nonlinear:
+            raise ModelError(
+                f"{engine.adapter.title} cannot take these nonlinear terms: make them linear or quadratic"
+            ) from None
         exact = [ExactRows(state.problem.rows)] if state.problem.rows else []
         loop = CutLoop(self._columns, [*engine.separators, *exact], self)
         loop.on_cut = self._count

@@ -1,7 +1,8 @@
 """Calling separators, ours and the users', and taking nothing they return on trust."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -22,24 +23,55 @@ def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
                     f"the separator {separator!r} has no {attribute!r}:"
                     " it needs a name, lazy = True or False, and a method separate(point)"
                 )
-    return checked
+    return [
+        each if isinstance(each, _Remembering) or not each.lazy else _Remembering(each) for each in checked
+    ]
+
+
+class _Remembering:
+    """A user's lazy separator, with every row that it has given. It may well give each only once."""
+
+    lazy = True
+
+    def __init__(self, separator: Separator) -> None:
+        self.name, self.frequency = separator.name, getattr(separator, "frequency", 1)
+        self._separator = separator
+        self._rows: dict[tuple[object, ...], Inequality] = {}
+
+    def separate(self, point: Point) -> Iterable[Inequality]:
+        fresh = list(_rows_of(self._separator, point))
+        for row in fresh:
+            self._rows[
+                row.sense, row.rhs, row.edges.tobytes(), row.weights.tobytes(), row.members.tobytes()
+            ] = row
+        if point.is_integer and not any(_breaks(point, row) for row in fresh):
+            return self._rows.values()
+        return fresh
 
 
 def violated_rows(separator: Separator, point: Point, most: int | None = None) -> list[Inequality]:
     """The separator's first rows that the point really breaks, under the separator's name."""
-    rows = []
-    for row in separator.separate(point) or ():
+    violated = islice((row for row in _rows_of(separator, point) if _breaks(point, row)), most)
+    return [row if row.family == separator.name else replace(row, family=separator.name) for row in violated]
+
+
+def _rows_of(separator: Separator, point: Point) -> Iterator[Inequality]:
+    rows = separator.separate(point) or ()
+    for row in [rows] if isinstance(rows, Inequality) else rows:
         if not isinstance(row, Inequality):
             raise InputError(
                 f"the separator {separator.name!r} returned {row!r}:"
                 " make each row with point.at_least(...) or point.at_most(...)"
             )
-        # An integer point is exact, so any real violation counts: it may be a rule of the problem.
-        if row.violation(point) > (1e-12 if point.is_integer else MIN_VIOLATION / 2) * row_size(row):
-            rows.append(row if row.family == separator.name else replace(row, family=separator.name))
-        if len(rows) == most:
-            break
-    return rows
+        yield row
+
+
+def _breaks(point: Point, row: Inequality) -> bool:
+    if not point.is_integer:
+        return row.violation(point) > MIN_VIOLATION / 2 * row_size(row)
+    # An integer point is exact, so any violation beyond rounding counts: the row may be a rule.
+    terms = row.dense(point.support)
+    return bool(row.sign * (row.rhs - terms.sum()) > 1e-14 * (abs(row.rhs) + np.abs(terms).sum()))
 
 
 def row_size(row: Inequality) -> float:

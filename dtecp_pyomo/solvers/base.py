@@ -37,6 +37,7 @@ class Adapter(ABC):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    too_nonlinear: ClassVar[type[Exception]] = NotImplementedError  # what Pyomo raises for such a term
     size_limit: ClassVar[int | None] = None  # of the licence that comes with pip
 
     def __init__(self, opt: Any) -> None:
@@ -79,6 +80,12 @@ class Adapter(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def keep_loaded(self, variables: Sequence[Any]) -> None:
+        """Pyomo's Gurobi and CPLEX interfaces load no value for a variable that only our cuts use."""
+        uses = self.opt._referenced_variables
+        for variable in variables:
+            uses[variable] = max(uses[variable], 1)
 
     def holds(self, constraint: Any) -> bool:
         return constraint in self.opt._pyomo_con_to_solver_con_map

@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 from cplex.callbacks import Context
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
+from pyomo.solvers.plugins.solvers.cplex_direct import DegreeError
 
 from ..arrays import Floats
 from ..errors import InputError, SolverError
@@ -22,6 +23,7 @@ _INFINITY = 1e20
 
 class CplexAdapter(Adapter):
     name, title, size_limit = "cplex", "CPLEX", 1000
+    too_nonlinear = DegreeError
     _aborter: Any
     _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that CPLEX may drop those that stop binding
 
@@ -61,6 +63,9 @@ class CplexAdapter(Adapter):
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         self.loop = loop
         self._indices = np.array([self.opt._pyomo_var_to_ndx_map[variable] for variable in variables])
+        self.keep_loaded(variables)
+        # With quadratic rows, its other strategy can cut off the optimum.
+        self.native.parameters.mip.strategy.miqcpstrat.set(1)
         # Presolve cannot see the lazy rows, so it must keep every feasible point, and our variables.
         presolve = self.native.parameters.preprocessing
         presolve.reduce.set(presolve.reduce.values.primal)

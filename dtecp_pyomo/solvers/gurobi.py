@@ -10,6 +10,7 @@ import gurobipy as gp
 import numpy as np
 import pyomo.environ as pyo
 from gurobipy import GRB
+from pyomo.solvers.plugins.solvers.gurobi_direct import DegreeError
 
 from ..arrays import Floats
 from ..errors import InputError, LicenceError, SolverError
@@ -19,6 +20,7 @@ from .loop import CutLoop, Row
 
 class GurobiAdapter(Adapter):
     name, title, size_limit = "gurobi", "Gurobi", 2000
+    too_nonlinear = DegreeError
     _own_callback: Any = None
     _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that Gurobi may drop those that stop binding
 
@@ -64,6 +66,7 @@ class GurobiAdapter(Adapter):
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         self.loop = loop
         self._variables = [self.opt._pyomo_var_to_solver_var_map[variable] for variable in variables]
+        self.keep_loaded(variables)
         self.native.update()
         self._set_required()
         if self.opt._callback != self._callback:  # keep a callback that the user has set

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..separation import Inequality, Point, Separator
 from ..separation.protocol import MIN_VIOLATION, ZERO, Columns
-from ..separation.rounds import row_size, violated_rows
+from ..separation.rounds import violated_rows
 
 _MOST_CUTS = 12  # of one family in one round
 _NODE_ROUNDS = 2  # of user cuts, at a node below the root
@@ -19,7 +19,7 @@ _NODE_ROUNDS = 2  # of user cuts, at a node below the root
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """Σ coefficients · variables[places] ≥ rhs, with coefficients of at most 1 in size."""
+    """Σ coefficients · variables[places] ≥ rhs, scaled to suit the solvers' tolerances."""
 
     places: list[int]
     coefficients: list[float]
@@ -29,8 +29,18 @@ class Row:
     @classmethod
     def of(cls, inequality: Inequality, columns: Columns, lazy: bool = False) -> "Row":
         places, coefficients = inequality.on(columns)
-        factor = inequality.sign / row_size(inequality)
-        return cls(places.tolist(), (coefficients * factor).tolist(), inequality.rhs * factor, lazy)
+        coefficients, rhs = inequality.sign * coefficients, inequality.sign * inequality.rhs
+        size = np.abs(coefficients).max(initial=0)
+        if not len(inequality.members):
+            # On binaries, a big M can shrink to what the row can fall short by, and stop hiding the rest.
+            shortfall = rhs - coefficients.clip(max=0).sum()
+            if 0 < shortfall < size:
+                coefficients = coefficients.clip(-shortfall, shortfall)
+                rhs, size = shortfall + coefficients.clip(max=0).sum(), shortfall
+        if not size:  # the row holds or fails outright
+            return cls([], [], float(rhs > 0), lazy)
+        scale = 1.0 if len(inequality.members) else float(size)
+        return cls(places.tolist(), (coefficients / scale).tolist(), float(rhs / scale), lazy)
 
 
 class Observer:
@@ -103,7 +113,7 @@ class CutLoop:
         for separator in self.separators:
             if separator.lazy and (found := violated_rows(separator, point, None if record else 1)):
                 rows = self._rows(separator, found, record)
-                if found[0].violation(point) < MIN_VIOLATION * row_size(found[0]):
+                if rows[0].rhs - values[rows[0].places] @ rows[0].coefficients < MIN_VIOLATION:
                     rows.append(_anything_but(values[: len(self.columns)] > 0.5))
                 return rows
         return []

@@ -54,7 +54,6 @@ class ScipAdapter(Adapter):
         opt._set_objective = partial(set_objective, opt)
         if not hasattr(opt, "add_constraint"):  # as on the other two solvers
             opt.add_constraint = lambda constraint: opt.add_constraints([constraint])
-            opt.remove_constraint = lambda constraint: opt.remove_constraints([constraint])
 
     @classmethod
     def has_full_licence(cls) -> bool:
@@ -85,10 +84,8 @@ class ScipAdapter(Adapter):
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         self.loop, native = loop, self.native
         natives = self.opt._pyomo_var_to_solver_var_map
-        unseen = [variable for variable in variables if variable not in natives]
-        if unseen:
-            self.opt._change_detector.add_variables(unseen)
-        self.variables = [natives[variable] for variable in variables]
+        # Pyomo leaves out a variable that no row uses, but a cut may need it.
+        self.variables = [natives[v] if v in natives else self.opt._add_var(v) for v in variables]
         native.setParams(_REQUIRED)
         if self._installed_in is not native:
             self._installed_in, self.handler = native, Handler(self)
@@ -96,6 +93,7 @@ class ScipAdapter(Adapter):
                 self.handler, "dtecp", "two-edge connectivity", sepapriority=100, sepafreq=1,
                 enfopriority=-4_000_000, chckpriority=-4_000_000, eagerfreq=-1, needscons=False,
             )  # fmt: skip
+        self.handler.originals = self.variables[: len(loop.columns)]
 
     def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
         native = self.native
