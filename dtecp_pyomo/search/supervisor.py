@@ -13,7 +13,7 @@ from typing import Any
 from .state import State, Stopped
 
 _TICK = 0.05
-_GRACE = 1.0  # seconds for the search to wind up, before we answer without it
+_GRACE = 0.5  # seconds for the search to wind up, before we answer without it
 
 
 @contextmanager
