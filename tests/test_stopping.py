@@ -98,3 +98,12 @@ def test_a_result_survives_the_loss_of_its_folder(case, tmp_path):
             progress=lambda now: folder.exists() and folder.rename(tmp_path / "moved") and False,
         )
     assert caught.value.result.cost == case[1]
+
+
+def test_a_large_stopped_solver_is_freed_after_the_answer():
+    result = dtecp.solve(plane_instance(110, 0), "scip", formulation="basic", progress=lambda now: now.cost)
+    assert_network(result)
+    for thread in threading.enumerate():
+        if thread.name == "dtecp-search":
+            thread.join()
+    assert dtecp.solve(result.instance, warm_start=result).cost <= result.cost

@@ -51,6 +51,7 @@ class State:
         self.phase = "start"
         self.solver = ""
         self.interrupt_solver: Callable[[], object] = lambda: None
+        self.leftovers: list[Callable[[], object]] = []  # clean-up that waits until the caller has its answer
         self._progress, self._reported = progress, -math.inf
         self._lock = threading.RLock()
 

@@ -57,6 +57,9 @@ def supervise(
             errors.append(error)
         finally:
             ended.set()
+        for clean_up in state.leftovers:
+            time.sleep(_GRACE)
+            clean_up()
 
     thread = threading.Thread(target=run, name="dtecp-search")
     give_up = None
@@ -80,7 +83,7 @@ def supervise(
         raise
     finally:
         state.silence()
-    if ended.is_set():
+    if ended.is_set() and not state.leftovers:
         thread.join()
     if errors:
         raise errors[0]

@@ -64,7 +64,11 @@ class Tree(Observer):
             stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
             outcome = self._optimize(adapter)
         finally:
-            adapter.close()
+            # Freeing a large model or tree takes seconds and holds the GIL, and a stop must not wait for it.
+            if state.should_stop() and len(self._columns) + stats.tree_nodes > 5000:
+                state.leftovers.append(adapter.close)
+            else:
+                adapter.close()
         if outcome.aborted and not self.should_stop():
             state.stop("interrupt")
         if outcome.unbounded:
