@@ -17,6 +17,7 @@ from oracles import (
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.solvers import adapter_named
+from dtecp_pyomo.solvers.loop import CutLoop, Observer
 
 NODE_LIMIT = {"scip": {"limits/nodes": 1}, "gurobi": {"NodeLimit": 1}, "cplex": {"mip.limits.nodes": 1}}
 
@@ -206,3 +207,24 @@ for again in (False, True) * 2:
 """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (ended.returncode, ended.stderr) == (0, "")
+
+
+def test_no_bound_is_taken_after_a_failed_callback():
+    bounds = []
+
+    class Recorder(Observer):
+        def bounded(self, bound, nodes):
+            bounds.append(bound)
+
+    loop = CutLoop(dtecp.Point(dtecp.example(), {}).columns, [], Recorder())
+    loop.report_bound(1, 0)
+    with loop.guard(lambda: None):
+        raise ZeroDivisionError
+    loop.report_bound(2, 0)
+    assert bounds == [1]
+
+
+def test_a_native_cutoff_does_not_make_the_input_infeasible():
+    for formulation in ("full", "basic"):
+        result = dtecp.solve(dtecp.example(), "gurobi", formulation=formulation, solver_options={"Cutoff": 1})
+        assert result.status in ("feasible", "unknown")

@@ -138,7 +138,7 @@ class CplexAdapter(Adapter):
             elif context.in_relaxation():
                 self._tighten(context)
             elif abs(bound := context.get_double_info(Context.info.best_bound)) < _INFINITY:
-                loop.observer.bounded(bound, context.get_long_info(Context.info.node_count))
+                loop.report_bound(bound, context.get_long_info(Context.info.node_count))
         if not judged:
             context.reject_candidate()
 

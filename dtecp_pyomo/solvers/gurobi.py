@@ -146,7 +146,7 @@ class GurobiAdapter(Adapter):
                 if not rows and (proposal := loop.proposal(values, node)) is not None:
                     native.cbSetSolution(self._variables[: len(proposal)], proposal.tolist())
             elif where == what.MIP and abs(bound := native.cbGet(what.MIP_OBJBND)) < GRB.INFINITY:
-                loop.observer.bounded(bound, int(native.cbGet(what.MIP_NODCNT)))
+                loop.report_bound(bound, int(native.cbGet(what.MIP_NODCNT)))
             if self._own_callback:
                 self._own_callback(native, where)
 

@@ -107,6 +107,11 @@ class CutLoop:
         if error:
             raise error
 
+    def report_bound(self, bound: float, nodes: int) -> None:
+        """After a failed callback the solver may have dropped valid networks, so its bound is void."""
+        if not self.error:
+            self.observer.bounded(bound, nodes)
+
     def rejections(self, values: Floats, *, record: bool = True) -> list[Row]:
         """The lazy rows that an integer point breaks. If there are none, it is a valid network."""
         point = Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))

@@ -111,8 +111,8 @@ class Watcher(scip.Eventhdlr):
         with loop.guard(self.adapter.interrupt):
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
                 self.adapter.report_best()
-            elif not loop.error and abs(bound := self.model.getDualbound()) < self.model.infinity():
-                loop.observer.bounded(bound, self.model.getNTotalNodes())
+            elif abs(bound := self.model.getDualbound()) < self.model.infinity():
+                loop.report_bound(bound, self.model.getNTotalNodes())
 
 
 class Proposer(scip.Heur):
