@@ -100,15 +100,15 @@ def _search(state: State, engine: Engine, start: Ints | None, explain: float) ->
     nearby = skeleton(instance, problem.costs)
     state.explanation = structural_fault(instance, nearby)
     if state.explanation:
-        state.raise_bound(math.inf)
+        state.prove(math.inf)
         return
     if instance.node_count == 1:
         if not problem.edges_suffice:
             raise ModelError("a model with variables of its own needs at least two sites")
         state.offer(nearby)
-        state.raise_bound(math.inf)  # the empty network is the only one
+        state.prove(state.upper)  # the empty network is the only one
     else:
-        state.raise_bound(degree_bound(instance, problem.costs, nearby) if problem.priceable else -math.inf)
+        state.prove(degree_bound(instance, problem.costs, nearby) if problem.priceable else -math.inf)
         if state.stats.path == "fast":
             _fast_path(state, engine, nearby)
         else:

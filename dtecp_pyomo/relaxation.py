@@ -39,7 +39,7 @@ def root_relaxation(
     state, nearby = State(task), skeleton(task.instance, task.costs)
     cuts: list[Inequality] = []
     if structural_fault(task.instance, nearby):
-        state.raise_bound(math.inf)
+        state.prove(math.inf)
     elif task.instance.node_count == 1:
         return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)
     root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.proven else None

@@ -18,6 +18,8 @@ from .scaling import ScaledCosts
 if TYPE_CHECKING:
     from ..extension import Extension
 
+_OWN_TOLERANCE = 1e-4  # how far a user's variable may stray: a quadratic row magnifies the solvers' 1e-6
+
 
 class Problem:
     def __init__(self, source: Instance | Any, separators: Iterable[Separator] = ()) -> None:
@@ -47,6 +49,7 @@ class Problem:
             np.append(costs, other_costs) if other_costs else costs, self.instance.node_count
         )
         self.costs = scaled.values[: self.instance.edge_count]
+        self._own_weight = 0.0 if self.priceable else 1 + sum(map(abs, other_costs or ())) / scaled.unit
         self.unit = sign * scaled.unit
         self.step = scaled.step if self.priceable else 0.0
 
@@ -62,6 +65,12 @@ class Problem:
 
     def tolerance(self, value: float) -> float:
         return 1e-6 + 1e-13 * abs(value)
+
+    def slack(self, value: float) -> float:
+        """How far a sound bound may lie above a network's value, for the solvers' tolerances."""
+        return (
+            1e-4 + 1e-7 * abs(value) + _OWN_TOLERANCE * (self._own_weight and self._own_weight + abs(value))
+        )
 
     def round_up(self, bound: float) -> float:
         """The next total that a network can have."""

@@ -103,7 +103,7 @@ class RootLoop:
         if self.root.prices is None or prices.bound >= self.root.prices.bound - 1e-7:
             self.root = Root(prices, point, self._lp.binding_rows())
             self._state.stats.root_bound = self._state.problem.in_user_units(prices.bound)
-            self._state.raise_bound(prices.bound)
+            self._state.prove(prices.bound)
         return self._missing(prices, prices.negative_costs)
 
     def _restore_feasibility(self) -> bool:
@@ -112,7 +112,7 @@ class RootLoop:
         if prices is None:
             return False
         if prices.bound > 1e-5:
-            self._state.raise_bound(math.inf)
+            self._state.prove(math.inf)
             return False
         missing = self._missing(prices, self._state.problem.costs[prices.negative])
         if len(missing):

@@ -45,7 +45,9 @@ class State:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.incumbent: Incumbent | None = None
         self.hint: Ints | None = None  # a network that only the solver can judge, for a model's own variables
-        self.bound = -math.inf  # scaled, and valid for the whole input; +inf proves infeasibility
+        # Both bounds are scaled, and speak of the whole input. +inf means that no network exists.
+        self._proof = -math.inf  # final: the status rests on this alone
+        self._claim = -math.inf  # what the running tree says, which its last word may yet withdraw
         self.explanation: Explanation | None = None
         self.stats = Stats()
         self.phase = "start"
@@ -70,9 +72,16 @@ class State:
     @property
     def proven(self) -> bool:
         """Whether the incumbent is optimal or, with none, no network exists."""
-        if self.incumbent is None:
-            return self.bound == math.inf
-        return self.bound >= self.upper - self.problem.tolerance(self.upper)
+        return self.closes(self._proof)
+
+    @property
+    def bound(self) -> float:
+        """The best bound to show. A claim stays short of the incumbent, since only a proof may reach it."""
+        return self._bound_beside(self.incumbent)
+
+    def closes(self, bound: float) -> bool:
+        """Whether this bound, once proven, would end the search."""
+        return self._reaches(self.problem.round_up(bound), self.incumbent)
 
     @property
     def cutoff(self) -> float:
@@ -129,19 +138,39 @@ class State:
                 raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
             self._improve(Incumbent(edges, value, problem.exact_cost(edges, value), others))
 
-    def raise_bound(self, bound: float) -> None:
-        bound = min(self.problem.round_up(bound), self.upper)
-        if bound > self.bound:
-            self.bound = bound
+    def prove(self, bound: float) -> None:
+        """Take a bound that is final. One above a verified network is a fault, and never a proof."""
+        self._check_order(bound, self.upper)
+        bound = self.problem.round_up(bound)
+        if bound > self._proof:
+            self._proof = bound
             self._changed(always_report=False)
 
+    def claim(self, bound: float) -> None:
+        """Show the bound of a running tree, until `settle` confirms or withdraws it."""
+        if bound > self.upper + self.problem.slack(self.upper):
+            return
+        bound = self.problem.round_up(bound)
+        if self._claim < bound < math.inf:
+            self._claim = bound
+            self._changed(always_report=False)
+
+    def settle(self, bound: float) -> None:
+        """End a tree's claim with the bound that stands. What was shown above it leaves the history."""
+        claim, self._claim = self._claim, -math.inf
+        standing = max(self._proof, self.problem.round_up(bound))
+        if claim > standing:
+            limit, sign = self.problem.in_user_units(standing), math.copysign(1, self.problem.unit)
+            self.stats.history[:] = [
+                step
+                if step.bound is None or (limit is not None and sign * step.bound <= sign * limit)
+                else replace(step, bound=limit)
+                for step in self.stats.history
+            ]
+        self.prove(bound)
+
     def snapshot(self) -> Progress:
-        incumbent, bound = self.incumbent, self.bound
-        if incumbent and bound >= incumbent.value - self.problem.tolerance(incumbent.value):
-            return Progress(self.phase, self.seconds, incumbent.cost, incumbent.cost)
-        return Progress(
-            self.phase, self.seconds, incumbent.cost if incumbent else None, self.problem.in_user_units(bound)
-        )
+        return self._snapshot_of(self.incumbent, self._proof)
 
     def report(self, *, only_if_due: bool = False) -> None:
         progress = self._progress
@@ -161,10 +190,9 @@ class State:
 
     def result(self) -> tuple[Result, Incumbent | None]:
         """What is known now, and the incumbent that it speaks of."""
-        while True:  # the search may still be running on its own thread
-            incumbent, proven, now = self.incumbent, self.proven, self.snapshot()
-            if incumbent is self.incumbent:
-                break
+        # The search may still be running on its own thread, so read each of the two once.
+        proof, incumbent = self._proof, self.incumbent
+        proven, now = self._reaches(proof, incumbent), self._snapshot_of(incumbent, proof)
         if incumbent:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
         else:
@@ -189,10 +217,30 @@ class State:
         )
         return result, incumbent
 
+    def _reaches(self, bound: float, incumbent: Incumbent | None) -> bool:
+        if incumbent is None:
+            return bound == math.inf
+        return bound >= incumbent.value - self.problem.tolerance(incumbent.value)
+
+    def _bound_beside(self, incumbent: Incumbent | None) -> float:
+        problem, claim = self.problem, self._claim
+        if incumbent:
+            claim = min(claim, incumbent.value - max(problem.step, 4 * problem.tolerance(incumbent.value)))
+        return max(self._proof, claim)
+
+    def _snapshot_of(self, incumbent: Incumbent | None, proof: float) -> Progress:
+        cost = incumbent.cost if incumbent else None
+        if incumbent and self._reaches(proof, incumbent):
+            return Progress(self.phase, self.seconds, cost, cost)
+        bound = self.problem.in_user_units(self._bound_beside(incumbent))
+        return Progress(self.phase, self.seconds, cost, bound)
+
+    def _check_order(self, bound: float, value: float) -> None:
+        if bound > value + self.problem.slack(value):
+            raise SolverError("the search cut off a valid network: a user cut or a native option is unsound")
+
     def _improve(self, incumbent: Incumbent) -> None:
-        slack = 1e-7 * abs(incumbent.value) + 1e-4
-        if incumbent.value < self.bound - slack:
-            raise SolverError("a valid network costs less than the bound: a user cut must have cut it off")
+        self._check_order(max(self._proof, self._claim) - self.problem.step, incumbent.value)
         if self.incumbent is None:
             self.stats.first_network_seconds = self.seconds
         self.incumbent = incumbent

@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 
 from ..arrays import Floats, Ints, locate
-from ..errors import ModelError, SolverError
+from ..errors import ModelError
 from ..separation import Inequality, Point, Separator
 from ..separation.protocol import Columns
 from ..solvers.base import Adapter, Outcome, Settings
@@ -39,6 +39,7 @@ class Tree(Observer):
         self._columns = Columns(state.problem.instance, core.edges)
         self._nodes_before = state.stats.tree_nodes
         self._known = math.inf  # the best network that the solver has been given or has found
+        self._claimed = -math.inf  # the best bound that the solver has reported while solving
         self._lock = threading.Lock()
         self._running: Adapter | None = None
 
@@ -75,11 +76,6 @@ class Tree(Observer):
             raise ModelError(
                 "the model is unbounded or infeasible: give each of your own variables finite bounds"
             )
-        if outcome.bound > self._known + 1e-4 + 1e-7 * abs(self._known):
-            raise SolverError(
-                f"{adapter.title} cut off a valid network: a user cut or a native option is unsound"
-            )
-        self.bounded(outcome.bound, max(outcome.nodes, 1))
 
     def found(self, values: Floats, objective: float) -> None:
         size = len(self._columns)
@@ -87,11 +83,10 @@ class Tree(Observer):
         self._state.accept(self._core.edges[values[:size] > 0.5], objective, tuple(values[size:].tolist()))
 
     def bounded(self, bound: float, nodes: int) -> None:
-        state = self._state
-        state.stats.tree_nodes = self._nodes_before + nodes
-        state.raise_bound(min(bound, self._core.outside))
-        if state.stats.path == "all_edges" and (nodes <= 1 or state.stats.root_bound is None):
-            state.stats.root_bound = state.problem.in_user_units(min(bound, state.upper))
+        if self._running:  # a solver drops its open nodes as it is freed, and may announce the rest's bound
+            self._claimed = max(self._claimed, min(bound, self._core.outside))
+            self._record(bound, nodes)
+            self._state.claim(self._claimed)
 
     def propose(self, point: Point, nodes: int) -> Ints | None:
         state = self._state
@@ -110,9 +105,9 @@ class Tree(Observer):
         return places
 
     def should_stop(self) -> bool:
-        return self._state.should_stop() or (
-            self._state.proven and self._state.stats.tree_nodes > self._nodes_before
-        )
+        state = self._state
+        done = state.proven or state.closes(self._claimed)
+        return state.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
 
     def _start(self) -> Floats | None:
         """The incumbent or else the hint, which every core holds."""
@@ -125,12 +120,31 @@ class Tree(Observer):
     def _optimize(self, adapter: Adapter) -> Outcome:
         state, started = self._state, perf_counter()
         self._running, state.interrupt_solver = adapter, self._interrupt
+        outcome = Outcome()  # if the solver fails, nothing that it claimed stands
         try:
-            return adapter.optimize(state.seconds_left, self._core.node_limit)
+            outcome = adapter.optimize(state.seconds_left, self._core.node_limit)
+            return outcome
         finally:
             with self._lock:  # the supervisor must not interrupt a solver that is being freed
                 self._running = None
             state.stats.native_seconds += perf_counter() - started - adapter.loop.seconds
+            self._settle(outcome)
+
+    def _settle(self, outcome: Outcome) -> None:
+        """The solver's last word stands. After a stop, it ends the search only if it was said before."""
+        state, bound = self._state, min(outcome.bound, self._core.outside)
+        if not outcome.finished and state.closes(bound):
+            bound = min(bound, self._claimed)
+        elif outcome.bound > self._known + state.problem.slack(self._known):
+            bound = outcome.bound  # the core holds that network, so the state will refuse this
+        self._record(bound, max(outcome.nodes, 1))
+        state.settle(bound)
+
+    def _record(self, bound: float, nodes: int) -> None:
+        state, stats = self._state, self._state.stats
+        stats.tree_nodes = max(stats.tree_nodes, self._nodes_before + nodes)
+        if stats.path == "all_edges" and (stats.tree_nodes <= 1 or stats.root_bound is None):
+            stats.root_bound = state.problem.in_user_units(min(bound, state.upper))
 
     def _interrupt(self) -> None:
         with self._lock:

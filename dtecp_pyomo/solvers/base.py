@@ -25,6 +25,7 @@ class Outcome:
 
     bound: float = -math.inf  # +inf if the model is infeasible
     nodes: int = 0
+    finished: bool = False  # the solver's status says that it searched the whole tree
     unbounded: bool = False
     aborted: bool = False  # CPLEX takes Ctrl-C for itself while it runs, so only it can tell
 

@@ -99,14 +99,16 @@ class CplexAdapter(Adapter):
         if status in (solution.status.MIP_unbounded, solution.status.MIP_infeasible_or_unbounded):
             return Outcome(unbounded=True)
         if status == solution.status.MIP_infeasible:
-            return Outcome(math.inf, explored)
+            return Outcome(math.inf, explored, finished=True)
         if solution.is_primal_feasible():
             values = np.array(solution.get_values())[self._indices]
             if not self.loop.rejections(values, record=False):
                 self.loop.observer.found(values, solution.get_objective_value())
         bound = solution.MIP.get_best_objective()
         aborted = status in (solution.status.MIP_abort_feasible, solution.status.MIP_abort_infeasible)
-        return Outcome(bound if abs(bound) < _INFINITY else -math.inf, explored, aborted=aborted)
+        finished = status in (solution.status.MIP_optimal, solution.status.optimal_tolerance)
+        bound = bound if abs(bound) < _INFINITY else -math.inf
+        return Outcome(bound, explored, finished=finished, aborted=aborted)
 
     def refresh(self) -> None:
         # Any change to the problem makes CPLEX drop its last tree and incumbent.

@@ -92,7 +92,7 @@ class GurobiAdapter(Adapter):
         if native.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
             return Outcome(unbounded=True)
         if native.Status == GRB.INFEASIBLE:
-            return Outcome(math.inf, int(native.NodeCount))
+            return Outcome(math.inf, int(native.NodeCount), finished=True)
         if native.SolCount:
             values = np.array(native.getAttr("X", self._variables))
             if not self.loop.rejections(values, record=False):
@@ -102,7 +102,8 @@ class GurobiAdapter(Adapter):
             and hasattr(native, "ObjBound")
             and abs(native.ObjBound) < GRB.INFINITY
         )
-        return Outcome(native.ObjBound if trusted else -math.inf, int(native.NodeCount))
+        bound = native.ObjBound if trusted else -math.inf
+        return Outcome(bound, int(native.NodeCount), finished=native.Status == GRB.OPTIMAL)
 
     def refresh(self) -> None:
         with redirect_stdout(StringIO()):  # a user's own Gurobi model announces each change

@@ -120,11 +120,12 @@ class ScipAdapter(Adapter):
         if native.getStatus() in ("unbounded", "inforunbd"):
             return Outcome(unbounded=True)
         if native.getStatus() == "infeasible":
-            return Outcome(math.inf, native.getNTotalNodes())
+            return Outcome(math.inf, native.getNTotalNodes(), finished=True)
         if native.getNSols():
             self.report_best()
         bound = native.getDualbound()
-        return Outcome(bound if abs(bound) < native.infinity() else -math.inf, native.getNTotalNodes())
+        bound = bound if abs(bound) < native.infinity() else -math.inf
+        return Outcome(bound, native.getNTotalNodes(), finished=native.getStatus() == "optimal")
 
     def refresh(self) -> None:
         self.native.freeTransform()
