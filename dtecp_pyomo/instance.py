@@ -225,7 +225,7 @@ class Instance:
         return f"<Instance {self.name!r}: {sizes}>"
 
     def _repr_html_(self) -> str:
-        from .summary import instance_html
+        from .plotting.summaries import instance_html
 
         return instance_html(self)
 

@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.axes import Axes
 
-FAMILIES = ("cut", "clique", "odd_cycle", "f_partition")
-
 
 class Status(StrEnum):
     OPTIMAL = "optimal"  # proven for the whole input
@@ -50,7 +48,7 @@ class Stats:
 
     root_bound: float | None = None
     tree_nodes: int = 0
-    cuts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(FAMILIES, 0))
+    cuts: dict[str, int] = field(default_factory=dict)  # rows added, by family
     formulation: str = "full"
     path: str = "fast"  # or "all_edges"
     core_edges: int = 0  # edge variables in the last model given to the solver
@@ -111,6 +109,6 @@ class Result:
         return plot_network(self, ax=ax)
 
     def _repr_html_(self) -> str:
-        from .summary import result_html
+        from .plotting.summaries import result_html
 
         return result_html(self)

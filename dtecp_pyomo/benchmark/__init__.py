@@ -1,9 +1,9 @@
-"""Batches of solves, on this machine or on a cluster, and the benchmark that is built on them."""
+"""The benchmark: its suites, measurement and reports. Batches are exported from here too."""
 
-from .batch import solve_all
-from .cluster import DaskExecutor
-from .executor import Executor, LocalExecutor
+from ..batch.cluster import DaskExecutor
+from ..batch.executor import Executor, LocalExecutor
+from ..batch.process import Failure
+from ..batch.solving import solve_all
 from .families import PUBLISHED, load_instance
-from .process import Failure
 
 __all__ = ["PUBLISHED", "DaskExecutor", "Executor", "Failure", "LocalExecutor", "load_instance", "solve_all"]

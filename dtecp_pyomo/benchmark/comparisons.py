@@ -8,8 +8,8 @@ from pathlib import Path
 import networkx as nx
 import pyomo.environ as pyo
 
-from ..model import build_model
-from ..pipeline import solve, warm_up
+from ..modelling.model import build_model
+from ..pipeline.solving import solve, warm_up
 from .families import load_instance
 
 

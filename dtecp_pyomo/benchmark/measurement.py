@@ -13,18 +13,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..batch.process import Failure
 from ..result import Result, relative_gap
 from ..verify import check
 from .families import load_instance
 from .plan import Run, Settings, split_variant
-from .process import Failure
 from .rows import Row
 
 
 def measure(run: Run, settings: Settings, data_dir: Path | None) -> tuple[Row, dict[str, Any] | None]:
     """The run's row, and its network as `--json` gives it."""
     from ..io import result_to_dict
-    from ..pipeline import solve, warm_up
+    from ..pipeline.solving import solve, warm_up
 
     # A run that hangs must not hold up the batch. This prints where it hung, and ends the process.
     faulthandler.dump_traceback_later(min(2 * settings.time_limit + 300, 1e6), exit=True)

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..result import FAMILIES
+from ..separation.families import FAMILY_NAMES, FORMULATIONS
 from .families import select
 
 SOLVERS = ("scip", "gurobi", "cplex")
-FORMULATIONS = ("basic", "paper", "full")  # the baselines first
 
 
 class Run(NamedTuple):
@@ -56,7 +55,7 @@ def split_variant(variant: str) -> tuple[str, list[str] | None]:
 def strength(variant: str) -> tuple[int, int]:
     """Sorts variants from the baselines to the full method."""
     formulation, families = split_variant(variant)
-    return FORMULATIONS.index(formulation), len(families or FAMILIES)
+    return FORMULATIONS.index(formulation), len(families or FAMILY_NAMES)
 
 
 def _solver_name(solver: str) -> str:
@@ -73,6 +72,6 @@ def _variant_name(variant: str) -> str:
     if families is None:
         return formulation
     for family in families:
-        if family not in FAMILIES:
-            raise InputError(f"there is no family {family!r}: choose from {', '.join(FAMILIES)}")
-    return f"{formulation}:{'+'.join(family for family in FAMILIES if family in ('cut', *families))}"
+        if family not in FAMILY_NAMES:
+            raise InputError(f"there is no family {family!r}: choose from {', '.join(FAMILY_NAMES)}")
+    return f"{formulation}:{'+'.join(family for family in FAMILY_NAMES if family in ('cut', *families))}"

@@ -6,12 +6,12 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
+from ..batch.executor import Executor
+from ..batch.process import Failure
 from .analysis import by_method
-from .executor import Executor
 from .markdown import report
 from .measurement import code_version, measure
 from .plan import Run, Settings
-from .process import Failure
 from .references import References
 from .rows import Row
 from .store import Store

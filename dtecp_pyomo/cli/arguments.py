@@ -5,6 +5,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
+from ..separation.families import FAMILY_NAMES
+
 
 def build_parser() -> ArgumentParser:
     # Abbreviations are off, or every new flag could break somebody's script.
@@ -46,7 +48,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
-    add("--families", type=_names, metavar="A,B", help="from cut, clique, odd_cycle and f_partition")
+    add("--families", type=_names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
     add("--lazy", type=_names, default=[], metavar="A,B", help="add these families as lazy constraints")
     add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a native solver option")
 

@@ -12,7 +12,7 @@ from ..benchmark.markdown import speed_up_table, totals
 from ..benchmark.plan import Settings, plan_runs
 from ..benchmark.rows import Row
 from ..benchmark.runner import Benchmark
-from ..wording import counted
+from ..plotting.wording import counted
 from .console import Console
 from .exits import Exit, raise_on_signals
 from .formats import aligned, number, percent

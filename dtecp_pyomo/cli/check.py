@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from ..io import read_design
+from ..plotting.wording import counted
 from ..verify import check
-from ..wording import counted
 from .console import Console
 from .exits import Exit
 from .formats import number

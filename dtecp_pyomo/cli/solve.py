@@ -55,7 +55,7 @@ def _show(result: Result, args: Namespace, console: Console) -> None:
 def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:
     if live:
         live.status("loading the solver")
-    from ..pipeline import solve
+    from ..pipeline.solving import solve
 
     with default_signals():
         return solve(

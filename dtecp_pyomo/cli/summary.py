@@ -1,7 +1,7 @@
 """A solve in words."""
 
+from ..plotting.wording import counted
 from ..result import Progress, Result, Status
-from ..wording import counted
 from .console import printable
 from .formats import aligned, number, percent
 

@@ -6,10 +6,10 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import NO_INTS
 from ..instance import Instance
-from ..wording import counted, shorten
 from .labels import MOST_LABELS, write_names
 from .layout import layout
 from .style import BLUE, GREEN, RED, axes_or_new, caption, frame, mark_size
+from .wording import counted, shorten
 
 
 def plot_conflicts(instance: Instance, ax: Axes | None = None) -> Axes:

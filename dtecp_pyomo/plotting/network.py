@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from ..arrays import NO_INTS, Ints
 from ..instance import Instance
 from ..result import Explanation, Result
-from ..wording import outcome
 from .site_map import SiteMap
 from .style import BLUE, GREEN, GREY, PALE, RED, axes_or_new, caption
+from .wording import outcome
 
 _MOST_CANDIDATES_PER_SITE = 5
 

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..result import Progress, Result
-from ..wording import outcome
 from .style import BLUE, PALE, RED, axes_or_new, caption
+from .wording import outcome
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:

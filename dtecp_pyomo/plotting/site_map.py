@@ -8,10 +8,10 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from ..wording import shorten
 from .labels import MOST_LABELS, write_names
 from .layout import layout
 from .style import INK, frame, mark_size
+from .wording import shorten
 
 _STEPS = np.linspace(0, 1, 25)[:, None]
 

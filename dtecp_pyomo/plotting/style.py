@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..wording import shorten
+from .wording import shorten
 
 # These stay apart under the common kinds of colour blindness.
 BLUE, RED, GREEN, YELLOW = "#0b63a8", "#d55e00", "#009e73", "#f5cf4d"

@@ -1,1 +1,1 @@
-"""The phases of a solve: the priced root LP, the primal heuristics, and branch-and-cut on a core."""
+"""What bounding, the heuristics and the pipeline share: the problem, and the state of its solve."""

@@ -16,7 +16,7 @@ from ..separation.rounds import checked_separators, violated_rows
 from .scaling import ScaledCosts
 
 if TYPE_CHECKING:
-    from ..extension import Extension
+    from ..modelling.extension import Extension
 
 _OWN_TOLERANCE = 1e-4  # how far a user's variable may stray: a quadratic row magnifies the solvers' 1e-6
 
@@ -30,7 +30,7 @@ class Problem:
             self.instance, self._edge_costs, self._offset, sign = source, source.costs, 0.0, 1
             other_costs = None
         else:
-            from ..extension import Extension
+            from ..modelling.extension import Extension
 
             self.extension = extension = Extension.read(source)
             self.instance, self.rows = extension.instance, extension.rows

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import SolverError
 from ..result import Explanation, Progress, Result, Stats, Status, relative_gap
+from ..separation.families import FAMILY_NAMES
 from ..verify import check_positions
 from .problem import Problem
 
@@ -49,7 +50,7 @@ class State:
         self._proof = -math.inf  # final: the status rests on this alone
         self._claim = -math.inf  # what the running tree says, which its last word may yet withdraw
         self.explanation: Explanation | None = None
-        self.stats = Stats()
+        self.stats = Stats(cuts=dict.fromkeys(FAMILY_NAMES, 0))
         self.phase = "start"
         self.solver = ""
         self.interrupt_solver: Callable[[], object] = lambda: None

@@ -7,13 +7,18 @@ import numpy as np
 
 from ..arrays import Ints, locate
 from ..conflicts import Conflicts
+from ..instance import Instance
 from .conflict_support import extend_clique, packing_row, support_conflicts
 from .graphs import make_graph
-from .protocol import MIN_VIOLATION, Inequality, Point
+from .protocol import MIN_VIOLATION, Inequality, Point, Separator
 
 _MOST_ROWS = 100
 _SMALL_SUPPORT = 3000  # conflicts; and with low coreness, listing all maximal cliques takes milliseconds
 _SMALL_CORENESS = 20
+
+
+def separator_for(instance: Instance, formulation: str) -> Separator | None:
+    return PaperCliqueSeparator(instance.conflicts) if formulation == "paper" else CliqueSeparator()
 
 
 class CliqueSeparator:

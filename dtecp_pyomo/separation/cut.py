@@ -5,12 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Mask
+from ..instance import Instance
 from .graphs import bridgeless_components
-from .protocol import MIN_VIOLATION, Inequality, Point
+from .protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .reductions import shrinking_levels, support_graph
 from .tight_sets import cuts_of_last_level
 
 _TOO_LIGHT = 2 - MIN_VIOLATION
+
+
+def separator_for(instance: Instance, formulation: str) -> Separator | None:
+    return CutSeparator()
 
 
 class CutSeparator:

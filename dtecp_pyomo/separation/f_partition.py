@@ -5,14 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats, Ints, bucket, locate
+from ..instance import Instance
 from .conflict_support import support_conflicts
 from .graphs import components, light_cuts, make_graph
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
+from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 from .reductions import Minor, reduced_graph
 from .teeth import f_partition_row
 from .tight_sets import SetTree, tight_set_tree
 
 _LARGEST_TREE = 300  # nodes; a larger fractional component is split at its lightest edges
+
+
+def separator_for(instance: Instance, formulation: str) -> Separator | None:
+    return PaperFPartitionSeparator() if formulation == "paper" else FPartitionSeparator()
 
 
 class FPartitionSeparator:

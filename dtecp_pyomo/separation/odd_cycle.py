@@ -4,12 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..instance import Instance
 from .conflict_support import packing_row, support_conflicts
 from .graphs import make_graph
-from .protocol import MIN_VIOLATION, Inequality, Point
+from .protocol import MIN_VIOLATION, Inequality, Point, Separator
 
 _MOST_ROWS = 30
 _STEP = 1e-9  # among equally violated cycles, prefer a short one
+
+
+def separator_for(instance: Instance, formulation: str) -> Separator | None:
+    return OddCycleSeparator()
 
 
 class OddCycleSeparator:

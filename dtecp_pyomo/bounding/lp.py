@@ -6,11 +6,11 @@ import highspy
 import numpy as np
 
 from ..arrays import NO_INTS, Floats, Ints, locate
+from ..search.state import State
 from ..separation import Inequality, Point
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
 from .pricing import Prices
-from .state import State
 
 _IDLE_ROUNDS = 4  # a row that has been slack this long is dropped
 _STATUS = highspy.HighsModelStatus

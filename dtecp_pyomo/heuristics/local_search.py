@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import NO_INTS, Floats, Ints, bucket, locate
+from ..search.problem import Problem
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
 from . import kernel
-from .problem import Problem
 
 _TABLE_SLOTS = 4000  # the conflict table takes the square of this in bytes
 

@@ -34,6 +34,6 @@ def solve_all(
 
 
 def _solve(problem: Any, **options: Any) -> Result:
-    from ..pipeline import solve
+    from ..pipeline.solving import solve
 
     return solve(problem, **options)

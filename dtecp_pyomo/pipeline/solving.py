@@ -1,31 +1,26 @@
-"""`solve`: bound, start, core, branch-and-cut. Each network is verified as it is found."""
+"""`solve`: its arguments go in, the search runs under supervision, and a result comes out."""
 
-import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any
 
+from ..arrays import Ints
+from ..europe import example
+from ..heuristics import compiler
+from ..instance import Instance
+from ..result import Explanation, Progress, Result, Status
+from ..search.problem import Problem
+from ..search.state import State
+from ..separation import Separator, all_separators
+from ..solvers import adapter_named
+from ..solvers.base import Settings
 from .arguments import WarmStart, check_numbers, starting_network
-from .arrays import Ints
 from .autosave import Autosave
-from .errors import ModelError
-from .europe import example
-from .explain import conflict_subsets, structural_fault
-from .instance import Instance
-from .result import Explanation, Progress, Result, Status
-from .search import compiler
-from .search.candidates import degree_bound, skeleton
-from .search.elimination import Core, cores
-from .search.heuristics import Heuristics
-from .search.problem import Problem
-from .search.root import RootLoop
-from .search.state import State
-from .search.supervisor import catching_signals, supervise
-from .search.tree import Engine, Tree
-from .separation import Separator, all_separators
-from .solvers import adapter_named
-from .solvers.base import Settings
+from .explanation import conflict_subsets
+from .phases import search
+from .supervisor import catching_signals, supervise
+from .tree import Engine
 
 
 def solve(
@@ -94,40 +89,9 @@ def warm_up(solver: str = "auto") -> None:
 
 
 def _search(state: State, engine: Engine, start: Ints | None, explain: float) -> None:
-    problem, instance = state.problem, state.problem.instance
-    if start is not None:
-        state.offer(start)
-    nearby = skeleton(instance, problem.costs)
-    state.explanation = structural_fault(instance, nearby)
-    if state.explanation:
-        state.prove(math.inf)
-        return
-    if instance.node_count == 1:
-        if not problem.edges_suffice:
-            raise ModelError("a model with variables of its own needs at least two sites")
-        state.offer(nearby)
-        state.prove(state.upper)  # the empty network is the only one
-    else:
-        state.prove(degree_bound(instance, problem.costs, nearby) if problem.priceable else -math.inf)
-        if state.stats.path == "fast":
-            _fast_path(state, engine, nearby)
-        else:
-            Tree(state, engine, Core.of_all_edges(instance)).run()
-    if not state.proven and not state.should_stop():
-        state.stop("solver")
-    if state.proven and not state.incumbent:
+    search(state, engine, start)
+    if state.proven and not state.incumbent and not state.explanation:
         _explain(state, explain)
-
-
-def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
-    heuristics = Heuristics(state, nearby, engine.settings.seed)
-    heuristics.first_network()
-    root = RootLoop(state, engine.separators, nearby).run(seconds=state.seconds_left / 2)
-    if state.bound == math.inf:
-        return
-    heuristics.starting_network(root)
-    for core in cores(state, root):
-        Tree(state, engine, core, heuristics).run(root.binding)
 
 
 def _explain(state: State, seconds: float) -> None:

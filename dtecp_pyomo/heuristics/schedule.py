@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Ints, locate
+from ..bounding.elimination import most_promising
+from ..bounding.pricing import Prices
+from ..bounding.root import Root
+from ..search.candidates import best_per_node, skeleton
+from ..search.state import State
 from ..separation import Point
 from . import compiler
-from .candidates import best_per_node, skeleton
 from .construction import greedy_network
-from .elimination import most_promising
-from .pricing import Prices
-from .root import Root
-from .state import State
 
 if TYPE_CHECKING:
     from .local_search import LocalSearch

@@ -11,13 +11,13 @@ import pytest
 from oracles import enumerated_optimum, networks, plane_instance, tiny_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.search import compiler
+from dtecp_pyomo.bounding.pricing import Prices
+from dtecp_pyomo.bounding.root import RootLoop
+from dtecp_pyomo.heuristics import compiler
+from dtecp_pyomo.heuristics.construction import greedy_network
+from dtecp_pyomo.heuristics.local_search import LocalSearch
 from dtecp_pyomo.search.candidates import skeleton
-from dtecp_pyomo.search.construction import greedy_network
-from dtecp_pyomo.search.local_search import LocalSearch
-from dtecp_pyomo.search.pricing import Prices
 from dtecp_pyomo.search.problem import Problem
-from dtecp_pyomo.search.root import RootLoop
 from dtecp_pyomo.search.state import State
 from dtecp_pyomo.separation import all_separators
 

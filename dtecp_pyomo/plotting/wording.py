@@ -1,6 +1,6 @@
 """Labels, numbers and outcomes as pictures and summaries show them."""
 
-from .result import Result, Status
+from ..result import Result, Status
 
 
 def shorten(label: object, most: int = 24) -> str:

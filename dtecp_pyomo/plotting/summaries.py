@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from .instance import Edge, Instance
-from .result import Result
+from ..instance import Edge, Instance
+from ..result import Result
 from .wording import counted, number, outcome, shorten
 
 _MOST_LINKS = 10

@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from .errors import ModelError
-from .instance import Instance
+from ..errors import ModelError
+from ..instance import Instance
 
 
 def abstract_model() -> pyo.AbstractModel:

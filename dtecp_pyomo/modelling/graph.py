@@ -6,8 +6,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
-from .errors import ModelError
-from .instance import Instance
+from ..errors import ModelError
+from ..instance import Instance
 from .model import as_index
 
 _NEEDED = {"NODES": pyo.Set, "EDGES": pyo.Set, "source": pyo.Param, "target": pyo.Param, "x": pyo.Var}

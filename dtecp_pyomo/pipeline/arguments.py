@@ -6,12 +6,12 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
-from .arrays import Ints
-from .errors import InputError
-from .instance import EdgeName
-from .result import Result
-from .search.problem import Problem
-from .verify import check_positions
+from ..arrays import Ints
+from ..errors import InputError
+from ..instance import EdgeName
+from ..result import Result
+from ..search.problem import Problem
+from ..verify import check_positions
 
 WarmStart = Result | str | PathLike[str] | Iterable[EdgeName]
 
@@ -34,7 +34,7 @@ def starting_network(problem: Problem, warm_start: WarmStart | None) -> Ints | N
     """The edges of a warm start. One that holds no network, such as a run stopped early, gives None."""
     instance, path = problem.instance, None
     if isinstance(warm_start, str | PathLike):
-        from .io import read_design
+        from ..io import read_design
 
         path, warm_start = warm_start, read_design(warm_start, instance)
     names = warm_start.edges if isinstance(warm_start, Result) else warm_start

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from os import PathLike
 
-from .errors import DtecpError
-from .result import Result
-from .search.state import Incumbent, State
+from ..errors import DtecpError
+from ..result import Result
+from ..search.state import Incumbent, State
 
 _PAUSE = 1.0  # seconds between writes, at least
 
@@ -16,7 +16,7 @@ class Autosave:
         self._saved: Incumbent | None = None
         self._due = 0.0
         if path is not None:
-            from .io import check_writable
+            from ..io import check_writable
 
             check_writable(path, state.problem.instance)
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from pyomo.repn import generate_standard_repn
 
-from .conflicts import Conflicts
-from .errors import ModelError
-from .model_graph import network_block, read_graph
-from .separation import Inequality, Separator, all_separators
-from .separation.protocol import Columns
-from .solvers import adapter_for
-from .solvers.base import Adapter
-from .solvers.loop import CutLoop
+from ..conflicts import Conflicts
+from ..errors import ModelError
+from ..modelling.graph import network_block, read_graph
+from ..separation import Inequality, Separator, all_separators
+from ..separation.protocol import Columns
+from . import adapter_for
+from .base import Adapter
+from .loop import CutLoop
 
 
 @dataclass

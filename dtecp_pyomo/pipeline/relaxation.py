@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .errors import ModelError, SolverError
-from .explain import structural_fault
-from .instance import Instance
-from .search.candidates import skeleton
-from .search.problem import Problem
-from .search.root import RootLoop
-from .search.state import State
-from .separation import Inequality, Point, Separator, all_separators
-from .separation.rounds import violated_rows
+from ..bounding.root import RootLoop
+from ..errors import ModelError, SolverError
+from ..instance import Instance
+from ..search.candidates import skeleton
+from ..search.problem import Problem
+from ..search.state import State
+from ..separation import Inequality, Point, Separator, all_separators
+from ..separation.rounds import violated_rows
+from .explanation import structural_fault
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Ints
 from ..instance import Instance
+from ..search.state import State
 from .pricing import Prices
 from .root import Root
-from .state import State
 
 _SAMPLE = 20_011
 _GUESS_NODES = 200  # a tree on a guessed core only looks for a better network

@@ -8,11 +8,11 @@ from pyomo.core.expr import LinearExpression
 
 from ..conflicts import Conflicts
 from ..instance import Instance
-from ..model import build_model
+from ..modelling.model import build_model
+from ..search.problem import Problem
 from ..separation.clique import clique_cover
 from ..separation.protocol import Columns
 from ..solvers.loop import Row
-from .problem import Problem
 
 
 def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[Any, list[Any]]:

@@ -10,12 +10,12 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from .arrays import Floats, Ints
-from .conflicts import Conflicts
-from .errors import ModelError
-from .instance import Instance
-from .model_graph import network_block, read_graph
-from .separation import Inequality
+from ..arrays import Floats, Ints
+from ..conflicts import Conflicts
+from ..errors import ModelError
+from ..instance import Instance
+from ..separation import Inequality
+from .graph import network_block, read_graph
 
 _UNDERSTOOD = {
     *(pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Var, pyo.Expression, pyo.Block, pyo.Suffix),

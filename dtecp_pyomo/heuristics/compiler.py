@@ -9,7 +9,7 @@ import threading
 from functools import cache
 from pathlib import Path
 
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; import dtecp_pyomo.search.compiler as c; c.load()"
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; import dtecp_pyomo.heuristics.compiler as c; c.load()"
 
 
 @cache
@@ -37,8 +37,8 @@ def load() -> None:
     import numpy as np
 
     from ..instance import Instance
+    from ..search.problem import Problem
     from .local_search import LocalSearch
-    from .problem import Problem
 
     triangle = Problem(Instance.from_edges([(0, 1, 1), (1, 2, 1), (2, 0, 1)]))
     search = LocalSearch(triangle, np.arange(3), np.zeros(3), seed=0)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Ints
-from .conflicts import Conflicts
-from .instance import Instance
-from .result import Explanation
-from .separation.graphs import bridgeless_components
-from .verify import list_sites
+from ..arrays import Ints
+from ..conflicts import Conflicts
+from ..instance import Instance
+from ..result import Explanation
+from ..separation.graphs import bridgeless_components
+from ..verify import list_sites
 
 _LISTED = 10  # conflicts spelled out in a message
 

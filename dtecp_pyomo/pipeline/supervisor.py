@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .state import State, Stopped
+from ..search.state import State, Stopped
 
 _TICK = 0.05
 _GRACE = 0.5  # seconds for the search to wind up, before we answer without it

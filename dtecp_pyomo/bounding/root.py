@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..arrays import Floats, Ints, locate
+from ..search.candidates import best_per_node
+from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.clique import CliqueSeparator
 from ..separation.conflict_support import DisjunctionSeparator
 from ..separation.protocol import ZERO
 from ..separation.rounds import row_size, violated_rows
-from .candidates import best_per_node
 from .lp import EdgeLP
 from .pricing import Prices
-from .state import State
 
 _PRICE_EVERY = 10  # rounds
 _STALL_ROUNDS, _STALL_GAIN = 8, 5e-5  # stop when so many rounds lift the bound by less than this share

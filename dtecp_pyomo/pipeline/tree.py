@@ -9,16 +9,16 @@ from time import perf_counter
 import numpy as np
 
 from ..arrays import Floats, Ints, locate
+from ..bounding.elimination import Core
 from ..errors import ModelError
+from ..heuristics.schedule import Heuristics
+from ..search.problem import ExactRows
+from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.protocol import Columns
 from ..solvers.base import Adapter, Outcome, Settings
 from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
-from .elimination import Core
-from .heuristics import Heuristics
-from .problem import ExactRows
-from .state import State
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The root LP, its prices, and the links that they eliminate."""

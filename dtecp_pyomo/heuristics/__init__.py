@@ -1,0 +1,1 @@
+"""Finding good networks, without any proof."""

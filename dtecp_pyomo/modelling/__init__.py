@@ -1,0 +1,1 @@
+"""The abstract Pyomo model, and reading a user's instance of it."""
