@@ -14,9 +14,12 @@ import numpy as np
 from .arrays import NO_INTS, Floats, Ints, Mask
 from .conflicts import Conflicts
 from .errors import InputError
+from .requirement import Requirement
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_ANY_ONE_LINK = Requirement()
 
 EdgeId = int | str
 EdgeName = Any  # an id, an Edge, (u, v), or a MultiGraph's (u, v, key)
@@ -51,6 +54,10 @@ class Instance:
     coordinates: Floats | None = None  # one (x, y) row per node
     geographic: bool = False  # whether (x, y) is (longitude, latitude) in degrees
     keys: Sequence[Hashable] | None = None  # a MultiGraph's own edge keys
+    # Later fields need a plain default, which is what an instance from an older pickle falls back on.
+    requirement: Requirement = _ANY_ONE_LINK
+    notes: tuple[str, ...] = ()  # what was read, and what was assumed on the way
+    routes: Mapping[int, Floats] | None = None  # the points along a link, by its position, where known
 
     def __post_init__(self) -> None:
         if not self.nodes:
@@ -144,6 +151,45 @@ class Instance:
             built=np.union1d(self.built, self.positions(built)),
             forbidden=np.union1d(self.forbidden, self.positions(forbidden)),
         )
+
+    def with_requirement(
+        self,
+        *,
+        paths: int | None = None,
+        site_failures: bool | None = None,
+        risks: Mapping[Any, Iterable[EdgeName]] | None = None,
+        optional: Iterable[Hashable] | None = None,
+        where_possible: bool | None = None,
+    ) -> Instance:
+        """A copy that must survive other failures. Only the given arguments change.
+
+        Args:
+            paths: Any `paths` − 1 links may fail at once.
+            site_failures: Any one site may fail, with its links.
+            risks: For each shared risk, such as a duct, the links that fail together.
+            optional: Sites that the network may pass through or leave out.
+            where_possible: Protect two sites only against the failures that the candidate links can.
+        """
+        changes: dict[str, Any] = {}
+        if paths is not None:
+            if isinstance(paths, bool) or not isinstance(paths, Integral) or paths < 1:
+                raise InputError(f"the number of paths is a whole number of at least 1, not {paths!r}")
+            changes["paths"] = int(paths)
+        for name, flag in (("site_failures", site_failures), ("where_possible", where_possible)):
+            if flag is not None:
+                if flag not in (True, False):
+                    raise InputError(f"{name} is True or False, not {flag!r}")
+                changes[name] = bool(flag)
+        if risks is not None:
+            if not isinstance(risks, Mapping):
+                raise InputError("risks map a name to its links, as in {'river duct': ['L1', 'L4']}")
+            changes["risks"] = {
+                risk: np.unique(self.positions(_several(links))) for risk, links in risks.items()
+            }
+        if optional is not None:
+            sites = [self.node_position(site) for site in _several(optional)]
+            changes["optional"] = np.unique(np.array(sites, dtype=np.int64))
+        return replace(self, requirement=replace(self.requirement, **changes))
 
     def without_conflicts(self) -> Instance:
         """A copy with no conflicting pairs and no groups."""
@@ -266,6 +312,11 @@ class Instance:
         codes += np.maximum(self.tails, self.heads)
         order = np.argsort(codes, kind="stable")
         return codes[order], order
+
+
+def _several(names: Iterable[Any]) -> Iterable[Any]:
+    """A lone name is a list of one, and not a list of its letters."""
+    return [names] if isinstance(names, str | Integral | Edge) else names
 
 
 def _as_cost(source: Hashable, target: Hashable, cost: Any) -> float:

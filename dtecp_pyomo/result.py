@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from os import PathLike
@@ -75,6 +76,17 @@ class Explanation:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WeakPoint:
+    """A failure that parts served sites."""
+
+    kind: str  # "link", "links", "site" or "risk"
+    cut_off: int  # served sites that it parts from the largest remaining piece
+    edges: tuple[Edge, ...] = ()  # the links that fail, unless a site does
+    site: Any = None
+    risk: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The best network found, and what is proven about it."""
 
@@ -87,10 +99,22 @@ class Result:
     stats: Stats = field(repr=False)
     instance: Instance = field(repr=False, compare=False)
     explanation: Explanation | None = field(default=None, repr=False)
+    weak_points: tuple[WeakPoint, ...] = field(default=(), repr=False)  # worst first
+    islands: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)  # served sites apart from the rest
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.bound)
+
+    @property
+    def new_edges(self) -> tuple[Edge, ...]:
+        """The links of the network that are not built already."""
+        built = {self.instance.edge_ids[position] for position in self.instance.built.tolist()}
+        return tuple(edge for edge in self.edges if edge.id not in built)
+
+    @property
+    def new_cost(self) -> float | None:
+        return None if self.cost is None else math.fsum(edge.cost for edge in self.new_edges)
 
     def to_networkx(self) -> nx.Graph:
         """The network, on all sites."""

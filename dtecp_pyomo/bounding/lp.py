@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import NO_INTS, Floats, Ints, locate
 from ..search.state import State
 from ..separation import Inequality, Point
+from ..separation.demands import site_demands
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
 from .pricing import Prices
@@ -27,7 +28,8 @@ class EdgeLP:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
         self._nodes = nodes = self._instance.node_count
-        self._highs.addRows(nodes, np.full(nodes, 2.0), np.full(nodes, np.inf), 0, np.zeros(nodes), [], [])
+        demands = site_demands(self._instance).astype(float)
+        self._highs.addRows(nodes, demands, np.full(nodes, np.inf), 0, np.zeros(nodes), [], [])
         self.rows: list[Inequality] = []
         self._rhs, self._idle = np.empty(0), np.empty(0, dtype=np.int64)
         self._edges = NO_INTS  # in HiGHS's order

@@ -8,6 +8,7 @@ from scipy import sparse
 from ..arrays import NO_INTS, Floats, Ints, chunks, locate
 from ..instance import Instance
 from ..separation import Inequality
+from ..separation.demands import site_demands
 
 
 class Prices:
@@ -30,7 +31,7 @@ class Prices:
         """Without costs, all are 0: then a positive bound proves that no network exists."""
         self._instance, self._costs = instance, costs
         self.node_duals, self._potential = node_duals, node_duals.copy()
-        self._earned = 2 * float(node_duals.sum())
+        self._earned = float((site_demands(instance) * node_duals).sum())
         members, edges, bonuses = [NO_INTS], [NO_INTS], [np.empty(0)]
         sizes: list[int] = []
         weights: list[float] = []

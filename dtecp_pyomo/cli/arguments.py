@@ -1,11 +1,12 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, ArgumentTypeError
-from contextlib import suppress
+from argparse import ArgumentParser
 from importlib.metadata import version
-from pathlib import Path
 
 from ..separation.families import FAMILY_NAMES
+from .bench_flags import bench_flags, generate_flags
+from .flag_types import names, option
+from .input_flags import input_flags
 
 
 def build_parser() -> ArgumentParser:
@@ -23,8 +24,8 @@ def build_parser() -> ArgumentParser:
     for name, purpose, add_flags in (
         ("solve", "find the cheapest network", _solve_flags),
         ("check", "verify a design, without a solver", _check_flags),
-        ("bench", "measure solvers and formulations on many instances", _bench_flags),
-        ("generate", "write a seeded random instance to files", _generate_flags),
+        ("bench", "measure solvers and formulations on many instances", bench_flags),
+        ("generate", "write a seeded random instance to files", generate_flags),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         command.allow_abbrev = False
@@ -38,7 +39,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("network", nargs="?", metavar="NETWORK", help="a file of links or sites")
     source.add_argument("--example", action="store_true", help="solve the built-in European example")
-    _input_flags(parser)
+    input_flags(parser)
 
     add = parser.add_argument_group("solving").add_argument
     add("--solver", default="auto", metavar="NAME", help="auto (default), scip, gurobi or cplex")
@@ -48,9 +49,9 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
-    add("--families", type=_names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
-    add("--lazy", type=_names, default=[], metavar="A,B", help="add these families as lazy constraints")
-    add("--option", type=_option, action="append", metavar="KEY=VALUE", help="a native solver option")
+    add("--families", type=names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
+    add("--lazy", type=names, default=[], metavar="A,B", help="add these families as lazy constraints")
+    add("--option", type=option, action="append", metavar="KEY=VALUE", help="a native solver option")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the summary")
@@ -64,75 +65,4 @@ def _check_flags(parser: ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 valid, 1 invalid, 2 bad input."
     parser.add_argument("network", metavar="NETWORK", help="a file of links or sites")
     parser.add_argument("design", metavar="DESIGN", help="a saved result, or a table of the chosen links")
-    _input_flags(parser)
-
-
-def _input_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("input").add_argument
-    add("--conflicts", action="append", metavar="FILE", help="conflicting pairs or groups; may be repeated")
-    add("--built", metavar="FILE", help="links that the network must hold")
-    add("--forbidden", metavar="FILE", help="links that it must not hold")
-    add("--column", type=_pair, action="append", metavar="ROLE=NAME", help="name a column, as in cost=Price")
-    add("--decimal", metavar="MARK", help="the decimal mark, a point or a comma")
-    add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-
-
-def _bench_flags(parser: ArgumentParser) -> None:
-    parser.epilog = (
-        "Exit status: 0 done, 1 a run failed or disagrees with a known optimum, 2 bad input, 4 stopped."
-    )
-    add = parser.add_argument
-    add("instances", nargs="*", metavar="INSTANCE", help="names or glob patterns (default: the whole suite)")
-    add("--data", type=Path, metavar="DIR", help="the public instances (default: a small generated suite)")
-    add("--solver", type=_names, action="extend", metavar="A,B", help="scip (default), gurobi, cplex")
-    add(
-        "--formulation",
-        type=_names,
-        action="extend",
-        metavar="A,B",
-        help="full (default), paper, basic, or a variant with chosen families such as full:cut+clique",
-    )
-    add("--time-limit", type=float, default=300.0, metavar="S", help="seconds for each run (default 300)")
-    add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
-    add("--seed", type=int, default=0, metavar="N", help="the solver's random seed (default 0)")
-    add(
-        "--output",
-        type=Path,
-        default=Path("benchmark-results"),
-        metavar="DIR",
-        help="where rows are saved and resumed from (default benchmark-results)",
-    )
-    add("--quiet", action="store_true", help="print faults only")
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--workers", type=int, default=1, metavar="N", help="runs at a time (default 1, for clean timings)")
-    add("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
-
-
-def _generate_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("folder", type=Path, metavar="DIR", help="a new or empty folder")
-    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
-    add(
-        "--conflicts", type=int, metavar="K", help="the number of conflicting pairs (default: up to 8 a site)"
-    )
-    add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def _pair(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not (key.strip() and equals):
-        raise ArgumentTypeError(f"expected a name, '=' and a value, not {text!r}")
-    return key.strip(), value
-
-
-def _option(text: str) -> tuple[str, bool | int | float | str]:
-    key, value = _pair(text)
-    for number in (int, float):
-        with suppress(ValueError):
-            return key, number(value)
-    return key, {"true": True, "false": False}.get(value.lower(), value)
+    input_flags(parser)

@@ -11,10 +11,8 @@ from ..io import check_writable, result_to_dict
 from ..result import Result, Status
 from .console import Console
 from .exits import Exit, default_signals
-from .inputs import read_instance
+from .inputs import input_files, read_instance
 from .summary import progress_line, summary
-
-_FILE_FLAGS = ("conflicts", "built", "forbidden", "column", "decimal", "encoding", "sheet")
 
 
 def run(args: Namespace, console: Console) -> Exit:
@@ -24,7 +22,7 @@ def run(args: Namespace, console: Console) -> Exit:
     live = console.is_terminal and not (args.quiet or args.solver_log)
     if live:
         console.status("reading")
-    instance = _example(args) if args.example else read_instance(args)
+    instance = read_instance(args)
     if args.output is not None:
         check_writable(args.output, instance)
     if args.plot is not None:
@@ -76,17 +74,8 @@ def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:
         )
 
 
-def _example(args: Namespace) -> Instance:
-    from ..europe import example
-
-    for flag in _FILE_FLAGS:
-        if getattr(args, flag) is not None:
-            raise InputError(f"--{flag} goes with a NETWORK file, not with --example")
-    return example()
-
-
 def _protect_inputs(args: Namespace) -> None:
-    inputs = [args.network, *(args.conflicts or ()), args.built, args.forbidden]
+    inputs = input_files(args)
     # Going on from a saved result into the same file is the one overwrite that is meant.
     if args.warm_start and Path(args.warm_start).suffix.lower() != ".json":
         inputs.append(args.warm_start)

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, locate
 from ..bounding.elimination import Core
 from ..errors import ModelError
-from ..heuristics.schedule import Heuristics
+from ..heuristics.choice import NetworkFinder
 from ..search.problem import ExactRows
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
@@ -33,7 +33,7 @@ class Engine:
 
 class Tree(Observer):
     def __init__(
-        self, state: State, engine: Engine, core: Core, heuristics: Heuristics | None = None
+        self, state: State, engine: Engine, core: Core, heuristics: NetworkFinder | None = None
     ) -> None:
         self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
         self._columns = Columns(state.problem.instance, core.edges)

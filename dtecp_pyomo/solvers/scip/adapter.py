@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 import pyscipopt as scip
-from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING
+from pyscipopt import SCIP_HEURTIMING
 
-from ..arrays import Floats
-from ..errors import InputError
-from .base import Adapter, Outcome, Settings
-from .loop import CutLoop, Row
-from .scip_plugins import Handler, Proposer, Watcher
-from .scip_translation import LinearScipPersistent, set_objective
+from ...arrays import Floats
+from ...errors import InputError
+from ..base import Adapter, Outcome, Settings
+from ..loop import CutLoop, Row
+from .plugins import Handler, Proposer, Watcher
+from .translation import LinearScipPersistent, set_objective
+from .tuning import tune
 
 # These reason about the whole model, and cannot see the lazy rows.
 _REQUIRED = {
@@ -29,19 +30,6 @@ _DEFAULTS = {
     "misc/scaleobj": False,
     "presolving/maxrestarts": 0,  # a restart would lose our cuts
     "estimation/restarts/restartpolicy": "n",
-}
-
-# For a model of edge variables alone, on which SCIP's own heuristics and most of its cuts only cost time.
-_LEAN = {
-    "separating/zerohalf/freq": 0,
-    "constraints/linear/sepafreq": 1,
-    "constraints/setppc/sepafreq": 1,
-    "constraints/logicor/sepafreq": 1,
-    "conflict/enable": False,
-    "branching/relpscost/maxreliable": 1,
-    "branching/relpscost/maxlookahead": 2,
-    "branching/relpscost/inferenceweight": 0.3,
-    "lp/rowagelimit": 4,
 }
 
 
@@ -65,11 +53,7 @@ class ScipAdapter(Adapter):
         adapter.opt.set_instance(model)
         native = adapter.native
         native.hideOutput(not settings.tee)  # not redirectOutput(), which crashes without the GIL
-        if model.component("own") is None or not len(model.own):
-            native.setHeuristics(SCIP_PARAMSETTING.OFF)
-            native.setPresolve(SCIP_PARAMSETTING.FAST)
-            native.setSeparating(SCIP_PARAMSETTING.OFF)
-            native.setParams(_LEAN)
+        tune(native, model, settings)
         ours = _DEFAULTS | {
             "lp/threads": min(settings.threads, 64),
             "randomization/randomseedshift": settings.seed,
@@ -147,6 +131,3 @@ class ScipAdapter(Adapter):
     def report_best(self) -> None:
         best = self.native.getBestSol()
         self.loop.observer.found(self.values(best), self.native.getSolObjVal(best))
-
-
-ADAPTER = ScipAdapter

@@ -10,11 +10,11 @@ import pyscipopt as scip
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from pyscipopt.scip import Variable
 
-from ..arrays import Floats
-from .loop import Row
+from ...arrays import Floats
+from ..loop import Row
 
 if TYPE_CHECKING:
-    from .scip import ScipAdapter
+    from .adapter import ScipAdapter
 
 
 class Handler(scip.Conshdlr):

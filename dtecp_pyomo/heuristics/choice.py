@@ -1,0 +1,26 @@
+"""Which heuristics suit a requirement."""
+
+from typing import Protocol
+
+from ..arrays import Ints
+from ..bounding.root import Root
+from ..search.state import State
+from ..separation import Point
+from .schedule import Heuristics
+
+
+class NetworkFinder(Protocol):
+    """Offers networks to the state, at three moments of a solve."""
+
+    def first_network(self) -> None:
+        """Before the root LP."""
+
+    def starting_network(self, root: Root) -> None:
+        """After the root LP, and before the first tree."""
+
+    def assist(self, point: Point, nodes: int) -> None:
+        """At each node of a tree."""
+
+
+def heuristics_for(state: State, nearby: Ints, seed: int) -> NetworkFinder:
+    return Heuristics(state, nearby, seed)

@@ -1,0 +1,28 @@
+"""The first phase: what the shape of the input settles, before any LP."""
+
+import math
+
+from ..arrays import Ints
+from ..errors import ModelError
+from ..search.candidates import degree_bound, skeleton
+from ..search.state import State
+from .explanation import structural_fault
+
+
+def open_search(state: State) -> Ints | None:
+    """Prove what needs no search. Return the links to start from, or None if nothing is left to search."""
+    problem, instance = state.problem, state.problem.instance
+    nearby = skeleton(instance, problem.costs)
+    state.explanation = structural_fault(instance, nearby)
+    if state.explanation:
+        state.prove(math.inf)
+        return None
+    if instance.node_count == 1:
+        if not problem.edges_suffice:
+            raise ModelError("a model with variables of its own needs at least two sites")
+        state.offer(nearby)
+        state.prove(state.upper)  # the empty network is the only one
+        return None
+    if problem.priceable:
+        state.prove(degree_bound(instance, problem.costs, nearby))
+    return nearby

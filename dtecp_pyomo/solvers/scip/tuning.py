@@ -1,0 +1,28 @@
+"""SCIP's settings for speed. No answer depends on them, and a user's options override them."""
+
+from typing import Any
+
+from pyscipopt import SCIP_PARAMSETTING
+
+from ..base import Settings
+
+# For a model of edge variables alone, on which SCIP's own heuristics and most of its cuts only cost time.
+_LEAN = {
+    "separating/zerohalf/freq": 0,
+    "constraints/linear/sepafreq": 1,
+    "constraints/setppc/sepafreq": 1,
+    "constraints/logicor/sepafreq": 1,
+    "conflict/enable": False,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/maxlookahead": 2,
+    "branching/relpscost/inferenceweight": 0.3,
+    "lp/rowagelimit": 4,
+}
+
+
+def tune(native: Any, model: Any, settings: Settings) -> None:
+    if model.component("own") is None or not len(model.own):
+        native.setHeuristics(SCIP_PARAMSETTING.OFF)
+        native.setPresolve(SCIP_PARAMSETTING.FAST)
+        native.setSeparating(SCIP_PARAMSETTING.OFF)
+        native.setParams(_LEAN)
