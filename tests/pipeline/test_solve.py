@@ -43,6 +43,7 @@ def test_agrees_with_a_flow_model(solver, formulation):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.thorough
 def test_elimination_and_local_search_lose_nothing(seed):
     instance = plane_instance(30, seed, conflicts=40 * seed, among=120)
     if seed % 2:  # non-metric, with some negative costs
@@ -73,6 +74,7 @@ KNOWN = [
 ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_optima(data, name):
     with (data / "known-optima.csv").open() as file:
