@@ -17,6 +17,8 @@ _LARGEST_TREE = 300  # nodes; a larger fractional component is split at its ligh
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
+    if instance.requirement.paths != 2 or not instance.requirement.holds_everywhere:
+        return None  # the proof adds up cut rows whose right-hand side is 2
     return PaperFPartitionSeparator() if formulation == "paper" else FPartitionSeparator()
 
 
