@@ -89,6 +89,7 @@ def test_the_network_is_drawn_on_its_coordinates(ax):
         (square(ac=2.5, bd=3, groups={"duct": ["ab", "ac", "bd"]}), {"ac"}),
         (square(conflicts=[("ab", "ac")], forbidden=["ac"]), set()),
     ],
+    ids=["pair", "group", "no chosen rival", "too dear", "forbidden"],
 )
 def test_ruled_out_links_are_attractive_rivals_of_chosen_ones(ax, instance, expected):
     assert links_in(plot_network(result_of(instance, RING), ax), RULED_OUT) == expected
