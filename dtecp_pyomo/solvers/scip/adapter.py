@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
-import pyscipopt as scip
 from pyscipopt import SCIP_HEURTIMING
 
 from ...arrays import Floats
@@ -72,12 +69,12 @@ class ScipAdapter(Adapter):
         self.variables = [natives[v] if v in natives else self.opt._add_var(v) for v in variables]
         native.setParams(_REQUIRED)
         if self._installed_in is not native:
-            self._installed_in, self.handler = native, Handler(self)
+            self._installed_in, self.handler = native, Handler()
             native.includeConshdlr(
                 self.handler, "dtecp", "two-edge connectivity", sepapriority=100, sepafreq=1,
                 enfopriority=-4_000_000, chckpriority=-4_000_000, eagerfreq=-1, needscons=False,
             )  # fmt: skip
-        self.handler.originals = self.variables[: len(loop.columns)]
+        self.handler.serve(loop, self.variables)
 
     def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
         native = self.native
@@ -89,9 +86,9 @@ class ScipAdapter(Adapter):
             for variable, value in zip(self.variables, start.tolist(), strict=False):
                 solution[variable] = value
             native.addSol(solution)
-        native.includeEventhdlr(Watcher(self), "dtecp", "reports solutions and bounds")
+        native.includeEventhdlr(Watcher(self.handler), "dtecp", "reports solutions and bounds")
         native.includeHeur(
-            Proposer(self), "dtecp", "local search", "D", timingmask=SCIP_HEURTIMING.AFTERLPNODE
+            Proposer(self.handler), "dtecp", "local search", "D", timingmask=SCIP_HEURTIMING.AFTERLPNODE
         )
 
     def optimize(self, seconds: float, nodes: int | None) -> Outcome:
@@ -106,7 +103,7 @@ class ScipAdapter(Adapter):
         if native.getStatus() == "infeasible":
             return Outcome(math.inf, native.getNTotalNodes(), finished=True)
         if native.getNSols():
-            self.report_best()
+            self.handler.report_best()
         bound = native.getDualbound()
         bound = bound if abs(bound) < native.infinity() else -math.inf
         return Outcome(bound, native.getNTotalNodes(), finished=native.getStatus() == "optimal")
@@ -117,17 +114,7 @@ class ScipAdapter(Adapter):
         set_objective(self.opt, self.opt._objective)  # its coefficients are numbers now, and may be stale
 
     def interrupt(self) -> None:
-        # SCIP prints an error if it is interrupted while it sets up, and our callbacks follow soon then.
-        if self.native.getStage() in (scip.SCIP_STAGE.PRESOLVING, scip.SCIP_STAGE.SOLVING):
-            with suppress(Exception):
-                self.native.interruptSolve()
+        self.handler.interrupt()
 
     def close(self) -> None:
         self.native.free()
-
-    def values(self, solution: Any) -> Floats:
-        return np.array([solution[variable] for variable in self.variables])
-
-    def report_best(self) -> None:
-        best = self.native.getBestSol()
-        self.loop.observer.found(self.values(best), self.native.getSolObjVal(best))

@@ -1,9 +1,8 @@
 """The SCIP plug-ins that call the cut loop."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pyscipopt as scip
@@ -11,18 +10,16 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from pyscipopt.scip import Variable
 
 from ...arrays import Floats
-from ..loop import Row
-
-if TYPE_CHECKING:
-    from .adapter import ScipAdapter
+from ..loop import CutLoop, Row
 
 
 class Handler(scip.Conshdlr):
     """After an exception it accepts nothing, so that no invalid network can become the incumbent."""
 
-    def __init__(self, adapter: ScipAdapter) -> None:
-        self.adapter = adapter
+    def __init__(self) -> None:
+        self.loop: CutLoop
         self.seeds: Sequence[Row] = ()
+        self.variables: list[Any] = []  # the edge variables, and then the model's own
         self.originals: list[Any] = []  # the edge variables
         self.edges: list[Any] = []  # the same, in the presolved problem
 
@@ -30,6 +27,9 @@ class Handler(scip.Conshdlr):
         # Freeing SCIP calls `conslock`. That must happen before the garbage collector takes us apart.
         if self.model is not None:
             self.model.free()
+
+    def serve(self, loop: CutLoop, variables: list[Any]) -> None:
+        self.loop, self.variables, self.originals = loop, variables, variables[: len(loop.columns)]
 
     def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
         # Users' rows may have any sign, so no edge may be rounded either way.
@@ -46,14 +46,14 @@ class Handler(scip.Conshdlr):
 
     def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
         def verdict() -> int:
-            rejected = self.adapter.loop.rejections(self.adapter.values(solution), record=False)
+            rejected = self.loop.rejections(self.values(solution), record=False)
             return SCIP_RESULT.INFEASIBLE if rejected else SCIP_RESULT.FEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
     def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
         def verdict() -> int:
-            rows = self.adapter.loop.rejections(self.lp_values())
+            rows = self.loop.rejections(self.lp_values())
             return self._add(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
@@ -61,14 +61,14 @@ class Handler(scip.Conshdlr):
     def consenfops(self, constraints: Any, *flags: Any) -> dict[str, Any]:
         def verdict() -> int:
             values = np.array([self.model.getSolVal(None, variable) for variable in self.edges])
-            rejected = self.adapter.loop.rejections(values, record=False)
+            rejected = self.loop.rejections(values, record=False)
             return SCIP_RESULT.INFEASIBLE if rejected else SCIP_RESULT.FEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
     def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
         def verdict() -> int:
-            rows = self.adapter.loop.cuts(self.lp_values(), self.model.getNNodes() - 1)
+            rows = self.loop.cuts(self.lp_values(), self.model.getNNodes() - 1)
             return self._add(rows, force=False) if rows else SCIP_RESULT.DIDNOTFIND
 
         return self._guarded(verdict, SCIP_RESULT.DIDNOTRUN)
@@ -76,10 +76,23 @@ class Handler(scip.Conshdlr):
     def lp_values(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self.edges), float, len(self.edges))
 
+    def values(self, solution: Any) -> Floats:
+        return np.array([solution[variable] for variable in self.variables])
+
+    def report_best(self) -> None:
+        best = self.model.getBestSol()
+        self.loop.observer.found(self.values(best), self.model.getSolObjVal(best))
+
+    def interrupt(self) -> None:
+        # SCIP prints an error if it is interrupted while it sets up, and our callbacks follow soon then.
+        if self.model.getStage() in (scip.SCIP_STAGE.PRESOLVING, scip.SCIP_STAGE.SOLVING):
+            with suppress(Exception):
+                self.model.interruptSolve()
+
     def _guarded(self, verdict: Callable[[], int], on_error: int) -> dict[str, Any]:
         result = on_error
-        with self.adapter.loop.guard(self.adapter.interrupt):
-            if not self.adapter.loop.error:
+        with self.loop.guard(self.interrupt):
+            if not self.loop.error:
                 result = verdict()
         return {"result": result}
 
@@ -100,36 +113,34 @@ class Handler(scip.Conshdlr):
 class Watcher(scip.Eventhdlr):
     _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED
 
-    def __init__(self, adapter: ScipAdapter) -> None:
-        self.adapter = adapter
+    def __init__(self, handler: Handler) -> None:
+        self.handler = handler
 
     def eventinit(self) -> None:
         self.model.catchEvent(self._EVENTS, self)
 
     def eventexec(self, event: Any) -> None:
-        loop = self.adapter.loop
-        with loop.guard(self.adapter.interrupt):
+        loop = self.handler.loop
+        with loop.guard(self.handler.interrupt):
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-                self.adapter.report_best()
+                self.handler.report_best()
             elif abs(bound := self.model.getDualbound()) < self.model.infinity():
                 loop.report_bound(bound, self.model.getNTotalNodes())
 
 
 class Proposer(scip.Heur):
-    def __init__(self, adapter: ScipAdapter) -> None:
-        self.adapter = adapter
+    def __init__(self, handler: Handler) -> None:
+        self.handler = handler
 
     def heurexec(self, timing: int, node_infeasible: bool) -> dict[str, Any]:
-        adapter, model, result = self.adapter, self.model, SCIP_RESULT.DIDNOTFIND
-        with adapter.loop.guard(adapter.interrupt):
+        handler, model, result = self.handler, self.model, SCIP_RESULT.DIDNOTFIND
+        with handler.loop.guard(handler.interrupt):
             solved = not node_infeasible and model.getLPSolstat() == scip.SCIP_LPSOLSTAT.OPTIMAL
-            proposal = (
-                adapter.loop.proposal(adapter.handler.lp_values(), model.getNNodes()) if solved else None
-            )
+            proposal = handler.loop.proposal(handler.lp_values(), model.getNNodes()) if solved else None
             if proposal is not None:
                 solution = model.createOrigSol(self)
                 for place in proposal.nonzero()[0].tolist():
-                    solution[adapter.variables[place]] = 1.0
+                    solution[handler.variables[place]] = 1.0
                 if model.trySol(solution, printreason=False):
                     result = SCIP_RESULT.FOUNDSOL
         return {"result": result}
