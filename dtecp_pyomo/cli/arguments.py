@@ -47,7 +47,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
     add("--gap", type=float, default=0.0, metavar="G", help="stop at this gap; 0.01 is 1%% (default 0)")
     add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
-    add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
+    add("--seed", type=int, metavar="N", help="the random seed; give one to make the run repeat exactly")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
     add("--families", type=names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
     add("--lazy", type=names, default=[], metavar="A,B", help="add these families as lazy constraints")

@@ -21,7 +21,7 @@ def check_numbers(time_limit: Any, gap: Any, threads: Any, seed: Any, explain: A
         ("the time limit", 0 if time_limit is None else time_limit, Real, 0, math.inf),
         ("the gap", gap, Real, 0, 1),
         ("the number of threads", threads, Integral, 1, 1024),
-        ("the seed", seed, Integral, 0, 2_000_000_000),
+        ("the seed", 0 if seed is None else seed, Integral, 0, 2_000_000_000),
         ("the time for an explanation", explain, Real, 0, math.inf),
     )
     for name, value, kind, least, most in ranges:

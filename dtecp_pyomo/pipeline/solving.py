@@ -31,7 +31,7 @@ def solve(
     time_limit: float | None = None,
     gap: float = 0.0,
     threads: int = 1,
-    seed: int = 0,
+    seed: int | None = None,
     families: Iterable[str] | None = None,
     lazy: Iterable[str] = (),
     separators: Iterable[Separator] = (),
@@ -49,6 +49,7 @@ def solve(
         formulation: "full", or the baselines "paper" and "basic", which run on all edges.
         time_limit: Seconds, for all phases together.
         gap: Stop once the relative gap is this small.
+        seed: With a seed, a run on one thread repeats exactly. None is seed 0, but waits for no compiler.
         families: Which of "clique", "odd_cycle" and "f_partition" to separate. "cut" is always on.
         lazy: Families to add as lazy constraints, in place of user cuts.
         separators: Your own separators.
@@ -65,11 +66,12 @@ def solve(
         task = Problem(problem, separators)
         engine = Engine(
             adapter_named(solver),
-            Settings(int(threads), int(seed), solver_options or {}, tee),
+            Settings(int(threads), int(seed or 0), solver_options or {}, tee),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
             cliques=formulation == "full",
         )
         state = State(task, started=started, time_limit=time_limit, gap=gap, progress=progress)
+        state.repeatable = seed is not None
         state.solver, state.stats.formulation = engine.adapter.name, formulation
         state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"
         start, autosave = starting_network(task, warm_start), Autosave(state, output)
@@ -85,7 +87,7 @@ def warm_up(solver: str = "auto") -> None:
     """Import and compile all that a solve needs, so that a timed one pays for neither."""
     compiler.start().wait()
     compiler.load()
-    solve(example(), solver)
+    solve(example(), solver, seed=0)
 
 
 def _search(state: State, engine: Engine, start: Ints | None, explain: float) -> None:

@@ -53,6 +53,7 @@ class State:
         self.stats = Stats(cuts=dict.fromkeys(FAMILY_NAMES, 0))
         self.phase = "start"
         self.solver = ""
+        self.repeatable = False  # a seed was given, so no choice may depend on timing
         self.interrupt_solver: Callable[[], object] = lambda: None
         self.leftovers: list[Callable[[], object]] = []  # clean-up that waits until the caller has its answer
         self._progress, self._reported = progress, -math.inf
