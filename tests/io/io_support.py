@@ -33,3 +33,15 @@ def assert_refused(reader, path, line, *words):
 
 def row_order(size):
     return list(combinations(range(size), 2))
+
+
+def brief(value):
+    """A test id that leaves out a file's content, which is long and may differ from run to run."""
+    is_content = isinstance(value, bytes) or (isinstance(value, str) and ("\n" in value or not value))
+    return (
+        "file"
+        if is_content
+        else "+".join(value)
+        if isinstance(value, list) and isinstance(value[0], str)
+        else None
+    )

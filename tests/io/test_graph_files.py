@@ -2,7 +2,7 @@ import json
 
 import networkx as nx
 import pytest
-from io_support import assert_refused, put, rows
+from io_support import assert_refused, brief, put, rows
 
 from dtecp_pyomo.io import read
 
@@ -61,6 +61,7 @@ def test_file_order_parallel_links_and_repeated_labels(tmp_path, name, extension
         ("g.json", NODE_LINK[:-3], 5, "truncated"),
         ("g.json", "[1, 2]", None, "node-link"),
     ],
+    ids=brief,
 )
 def test_bad_graphs(tmp_path, name, text, line, cause):
     assert_refused(read, put(tmp_path, name, text), line, cause)

@@ -2,7 +2,7 @@ import gzip
 import tracemalloc
 
 import pytest
-from io_support import assert_refused, put, row_order, rows
+from io_support import assert_refused, brief, put, row_order, rows
 
 from dtecp_pyomo.errors import InputError
 from dtecp_pyomo.instance import Instance
@@ -52,6 +52,7 @@ def test_distance_types(tmp_path, kind, first, second, distance):
         "UPPER_DIAG_COL": "0 12 0 13 23 0 14 24 34 0",
         "LOWER_DIAG_COL": "0 12 13 14 0 23 24 0 34 0",
     }.items(),
+    ids=brief,
 )
 def test_matrix_layouts(tmp_path, layout, numbers):
     path = put(tmp_path, "t.tsp", MATRIX.format(layout, numbers))
@@ -69,6 +70,7 @@ def test_matrix_layouts(tmp_path, layout, numbers):
         ("t.txt", SQUARE.encode("utf-16")),
         ("t.TSP.gz", gzip.compress(SQUARE.encode())),
     ],
+    ids=["no EOF", "blank lines", "lower case", "nodes out of order", "UTF-16", "gzip"],
 )
 def test_tsplib_as_it_circulates(tmp_path, name, text):
     instance = read(put(tmp_path, name, text))
@@ -118,6 +120,7 @@ def test_public_tsplib_extras(data):
         (MATRIX.format("UPPER_ROW", "1 2 3\n4 5"), 8, "truncated"),
         (gzip.compress(SQUARE.encode())[:-9], None, "truncated"),
     ],
+    ids=brief,
 )
 def test_bad_tsplib(tmp_path, text, line, cause):
     assert_refused(read, put(tmp_path, "t.tsp", text), line, cause)
@@ -131,6 +134,7 @@ def test_bad_tsplib(tmp_path, text, line, cause):
         ("t.cms", "900000000\n1\n0\n0 1 1\n", 1),
         ("t.cms", "3\n1\n900000000\n0 1 1\n", 3),
     ],
+    ids=brief,
 )
 def test_a_huge_header_costs_no_memory(tmp_path, name, text, line):
     tracemalloc.start()
@@ -155,6 +159,13 @@ def test_unpacking_stops_at_the_limit(tmp_path, monkeypatch):
         "p edge 6 2\ne 1 2\ne 2 1\ne 3 6\ne 6 3\n",
         "p edge 6 4\ne 1 2\ne 2 1\ne 3 6\ne 6 3\n",
     ],
+    ids=[
+        "comments",
+        "vertex weights",
+        "bare numbers",
+        "both orders counted once",
+        "both orders counted twice",
+    ],
 )
 def test_dimacs_as_it_circulates(tmp_path, text):
     path = put(tmp_path, "conflicts.txt", text)
@@ -173,12 +184,15 @@ def test_dimacs_as_it_circulates(tmp_path, text):
         ("p edge 6 900000000\n", 1, "limit"),
         ("c\ne 1 2\n", 2, "p edge"),
     ],
+    ids=brief,
 )
 def test_bad_dimacs(tmp_path, text, line, cause):
     assert_refused(lambda path: read_dimacs(path, SIX_LINKS), put(tmp_path, "c.col", text), line, cause)
 
 
-@pytest.mark.parametrize("name, text", [("g.cms", CMS + "1 2 0 1"), ("g.gcc", "# note\n#\nz3-3.gcc\n" + CMS)])
+@pytest.mark.parametrize(
+    "name, text", [("g.cms", CMS + "1 2 0 1"), ("g.gcc", "# note\n#\nz3-3.gcc\n" + CMS)], ids=brief
+)
 def test_graphs_with_their_own_conflicts(tmp_path, name, text):
     instance = read(put(tmp_path, name, text))
     assert rows(instance) == [(0, 0, 1, 5), (1, 1, 2, 6), (2, 0, 2, 7)]
@@ -195,6 +209,7 @@ def test_graphs_with_their_own_conflicts(tmp_path, name, text):
         (CMS.replace("0 2 7", "0 1 7"), 7, "ambiguous"),
         (CMS.replace("0 2 7", "0 3 7"), 6, "from 0 to 2"),
     ],
+    ids=brief,
 )
 def test_bad_cms(tmp_path, text, line, cause):
     assert_refused(read, put(tmp_path, "g.cms", text), line, cause)

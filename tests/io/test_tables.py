@@ -5,7 +5,7 @@ from functools import partial
 
 import openpyxl
 import pytest
-from io_support import assert_refused, put, rows
+from io_support import assert_refused, brief, put, rows
 
 from dtecp_pyomo.errors import InputError
 from dtecp_pyomo.io import read, read_design
@@ -36,7 +36,7 @@ SAVED_FORMS = {
     **{
         name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
     },
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "windows": CLEAN.replace("\n", "\r\n"),
     "mac": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -74,6 +74,7 @@ def test_saved_forms_equal_the_clean_file(tmp_path, form):
         (["0,125", "1,5E+03"], None, [0.125, 1500]),
         (["1 250", "1'000.5"], None, [1250, 1000.5]),
     ],
+    ids=brief,
 )
 def test_decimal_marks(tmp_path, cells, decimal, costs):
     path = put(tmp_path, "links.csv", "from;to;cost\n" + "".join(f"a;b;{cell}\n" for cell in cells))
@@ -109,6 +110,7 @@ def test_decimal_marks(tmp_path, cells, decimal, costs):
         ("site,x,y\na,1,2\nb,1,1\nTotal,2,3\n", 4, "total"),
         (b"PK\x03\x04 cut short", None, "truncated"),
     ],
+    ids=brief,
 )
 def test_bad_tables(tmp_path, text, line, cause):
     assert_refused(read, put(tmp_path, "links.csv", text), line, cause)
@@ -181,6 +183,7 @@ def test_rules_in_their_own_files(tmp_path, links):
         ("group,link\n,ab\n", 2, "group is missing"),
         ("ab,bc\n", 1, "no header"),
     ],
+    ids=brief,
 )
 def test_bad_conflicts(tmp_path, links, text, line, cause):
     assert_refused(partial(read, links), put(tmp_path, "conflicts.csv", text), line, cause)

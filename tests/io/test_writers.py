@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from io_support import assert_refused, content, put
+from io_support import assert_refused, brief, content, put
 
 from dtecp_pyomo.errors import InputError
 from dtecp_pyomo.instance import Edge, Instance
@@ -139,7 +139,9 @@ def test_saved_results_that_do_not_fit(tmp_path):
     assert read_result(sparse).stats == Stats(trees=2)
 
 
-@pytest.mark.parametrize("text", ["link\na\n'-b\n", "a\n-b\n", "Von;Nach\n=1+1;Köln\n7;'=1+1\n"])
+@pytest.mark.parametrize(
+    "text", ["link\na\n'-b\n", "a\n-b\n", "Von;Nach\n=1+1;Köln\n7;'=1+1\n"], ids=["ids", "bare ids", "ends"]
+)
 def test_a_planners_design(tmp_path, text):
     assert read_design(put(tmp_path, "design.csv", text), TRIANGLE) == ["a", "-b"]
 
@@ -152,6 +154,7 @@ def test_a_planners_design(tmp_path, text):
         ("d.tour", "DIMENSION: 3\nTOUR_SECTION\n7\n", 3, "truncated"),
         ("d.tour", "TOUR_SECTION\n7\n8\n-1\n", 3, "no site '8'"),
     ],
+    ids=brief,
 )
 def test_bad_designs(tmp_path, name, text, line, cause):
     assert_refused(partial(read_design, instance=TRIANGLE), put(tmp_path, name, text), line, cause)
