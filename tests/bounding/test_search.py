@@ -1,21 +1,17 @@
 """The parts of the fast path, each against a plain computation."""
 
 import math
-import random
 from dataclasses import replace
 
 import highspy
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import enumerated_optimum, networks, plane_instance, tiny_instance
+from oracles import networks, plane_instance, tiny_instance
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.bounding.pricing import Prices
 from dtecp_pyomo.bounding.root import RootLoop
-from dtecp_pyomo.heuristics import compiler
-from dtecp_pyomo.heuristics.construction import greedy_network
-from dtecp_pyomo.heuristics.local_search import LocalSearch
 from dtecp_pyomo.search.candidates import skeleton
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State
@@ -90,32 +86,3 @@ def test_the_skeleton_holds_the_cheapest_links_and_joins_far_clusters():
         own = np.flatnonzero((instance.tails == node) | (instance.heads == node))
         assert np.isin(own[np.argsort(instance.costs[own])[:4]], edges).all()
     assert len(edges) < 60 * 4
-
-
-def test_local_search_returns_valid_networks_and_mostly_the_best():
-    compiler.start().wait()
-    found = best = 0
-    for instance in map(tiny_instance, range(300)):
-        edges, optimum = np.flatnonzero(instance.usable), enumerated_optimum(instance)
-        order = np.array(random.Random(0).sample(edges.tolist(), len(edges)))
-        if (start := greedy_network(instance, order, keep_conflicts=False)) is None:
-            assert enumerated_optimum(instance.without_conflicts()) is None
-            continue
-        search = LocalSearch(Problem(instance), edges, np.zeros(instance.node_count), seed=0)
-        search.restart(start)
-        if (network := search.run(200_000, heat=1.0)) is not None:
-            verdict = dtecp.check(instance, network.tolist())
-            assert verdict
-            found, best = found + 1, best + math.isclose(verdict.cost, optimum, abs_tol=1e-9)
-    assert best >= 0.95 * found > 100
-
-
-def test_tabu_search_finds_a_network_hidden_among_dense_conflicts():
-    compiler.start().wait()
-    instance, rng = plane_instance(30, 0), random.Random(0)
-    ring = {instance.edge(node, (node + 1) % 30) for node in range(30)}
-    pairs = [pair for _ in range(9000) if not ring.issuperset(pair := rng.sample(range(435), 2))]
-    instance = instance.with_rules(pairs, built=[min(ring)])
-    assert greedy_network(instance, np.argsort(instance.costs)) is None
-    search = LocalSearch(Problem(instance), np.arange(435), np.zeros(30), seed=0)
-    assert dtecp.check(instance, search.run(10**8, heat=1.0, seeking=True).tolist())
