@@ -13,7 +13,7 @@ from ..conflicts import Conflicts
 from ..errors import InputError
 from ..instance import Instance
 from ..io import read
-from ..io.tsplib import read_tsplib
+from ..io.formats.tsplib import read_tsplib
 from .generation import generate, random_pairs
 
 _COLOURING_GRAPHS = {12458: "DSJC500.1", 15668: "DSJC250.5", 49629: "DSJC1000.1"}  # by their edge counts

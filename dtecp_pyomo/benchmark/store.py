@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, get_args
 
 from ..errors import InputError
-from ..io.atomic import check_can_write, write_atomically
-from ..io.delimited import format_table
-from ..io.labels import guard, unguard
-from ..io.text import blame, read_text
+from ..io.tables.delimited import format_table
+from ..io.text.atomic import check_can_write, write_atomically
+from ..io.text.decoding import blame, read_text
+from ..io.text.labels import guard, unguard
 from .plan import Run, Settings
 from .rows import Row
 

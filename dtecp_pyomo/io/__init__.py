@@ -1,10 +1,10 @@
 """Read and write files. docs/files.md describes the formats."""
 
 from .design import read_design
-from .instance_files import write_instance
+from .outputs.instance_files import write_instance
+from .outputs.result_files import check_writable, write_result
+from .outputs.result_json import read_result, result_to_dict
 from .reading import read
-from .result_files import check_writable, write_result
-from .result_json import read_result, result_to_dict
 
 __all__ = [
     "check_writable",

@@ -5,16 +5,16 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import EdgeId, Instance
-from .columns import Options
-from .graph_syntax import graph_format, lines_of, parse_graph, parse_json
-from .graphs import site_labels
-from .labels import names_of
-from .result_json import check_version, hashable, plain_label
-from .rule_tables import LIST_LAYOUTS, listed_links
+from .formats.graph_syntax import graph_format, lines_of, parse_graph, parse_json
+from .formats.tsplib import is_tsplib, parse_tour
+from .network.graphs import site_labels
+from .network.rules import LIST_LAYOUTS, listed_links
+from .outputs.result_json import check_version, hashable, plain_label
 from .source import Source
-from .table import Table
-from .text import FilePath, blame
-from .tsplib import is_tsplib, parse_tour
+from .tables.columns import Options
+from .tables.table import Table
+from .text.decoding import FilePath, blame
+from .text.labels import names_of
 
 
 def read_design(

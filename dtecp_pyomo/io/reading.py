@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from ..instance import Instance
-from .cms import parse_cms
-from .columns import Options
-from .dimacs import is_dimacs, parse_dimacs
-from .graph_syntax import graph_format, parse_graph
-from .graphs import network_of_graph
-from .network_tables import NETWORK_LAYOUTS, network_of
-from .rule_tables import CONFLICT_LAYOUTS, LIST_LAYOUTS, with_built, with_conflicts, with_forbidden
+from .formats.cms import parse_cms
+from .formats.dimacs import is_dimacs, parse_dimacs
+from .formats.graph_syntax import graph_format, parse_graph
+from .formats.tsplib import is_tsplib, parse_tsplib
+from .network.graphs import network_of_graph
+from .network.links import NETWORK_LAYOUTS, network_of
+from .network.rules import CONFLICT_LAYOUTS, LIST_LAYOUTS, with_built, with_conflicts, with_forbidden
 from .source import Source
-from .text import FilePath, blame
-from .tsplib import is_tsplib, parse_tsplib
+from .tables.columns import Options
+from .text.decoding import FilePath, blame
 
 Paths = FilePath | Iterable[FilePath] | None
 

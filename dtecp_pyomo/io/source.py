@@ -3,11 +3,11 @@
 import os
 import re
 
-from .columns import Layout, Options
-from .delimited import parse_table
-from .table import Table
-from .text import FilePath, decode, read_bytes, stem, suffix
-from .workbook import has_sheet, is_workbook, parse_workbook
+from .tables.columns import Layout, Options
+from .tables.delimited import parse_table
+from .tables.table import Table
+from .tables.workbook import has_sheet, is_workbook, parse_workbook
+from .text.decoding import FilePath, decode, read_bytes, stem, suffix
 
 
 class Source:

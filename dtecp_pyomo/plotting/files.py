@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..io.atomic import check_can_write, write_atomically
+from ..io.text.atomic import check_can_write, write_atomically
 from ..result import Result
 from .network import plot_network
 from .style import MAP_INCHES

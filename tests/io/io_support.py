@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import openpyxl
 import pytest
 
 from dtecp_pyomo.errors import InputError
@@ -37,11 +38,18 @@ def row_order(size):
 
 def brief(value):
     """A test id that leaves out a file's content, which is long and may differ from run to run."""
+    if isinstance(value, list):
+        return "+".join(map(str, value))
     is_content = isinstance(value, bytes) or (isinstance(value, str) and ("\n" in value or not value))
-    return (
-        "file"
-        if is_content
-        else "+".join(value)
-        if isinstance(value, list) and isinstance(value[0], str)
-        else None
-    )
+    return "file" if is_content else None
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in table:
+            sheet.append(row)
+    book.save(path)
+    return book

@@ -5,11 +5,8 @@ import re
 
 import numpy as np
 import pytest
-from io_support import put
-from test_graph_files import FILES
-from test_research_formats import CMS, MATRIX, SQUARE
-from test_tables import GERMAN, LINKS, workbook
-from test_writers import VERSION_1
+from io_support import put, workbook
+from samples import CMS, FILES, GERMAN, LINKS, MATRIX, SQUARE, VERSION_1
 
 from dtecp_pyomo.errors import InputError
 from dtecp_pyomo.io import read, read_design, read_result

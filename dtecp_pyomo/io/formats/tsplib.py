@@ -1,0 +1,206 @@
+"""Symmetric TSPLIB instances and tours (G. Reinelt, TSPLIB 95)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import NO_INTS, Floats, Ints
+from ...errors import InputError
+from ...instance import Instance
+from ..network.complete import RowCosts, complete_instance, distances
+from ..text.decoding import FilePath, blame, line_at, quote, read_text, stem
+from ..text.limits import check_limit
+from ..text.stream import Numbers
+from .tsplib_distances import METRICS, geo_degrees
+
+_KEYWORD = re.compile(
+    r"(?im)^[^\S\n]*(?:(?P<section>[A-Z_]+_SECTION)\b[^\S\n]*:?|(?P<end>EOF)\b"
+    r"|(?P<key>[A-Z_]+(?=[^\S\n]*:)|NAME|TYPE|COMMENT|DIMENSION|[A-Z_]+_(?:TYPE|FORMAT))"
+    r"\b[^\S\n]*:?(?P<value>.*))"
+)
+_SECTIONS = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION"}
+# Whether rows run right of the diagonal, and whether they hold it. By symmetry a column layout is
+# the row layout of the other triangle.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+
+
+def read_tsplib(path: FilePath, first_nodes: int | None = None) -> Instance:
+    """The complete graph of a TSPLIB file, or of its first nodes."""
+    with blame(path):
+        return parse_tsplib(read_text(path), stem(path), first_nodes)
+
+
+def is_tsplib(text: str) -> bool:
+    return bool(
+        re.search(r"(?im)^[^\S\n]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TOUR_SECTION)\b", text[:20_000])
+    )
+
+
+def parse_tsplib(text: str, name: str, first_nodes: int | None = None) -> Instance:
+    file = _File(text)
+    file.check_symmetric_tsp()
+    size = file.dimension()
+    kept = size if first_nodes is None else first_nodes
+    if not 0 < kept <= size:
+        raise InputError(f"cannot take the first {kept} of {size} nodes")
+    check_limit("links", kept * (kept - 1) // 2, file.lines["DIMENSION"])
+
+    kind = file.choice("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"])
+    labels, points = np.arange(1, size + 1), None
+    if kind == "EXPLICIT":
+        row_costs = _matrix_rows(file, size, kept)
+        if "NODE_COORD_SECTION" in file.spans:
+            axes = 3 if file.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+            labels, points = file.points("NODE_COORD_SECTION", size, axes)
+    else:
+        axes, metric = METRICS[kind]
+        labels, points = file.points("NODE_COORD_SECTION", size, axes)
+        row_costs = distances(points[:kept], metric)
+    if kind == "GEO" and points is not None:
+        points = geo_degrees(points[:, ::-1])
+    elif "DISPLAY_DATA_SECTION" in file.spans:
+        points = file.points("DISPLAY_DATA_SECTION", size, 2)[1]
+    return replace(
+        complete_instance(labels[:kept].tolist(), row_costs, name),
+        built=_fixed_edges(file, labels, kept),
+        coordinates=None if points is None else points[:kept, :2].copy(),
+        geographic=kind == "GEO",
+    )
+
+
+def parse_tour(text: str) -> tuple[list[int], list[int]]:
+    """The nodes of a tour in order, and their lines."""
+    file = _File(text)
+    numbers = file.numbers("TOUR_SECTION")
+    nodes = numbers.whole(np.arange(len(numbers)), -1, 2**31, "a node number").tolist()
+    length = nodes.index(-1) if -1 in nodes else len(nodes)
+    if set(nodes[length:]) - {-1}:
+        raise InputError("the file holds more than one tour", line=numbers.line(length + 1))
+    if "DIMENSION" in file.values and length < file.dimension():
+        cause = f"the tour ends after {length} of {file.dimension()} nodes: is the file truncated?"
+        raise InputError(cause, line=numbers.line(length))
+    return nodes[:length], numbers.lines()[:length]
+
+
+class _File:
+    """A file cut into its keywords and its sections."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.values: dict[str, str] = {}
+        self.spans: dict[str, tuple[int, int]] = {}
+        self.lines: dict[str, int] = {}
+        marks, line, counted = list(_KEYWORD.finditer(text)), 1, 0
+        for mark, end in zip(marks, [*(mark.start() for mark in marks[1:]), len(text)], strict=False):
+            line, counted = line + text.count("\n", counted, mark.start()), mark.start()
+            if mark["end"]:
+                if mark is not marks[-1]:
+                    raise InputError("the file goes on after EOF: keep one instance in it", line=line)
+                break
+            key = (mark["section"] or mark["key"]).upper()
+            if key in self.lines and key != "COMMENT":
+                raise InputError(f"{key} is given twice", line=line)
+            self.lines[key] = line
+            if mark["section"]:
+                self.spans[key] = (mark.end(), end)
+                continue
+            self.values[key] = mark["value"].strip()
+            if stray := re.compile(r"(?m)^[^\S\n]*([-\d].*)").search(text, mark.end(), end):
+                cause = f"{quote(stray[1])} stands outside any section"
+                raise InputError(cause, line=line_at(text, stray.start()))
+
+    def word(self, key: str) -> str:
+        return self.values.get(key, "").upper().partition("(")[0].strip()
+
+    def choice(self, key: str, known: list[str]) -> str:
+        if self.word(key) not in known:
+            found = f"is {quote(self.values[key])}" if key in self.values else "is missing"
+            raise InputError(f"{key} {found}: use one of {', '.join(known)}", line=self.lines.get(key))
+        return self.word(key)
+
+    def check_symmetric_tsp(self) -> None:
+        kind, line = self.word("TYPE"), self.lines.get("TYPE")
+        if kind == "ATSP":
+            raise InputError("TYPE is ATSP, an asymmetric matrix, but links work both ways", line=line)
+        if kind not in ("", "TSP", "STSP"):
+            raise InputError(f"TYPE is {quote(kind)}, but only TSP describes a network", line=line)
+        for section in sorted(self.spans.keys() - _SECTIONS):
+            cause = f"{section} is not supported: a TSPLIB network is a complete graph and nothing more"
+            raise InputError(cause, line=self.lines[section])
+
+    def dimension(self) -> int:
+        value, line = self.values.get("DIMENSION"), self.lines.get("DIMENSION")
+        if value is None:
+            raise InputError("DIMENSION is missing")
+        if not re.fullmatch(r"[0-9]{1,30}", value) or not int(value):
+            raise InputError(f"DIMENSION is {quote(value)}, but must be a count of 1 or more", line=line)
+        check_limit("sites", int(value), line)
+        return int(value)
+
+    def numbers(self, section: str) -> Numbers:
+        if section not in self.spans:
+            raise InputError(f"{section} is missing: is the file truncated?")
+        return Numbers(self.text, *self.spans[section])
+
+    def points(self, section: str, size: int, axes: int) -> tuple[Ints, Floats]:
+        """Node numbers, ascending, and their coordinates."""
+        numbers, width = self.numbers(section), axes + 1
+        numbers.check_rows(width, "a node")
+        _check_count(numbers, size * width, f"{section} has {len(numbers) // width} nodes, not {size}")
+        places = np.arange(size) * width
+        labels = numbers.whole(places, 0, 2**31, "a node number")
+        order = np.argsort(labels, kind="stable")
+        numbers.refuse(np.diff(labels[order]) == 0, "node {} is repeated", places[order][1:])
+        return labels[order], numbers.values.reshape(size, width)[order, 1:]
+
+
+def _check_count(numbers: Numbers, expected: int, cause: str) -> None:
+    if len(numbers) != expected:
+        doubt = "is the file truncated?" if len(numbers) < expected else "is DIMENSION too small?"
+        raise InputError(f"{cause}: {doubt}", line=numbers.line(expected))
+
+
+def _matrix_rows(file: _File, size: int, kept: int) -> RowCosts:
+    layout = file.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
+    numbers, nodes = file.numbers("EDGE_WEIGHT_SECTION"), np.arange(size)
+    upper, diagonal = _TRIANGLES.get(layout, (False, False))
+    lengths = (nodes[::-1] if upper else nodes) + diagonal if layout in _TRIANGLES else np.full(size, size)
+    starts, count = np.cumsum(lengths) - lengths, int(lengths.sum())
+    _check_count(numbers, count, f"a {layout} of {size} nodes has {count} numbers, not {len(numbers)}")
+
+    def row_costs(node: int) -> Floats:
+        later = nodes[node + 1 : kept]
+        places = starts[node] + later - node - 1 + diagonal if upper else starts[later] + node
+        costs = numbers.values[places]
+        if layout == "FULL_MATRIX":
+            for other in later[costs != numbers.values[starts[node] + later]][:1]:
+                cause = (
+                    f"the matrix is asymmetric: row {node + 1}, column {other + 1} differs from its mirror"
+                )
+                raise InputError(cause, line=numbers.line(starts[other] + node))
+        return costs
+
+    return row_costs
+
+
+def _fixed_edges(file: _File, labels: Ints, kept: int) -> Ints:
+    if "FIXED_EDGES_SECTION" not in file.spans:
+        return NO_INTS
+    numbers = file.numbers("FIXED_EDGES_SECTION")
+    if len(numbers) % 2 == 0 or numbers.values[-1] != -1:
+        raise InputError("fixed edges are pairs of nodes, closed by -1", line=numbers.line(len(numbers)))
+    ends = numbers.values[:-1]
+    numbers.refuse(~np.isin(ends, labels), "a fixed edge names the unknown node {}")
+    low, high = np.sort(np.searchsorted(labels, ends).reshape(-1, 2)).T
+    numbers.refuse(np.repeat(low == high, 2), "a fixed edge joins node {} to itself")
+    return np.unique((low * (2 * kept - low - 1) // 2 + high - low - 1)[high < kept])

@@ -1,0 +1,1 @@
+"""Rows and columns from any kind of file, with each column known by its role."""

@@ -1,0 +1,1 @@
+"""Bytes, encodings, labels and numbers: what every format is made of."""
