@@ -5,8 +5,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import EdgeId, Instance
-from .formats.graph_syntax import graph_format, lines_of, parse_graph, parse_json
 from .formats.tsplib import is_tsplib, parse_tour
+from .network.graph_syntax import graph_format, lines_of, parse_graph, parse_json
 from .network.graphs import site_labels
 from .network.rules import LIST_LAYOUTS, listed_links
 from .outputs.result_json import check_version, hashable, plain_label

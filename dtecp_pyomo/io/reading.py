@@ -6,12 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from ..instance import Instance
-from .formats.cms import parse_cms
+from .formats import FORMATS
 from .formats.dimacs import is_dimacs, parse_dimacs
-from .formats.graph_syntax import graph_format, parse_graph
-from .formats.tsplib import is_tsplib, parse_tsplib
-from .network.graphs import network_of_graph
-from .network.links import NETWORK_LAYOUTS, network_of
 from .network.rules import CONFLICT_LAYOUTS, LIST_LAYOUTS, with_built, with_conflicts, with_forbidden
 from .source import Source
 from .tables.columns import Options
@@ -51,7 +47,7 @@ def read(
     """
     options = Options(columns or {}, decimal, encoding)
     with blame(path):
-        instance = _network(Source(path, options, sheet), options)
+        instance = _network(Source(path, options, sheet))
     for file in _each(conflicts):
         with blame(file):
             instance = _with_conflicts(instance, Source(file, options))
@@ -64,14 +60,8 @@ def read(
     return instance
 
 
-def _network(source: Source, options: Options) -> Instance:
-    if source.suffix in (".cms", ".gcc"):
-        return parse_cms(source.text, source.name)
-    if kind := graph_format(source.text, source.suffix):
-        return network_of_graph(parse_graph(source.text, kind), source.name, options)
-    if source.suffix in (".tsp", ".atsp") or is_tsplib(source.text):
-        return parse_tsplib(source.text, source.name)
-    return network_of(source.table(*NETWORK_LAYOUTS), source.name)
+def _network(source: Source) -> Instance:
+    return next(kind for kind in FORMATS if kind.recognises(source)).read(source)
 
 
 def _with_conflicts(instance: Instance, source: Source) -> Instance:

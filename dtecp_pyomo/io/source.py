@@ -20,7 +20,7 @@ class Source:
         data = read_bytes(path)
         self.name, self.suffix = stem(path), suffix(path)
         self.text = "" if is_workbook(data) else decode(data, options.encoding)
-        self._workbook, self._sheet, self._options = b"" if self.text else data, sheet, options
+        self._workbook, self._sheet, self.options = b"" if self.text else data, sheet, options
 
     def prefer_sheet(self, sheet: str | None) -> None:
         """Read this sheet if there is one, and the path has not named another."""
@@ -29,5 +29,5 @@ class Source:
 
     def table(self, *layouts: Layout) -> Table:
         if self.text:
-            return parse_table(self.text, layouts, self._options)
-        return parse_workbook(self._workbook, layouts, self._options, self._sheet)
+            return parse_table(self.text, layouts, self.options)
+        return parse_workbook(self._workbook, layouts, self.options, self._sheet)

@@ -15,6 +15,7 @@ from ..network.lookup import check_pair_count, links_between
 from ..text.decoding import blame
 from ..text.limits import check_limit
 from ..text.stream import Numbers
+from .format import Format
 
 
 def parse_cms(text: str, name: str) -> Instance:
@@ -55,3 +56,10 @@ def parse_cms(text: str, name: str) -> Instance:
     numbers.refuse(pairs[:, 0] == pairs[:, 1], "a link is in conflict with itself", places[::2, 0])
     check_pair_count(pairs, promised, last_line)
     return replace(instance, conflicts=Conflicts(pairs))
+
+
+FORMAT = Format(
+    ".cms and .gcc",
+    lambda source: source.suffix in (".cms", ".gcc"),
+    lambda source: parse_cms(source.text, source.name),
+)

@@ -12,6 +12,7 @@ from ..network.complete import RowCosts, complete_instance, distances
 from ..text.decoding import FilePath, blame, line_at, quote, read_text, stem
 from ..text.limits import check_limit
 from ..text.stream import Numbers
+from .format import Format
 from .tsplib_distances import METRICS, geo_degrees
 
 _KEYWORD = re.compile(
@@ -204,3 +205,10 @@ def _fixed_edges(file: _File, labels: Ints, kept: int) -> Ints:
     low, high = np.sort(np.searchsorted(labels, ends).reshape(-1, 2)).T
     numbers.refuse(np.repeat(low == high, 2), "a fixed edge joins node {} to itself")
     return np.unique((low * (2 * kept - low - 1) // 2 + high - low - 1)[high < kept])
+
+
+FORMAT = Format(
+    "TSPLIB",
+    lambda source: source.suffix in (".tsp", ".atsp") or is_tsplib(source.text),
+    lambda source: parse_tsplib(source.text, source.name),
+)

@@ -11,13 +11,13 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...instance import Instance
-from ..formats.graph_syntax import Attributes, Graph
 from ..tables.columns import Layout, Options
 from ..tables.table import Table
 from ..text.decimals import Exact
 from ..text.decoding import quote
 from ..text.labels import name_of, names_of, typed
 from .complete import euclidean, great_circle
+from .graph_syntax import Attributes, Graph
 from .links import GLOBE, LINK_RULES, PLANE, coordinates_of, links_of
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...instance import Edge, Instance
 from ...result import Explanation, Progress, Result, Stats, Status
-from ..formats.graph_syntax import parse_json
+from ..network.graph_syntax import parse_json
 from ..text.decoding import FilePath, blame, read_text
 from ..text.labels import name_of
 
