@@ -16,6 +16,8 @@ _KERNELS: dict[str, "Kernel"] = {}
 
 
 class Kernel:
+    _requested: bool
+
     def __init__(self, warm_up: Callable[[], object], modules: Sequence[str]) -> None:
         """Declare a kernel, at the top level of the module that defines `warm_up`.
 
