@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from .arrays import Ints, Mask
 from .errors import InputError
 from .instance import EdgeId, Instance
+from .separation.demands import NO_GROUP, demands_of, parted_groups
+from .separation.failures import Failure, Subgraph
 from .separation.protocol import Inequality, Terms
 
 __all__ = ["MAX_LINKS", "Polytope"]
@@ -24,7 +26,7 @@ _CHUNK = 1 << 16
 
 
 class Polytope:
-    """All feasible networks of an instance with at most `MAX_LINKS` usable links.
+    """All networks that meet the requirement of an instance with at most `MAX_LINKS` usable links.
 
     `is_valid` and `is_facet` take an `Inequality`, or terms, a sense and a right-hand side:
     `is_facet([e, f], "<=", 1)` or `is_facet({e: 2, f: 1}, ">=", 2)`.
@@ -128,11 +130,12 @@ def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
 
 
 def _feasible_sets(instance: Instance, links: Ints) -> Ints:
-    if instance.node_count > max(len(links), 1):  # too few links for even a ring
+    demands, usable = demands_of(instance), Subgraph(instance, links)
+    if parted_groups(demands.groups, usable.pieces()):
         return np.empty(0, dtype=np.int32)
-    sets = np.flatnonzero(~_fragile(instance, links)).astype(np.int32)
+    sets = np.flatnonzero(~_fragile(instance, usable)).astype(np.int32)
     bits = 1 << np.arange(len(links), dtype=np.int32)
-    built = bits[np.isin(links, instance.built)].sum(dtype=np.int32)
+    built = bits[np.isin(links, np.append(instance.built, demands.forced))].sum(dtype=np.int32)
     sets = sets[sets & built == built]
     conflicts = instance.conflicts.restricted_to(links)
     for rivals in [*conflicts.pairs, *conflicts.groups.values()]:
@@ -140,22 +143,50 @@ def _feasible_sets(instance: Instance, links: Ints) -> Ints:
     return sets
 
 
-def _fragile(instance: Instance, links: Ints) -> Mask:
-    """For each set of links, whether it has fewer than two in some cut."""
-    bits = 1 << np.arange(len(links), dtype=np.int32)
-    cuts = np.zeros(1, dtype=np.int32)
-    for node in range(1, instance.node_count):
-        star = bits[(instance.tails[links] == node) | (instance.heads[links] == node)].sum(dtype=np.int32)
-        cuts = np.concatenate([cuts, cuts ^ star])
-    # The largest fragile sets hold all links outside a cut, and one more. The rest are their subsets.
-    fragile = np.zeros(1 << len(links), dtype=bool)
-    outside = cuts[1:] ^ (len(fragile) - 1)
-    for bit in bits:
-        fragile[outside | bit] = True
+def _fragile(instance: Instance, usable: Subgraph) -> Mask:
+    """For each set of links, whether some failure parts a group of sites that must stay joined.
+
+    The largest such sets hold all links outside a cut, and those that fail. The rest are their subsets.
+    """
+    demands, cuts = demands_of(instance), _Cuts(usable)
+    bits = 1 << np.arange(len(usable.edges), dtype=np.int32)
+    fragile = np.zeros(1 << len(bits), dtype=bool)
+    fragile[cuts.outside(demands.groups)] = True
+    for _ in range(min(demands.paths - 1, len(bits))):
+        before = fragile.copy()
+        for bit in bits:
+            fragile.reshape(-1, 2, bit)[:, 1] |= before.reshape(-1, 2, bit)[:, 0]
+    failures = [Failure(site=site) for site in range(usable.size) if instance.requirement.site_failures]
+    for failure in failures + [Failure(risk=risk) for risk in range(len(instance.requirement.risks))]:
+        failed = bits[np.isin(usable.edges, demands.failures.links(failure))].sum(dtype=np.int32)
+        fragile[cuts.outside(demands.groups_after(failure)) | failed] = True
     for bit in bits:
         without, with_link = fragile.reshape(-1, 2, bit).swapaxes(0, 1)
         without |= with_link
     return fragile
+
+
+class _Cuts:
+    """All cuts of a graph. A side is a bit mask over the sites, less the first site of each component."""
+
+    def __init__(self, graph: Subgraph) -> None:
+        bits = 1 << np.arange(len(graph.edges), dtype=np.int32)
+        self._site_bits = np.zeros(graph.size, dtype=np.int32)
+        self._outside = np.array([bits.sum()], dtype=np.int32)  # the links that do not leave each side
+        for site in np.delete(np.arange(graph.size), np.unique(graph.pieces(), return_index=True)[1]):
+            star = bits[(graph.tails == site) | (graph.heads == site)].sum(dtype=np.int32)
+            self._site_bits[site] = len(self._outside)
+            self._outside = np.concatenate([self._outside, self._outside ^ star])
+
+    def outside(self, groups: Ints) -> Ints:
+        """For each cut that parts a group, the links outside it."""
+        sides = np.arange(len(self._outside), dtype=np.int32)
+        parts = np.zeros(len(sides), dtype=bool)
+        for group in np.unique(groups[groups != NO_GROUP]):
+            members = self._site_bits[groups == group]
+            inside = np.bitwise_count(sides & members.sum(dtype=np.int32))
+            parts |= (inside > 0) & (inside < len(members))
+        return self._outside[parts]
 
 
 def _dimension(sets: Ints, link_count: int) -> int:

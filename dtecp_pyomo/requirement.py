@@ -3,7 +3,10 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
-from .arrays import NO_INTS, Ints
+import numpy as np
+
+from .arrays import NO_INTS, Ints, Mask
+from .errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,6 +23,13 @@ class Requirement:
     optional: Ints = field(default_factory=lambda: NO_INTS)  # ascending positions of the unserved sites
     where_possible: bool = False
 
+    def __post_init__(self) -> None:
+        if self.where_possible and len(self.optional) and self.paths > 2:
+            raise InputError(
+                f"{self.paths} paths where possible cannot be combined with optional sites:"
+                " ask for two paths, serve all sites, or leave out where_possible"
+            )
+
     @property
     def is_default(self) -> bool:
         """Whether this is the paper's problem: every site survives any one link failure."""
@@ -29,3 +39,9 @@ class Requirement:
     def holds_everywhere(self) -> bool:
         """Whether every cut, without exception, must hold `paths` links."""
         return not (len(self.optional) or self.where_possible)
+
+    def served(self, site_count: int) -> Mask:
+        """Which sites are not optional."""
+        served = np.ones(site_count, dtype=bool)
+        served[self.optional] = False
+        return served

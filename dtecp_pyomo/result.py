@@ -64,7 +64,9 @@ class Stats:
 class Explanation:
     """Why no network exists, in the user's labels."""
 
-    kind: str  # "degree", "disconnected", "bridge", "built_conflict", "conflicts" or "model"
+    # Of the links: "degree", "disconnected", "bridge", "cut" (of several links), "cut_site" or "risk".
+    # Of the rules: "built_conflict", "conflicts" or "model".
+    kind: str
     message: str
     nodes: tuple[Any, ...] = ()
     edges: tuple[Edge, ...] = ()
@@ -84,6 +86,17 @@ class WeakPoint:
     edges: tuple[Edge, ...] = ()  # the links that fail, unless a site does
     site: Any = None
     risk: Any = None
+
+    @property
+    def cause(self) -> str:
+        """The start of a sentence, which goes on to say what follows from the failure."""
+        links = " and ".join(f"link {edge.id} ({edge.source} – {edge.target})" for edge in self.edges)
+        return {
+            "link": f"{links} is a bridge: if it fails",
+            "links": f"{links} are a cut: if they fail",
+            "site": f"site {self.site} is a cut site: if it fails",
+            "risk": f"risk {self.risk} is fatal: if its links fail",
+        }[self.kind]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -76,6 +76,8 @@ def networks(instance):
     x = x[~x[:, instance.tails == instance.heads].any(axis=1)]
     for clique in cliques_of(instance):
         x = x[x[:, clique].sum(axis=1) <= 1]
+    if not instance.requirement.is_default:
+        return _surviving(instance, x)
     for side in range(1, 2 ** (size - 1)):
         x = x[x @ ((side >> instance.tails ^ side >> instance.heads) & 1) >= 2]
     return x
@@ -150,7 +152,104 @@ def assert_solved(result, expected):
 def assert_network(result):
     graph = nx.MultiGraph([(edge.source, edge.target) for edge in result.edges])
     graph.add_nodes_from(result.instance.nodes)
-    assert nx.is_connected(graph)
-    assert not nx.has_bridges(graph)
     chosen = set(result.instance.positions(result.edges).tolist())
+    if result.instance.requirement.is_default:
+        assert nx.is_connected(graph)
+        assert not nx.has_bridges(graph)
+    else:
+        assert meets_requirement(result.instance, chosen)
     assert all(len(chosen.intersection(clique)) <= 1 for clique in cliques_of(result.instance))
+
+
+def failures_of(instance, among=None):
+    """Each failure of the requirement as (kind, what, failed links, failed site), by its definition."""
+    requirement, links = instance.requirement, range(instance.edge_count)
+    yield "nothing", None, (), None
+    for count in range(1, requirement.paths):
+        for failed in itertools.combinations(links if among is None else sorted(among), count):
+            yield "link" if count == 1 else "links", failed, failed, None
+    for site in range(instance.node_count) if requirement.site_failures else ():
+        yield "site", site, [e for e in links if site in (instance.tails[e], instance.heads[e])], site
+    for name, failed in requirement.risks.items():
+        yield "risk", name, failed.tolist(), None
+
+
+def served_pieces(instance, links, failed=(), site=None):
+    """The served sites that remain after a failure, as a set for each component."""
+    graph = nx.empty_graph(instance.node_count)
+    graph.add_edges_from((instance.tails[e], instance.heads[e]) for e in set(links).difference(failed))
+    unserved = {site, *instance.requirement.optional.tolist()}
+    return [piece for part in nx.connected_components(graph) if (piece := part - unserved)]
+
+
+def to_be_joined(instance, failed, site):
+    """The sets of sites that must each be joined after a failure."""
+    if instance.requirement.where_possible:
+        return served_pieces(instance, np.flatnonzero(instance.usable).tolist(), failed, site)
+    return [set(range(instance.node_count)) - {site, *instance.requirement.optional.tolist()}]
+
+
+def meets_requirement(instance, links):
+    return all(
+        len(served_pieces(instance, links, failed, site)) <= len(to_be_joined(instance, failed, site))
+        for _, _, failed, site in failures_of(instance, links)
+    )
+
+
+def _surviving(instance, x):
+    """The rows of x in which, after each failure, a link crosses each cut that parts sites to be joined."""
+    sides = np.arange(2 ** (instance.node_count - 1))
+    cuts = (sides[:, None] >> instance.tails ^ sides[:, None] >> instance.heads) & 1
+    needed = set()
+    for _, _, failed, site in failures_of(instance):
+        working = np.where(
+            np.isin(np.arange(instance.edge_count), failed), 0, 1 << np.arange(instance.edge_count)
+        )
+        for sites in to_be_joined(instance, failed, site):
+            mask = sum(1 << int(site) for site in sites)
+            needed.update((cuts[(sides & mask != 0) & (sides & mask != mask)] @ working).tolist())
+    chosen = x @ (1 << np.arange(instance.edge_count))
+    return x[(chosen[:, None] & np.array(list(needed), dtype=int) != 0).all(axis=1)]
+
+
+def requirements():
+    """Each combination of the options, as the keyword arguments of `rough_instance`."""
+    for paths, *flags in itertools.product((1, 2, 3), *[(False, True)] * 4):
+        options = dict(zip(("site_failures", "risks", "optional", "where_possible"), flags, strict=True))
+        if not (paths > 2 and options["optional"] and options["where_possible"]):
+            yield {"paths": paths, **options}
+
+
+def requirement_name(options):
+    return "-".join(f"{value}_paths" if name == "paths" else name for name, value in options.items() if value)
+
+
+def rough_instance(seed, *, risks=False, optional=False, **requirement):
+    """Few enough links to enumerate, with spurs, islands, parallel links, rules and any costs."""
+    rng = random.Random(f"{seed} {risks} {optional} {requirement}")
+    paths, lenient = requirement.get("paths", 2), requirement.get("where_possible") or optional
+    core = rng.randint(3, 6 if paths < 3 else 4)
+    ends = [(site, (site + 1) % core) for site in range(core)]
+    size = core + (rng.randint(0, 3) if lenient or rng.random() < 0.15 else 0)
+    ends += [
+        (site, rng.randrange(site)) for site in range(core, size) for _ in range(rng.choice([0, 1, 1, 2]))
+    ]
+    ends += [tuple(rng.sample(range(core), 2)) for _ in range(rng.randint(2 * paths - 1, 9))]
+    ends = ends[:11]
+    if size > core + 1 and rng.random() < 0.5:
+        ends.append((size - 1, size - 2))
+    links, sites = range(len(ends)), [f"n{site}" for site in rng.sample(range(size), size)]
+    special, lowest = rng.sample(links, 3), rng.choice([1, 1, 0, -4])
+    loop = [(0, 0)] * (rng.random() < 0.1)
+    instance = dtecp.Instance.from_edges(
+        [(f"n{u}", f"n{v}", rng.randint(lowest, 20)) for u, v in ends + loop],
+        [rng.sample(links, 2) for _ in range(rng.choice([0, 0, 1, 2]))],
+        nodes=sites,
+        built=special[:2] if rng.random() < 0.25 else (),
+        forbidden=special[2:] if rng.random() < 0.25 else (),
+    )
+    return instance.with_requirement(
+        risks={f"duct {n}": rng.sample(links, rng.randint(1, paths + 1)) for n in range(3)} if risks else {},
+        optional=rng.sample(sites, rng.randint(1, size - 1)) if optional else (),
+        **requirement,
+    )

@@ -15,7 +15,9 @@ from ..conflicts import Conflicts
 from ..errors import ModelError
 from ..instance import Instance
 from ..separation import Inequality
+from ..separation.demands import site_demands
 from .graph import network_block, read_graph
+from .requirement import is_ruled_out
 
 _UNDERSTOOD = {
     *(pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Var, pyo.Expression, pyo.Block, pyo.Suffix),
@@ -138,7 +140,7 @@ class Extension:
                             else constraint.name
                         )
                         groups[(name, len(groups)) if name in groups else name] = positions
-                elif not (counts and (sense, rhs) == (">=", 2) and _is_star(graph, degrees, positions)):
+                elif not (counts and sense == ">=" and _is_degree_row(graph, degrees, positions, rhs)):
                     slack = _rounding(constraint, side, repn)
                     rhs += slack if sense == "<=" else -slack
                     self._add_row(constraint.name, sense, rhs, positions, repn.linear_coefs)
@@ -160,14 +162,14 @@ class Extension:
     def _read_bounds(self, conflicts: Conflicts) -> None:
         built, forbidden = [], []
         for position, x in enumerate(self.x):
-            lower, upper = (x.value, x.value) if x.fixed else x.bounds
+            lower = x.value if x.fixed else x.lb
             if x.fixed and (x.value is None or min(abs(x.value), abs(x.value - 1)) > 1e-5):
                 raise ModelError(f"{x.name} is fixed to {x.value}: fix it to 0 or 1")
             if not x.fixed and not x.is_binary():
                 raise ModelError(f"{x.name} must be binary: for the LP bound, use dtecp.root_relaxation")
-            if upper < 1 - 1e-5:
+            if is_ruled_out(x):
                 forbidden.append(position)
-            if lower > 1e-5 and (upper < 1 - 1e-5 or not self.instance.usable[position]):
+            if lower > 1e-5 and (is_ruled_out(x) or not self.instance.usable[position]):
                 self._add_row(x.name, ">=", 1)  # 0 ≥ 1: no value fits
             elif lower > 1e-5:
                 built.append(position)
@@ -206,13 +208,15 @@ def _rounding(constraint: Any, side: float, repn: Any) -> float:
     return slack
 
 
-def _is_star(graph: Instance, degrees: Ints, positions: list[int]) -> bool:
-    """Whether these edges are all that touch one node, so that a cut inequality already covers them."""
-    if not positions:
+def _is_degree_row(graph: Instance, degrees: Ints, positions: list[int], rhs: float) -> bool:
+    """Whether the requirement asks for `rhs` of these edges anyway, as they are all that touch one node."""
+    if not positions or rhs != graph.requirement.paths or graph.requirement.where_possible:
         return False
     tails, heads = graph.tails[positions], graph.heads[positions]
     return any(
-        ((tails == node) ^ (heads == node)).all() and degrees[node] == len(positions)
+        ((tails == node) ^ (heads == node)).all()
+        and degrees[node] == len(positions)
+        and site_demands(graph)[node]
         for node in (tails[0], heads[0])
     )
 

@@ -9,6 +9,7 @@ from pyomo.core.base.block import BlockData
 from ..errors import ModelError
 from ..instance import Instance
 from .model import as_index
+from .requirement import with_requirement_of
 
 _NEEDED = {"NODES": pyo.Set, "EDGES": pyo.Set, "source": pyo.Param, "target": pyo.Param, "x": pyo.Var}
 _REMEDY = "start from dtecp.build_model(instance) or dtecp.abstract_model().create_instance(data)"
@@ -42,7 +43,7 @@ def network_block(model: Any) -> Any:
 
 
 def read_graph(model: Any) -> Instance:
-    """The sites, links and costs of a block from `network_block`, with no rules."""
+    """The sites, links, costs and requirement of a block from `network_block`, with no conflicts."""
     origin: Instance | None = getattr(model, "dtecp_instance", None)
     labels = {as_index(node): node for node in origin.nodes} if origin else {}
     nodes = {node: labels.get(node, node) for node in model.NODES}
@@ -56,9 +57,11 @@ def read_graph(model: Any) -> Instance:
         zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name
     )
     if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
-        shared = {name: getattr(origin, name) for name in ("name", "coordinates", "geographic", "keys")}
-        return replace(graph, **shared)
-    return graph
+        shared = {
+            name: getattr(origin, name) for name in ("name", "coordinates", "geographic", "keys", "routes")
+        }
+        graph = replace(graph, **shared)
+    return with_requirement_of(model, graph)
 
 
 def _missing(block: Any) -> str | None:

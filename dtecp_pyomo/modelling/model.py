@@ -1,14 +1,28 @@
 """The Pyomo model. Cut inequalities are too many to declare, so the callback layer adds them."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.set import IndexedSet, InsertionOrderSetData
 from pyomo.core.expr import LinearExpression
 
 from ..errors import ModelError
 from ..instance import Instance
+
+
+class _Members(IndexedSet):
+    """The links of each group or risk. Pyomo's own error for an unlisted name does not say what to do."""
+
+    _ComponentDataClass = InsertionOrderSetData  # which `Set` would choose for itself
+
+    def construct(self, data: Any = None) -> None:
+        names = self.index_set()
+        for name in (name for name in data or () if name not in names):
+            raise ModelError(f"the data has {self.name}[{name}], but {name!r} is not in the set {names.name}")
+        super().construct(data)
 
 
 def abstract_model() -> pyo.AbstractModel:
@@ -24,9 +38,16 @@ def abstract_model() -> pyo.AbstractModel:
 
     model.CONFLICTS = pyo.Set(dimen=2)
     model.GROUPS = pyo.Set(dimen=None)
-    model.MEMBERS = pyo.Set(model.GROUPS, dimen=1)
+    model.MEMBERS = _Members(model.GROUPS, dimen=1)
     model.BUILT = pyo.Set(within=model.EDGES, initialize=())
     model.FORBIDDEN = pyo.Set(within=model.EDGES, initialize=())
+
+    model.required_paths = pyo.Param(within=pyo.Any, default=2)
+    model.site_failures = pyo.Param(within=pyo.Any, default=False)
+    model.where_possible = pyo.Param(within=pyo.Any, default=False)
+    model.OPTIONAL_NODES = pyo.Set(dimen=None, initialize=())
+    model.SHARED_RISKS = pyo.Set(dimen=None, initialize=())
+    model.RISK_MEMBERS = _Members(model.SHARED_RISKS, dimen=1)
 
     model.x = pyo.Var(model.EDGES, domain=pyo.Binary)
     model.link_rules = pyo.BuildAction(rule=_bound_links)
@@ -39,7 +60,7 @@ def abstract_model() -> pyo.AbstractModel:
 
 def build_model(instance: Instance) -> pyo.ConcreteModel:
     """The model of an instance, indexed by its own site labels and link ids."""
-    ids, nodes = instance.edge_ids, instance.nodes
+    ids, nodes, requirement = instance.edge_ids, instance.nodes, instance.requirement
 
     def named(positions: Any) -> list[Any]:
         return [ids[position] for position in positions.tolist()]
@@ -57,6 +78,12 @@ def build_model(instance: Instance) -> pyo.ConcreteModel:
         "MEMBERS": {group: named(members) for group, members in instance.conflicts.groups.items()},
         "BUILT": {None: named(instance.built)},
         "FORBIDDEN": {None: named(np.asarray(instance.forbidden))},
+        "required_paths": {None: requirement.paths},
+        "site_failures": {None: requirement.site_failures},
+        "where_possible": {None: requirement.where_possible},
+        "OPTIONAL_NODES": {None: [nodes[site] for site in requirement.optional.tolist()]},
+        "SHARED_RISKS": {None: list(requirement.risks)},
+        "RISK_MEMBERS": {risk: named(links) for risk, links in requirement.risks.items()},
     }
     model = abstract_model().create_instance({None: data})
     model.dtecp_instance = instance  # for what Pyomo has no place for: coordinates, and labels as typed
@@ -104,9 +131,13 @@ def _bound_links(model: Any) -> None:
 
 
 def _degree(model: Any, *node: Hashable) -> Any:
-    if len(model.NODES) == 1:
+    """With `where_possible` there is no such row: it would be wrong once a user fixes a link to 0."""
+    paths, alone = pyo.value(model.required_paths), len(model.NODES) - len(model.OPTIONAL_NODES) < 2
+    if not isinstance(paths, Integral) or paths < 1:
+        raise ModelError(f"required_paths is a whole number of at least 1, not {paths!r}")
+    if alone or pyo.value(model.where_possible) or as_index(node) in model.OPTIONAL_NODES:
         return pyo.Constraint.Skip
-    return _count(model, model.INCIDENT[node]) >= 2
+    return _count(model, model.INCIDENT[node]) >= paths
 
 
 def _disjunction(model: Any, first: Hashable, second: Hashable) -> Any:

@@ -9,15 +9,20 @@ from pyomo.core.expr import LinearExpression
 from ..conflicts import Conflicts
 from ..instance import Instance
 from ..modelling.model import build_model
+from ..requirement import Requirement
 from ..search.problem import Problem
 from ..separation.clique import clique_cover
+from ..separation.demands import demands_of
 from ..separation.protocol import Columns
 from ..solvers.loop import Row
+
+# What is possible depends on all links of the input, so a core takes its degree rows from there.
+_NO_DEGREE_ROWS = Requirement(where_possible=True)
 
 
 def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[Any, list[Any]]:
     """The model, and its variables: one for each column, and then an extended model's own."""
-    whole = problem.instance
+    whole, demands = problem.instance, demands_of(problem.instance)
     conflicts = whole.conflicts.restricted_to(columns.edges)
     groups = list(conflicts.groups.values())
     pairs: Any = conflicts.pairs
@@ -32,10 +37,14 @@ def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[An
         heads=columns.heads,
         costs=problem.costs[columns.edges],
         conflicts=Conflicts(pairs, dict(enumerate(groups))),
-        built=np.searchsorted(columns.edges, whole.built),
+        built=np.flatnonzero(np.isin(columns.edges, np.append(whole.built, demands.forced))),
+        requirement=_NO_DEGREE_ROWS,
     )
     model = build_model(core)
     x = list(model.x.values())
+    for site, least in enumerate(demands.at_sites.tolist()):
+        if least:
+            model.degree[site] = LinearExpression([x[link] for link in model.INCIDENT[site]]) >= least
     model.side_rows = pyo.ConstraintList()
     for row in (Row.of(inequality, columns) for inequality in problem.rows):
         terms = [weight * x[place] for place, weight in zip(row.places, row.coefficients, strict=True)]

@@ -1,4 +1,4 @@
-"""Why no network exists, in the user's labels."""
+"""Which conflicts leave no network, in the user's labels."""
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
@@ -9,15 +9,8 @@ from ..arrays import Ints
 from ..conflicts import Conflicts
 from ..instance import Instance
 from ..result import Explanation
-from ..separation.graphs import bridgeless_components
-from ..verify import list_sites
 
 _LISTED = 10  # conflicts spelled out in a message
-
-
-def structural_fault(instance: Instance, skeleton: Ints) -> Explanation | None:
-    """A reason that needs no search. The skeleton holds all links of any node set that has few."""
-    return _built_conflict(instance) or _weak_part(instance, skeleton)
 
 
 def conflict_subsets(
@@ -65,7 +58,8 @@ def _of_conflicts(instance: Instance, conflicts: Conflicts, minimal: bool) -> Ex
     if len(named) > _LISTED:
         lines.append(f"and {len(named) - _LISTED:,} more")
     if len(named) == 1:
-        head = "every network that survives a failure breaks this conflict:"
+        task = "survives a failure" if instance.requirement.is_default else "meets the requirement"
+        head = f"every network that {task} breaks this conflict:"
     else:
         size = "without any one of them, the others can" if minimal else "a smaller set may exist"
         head = f"these {len(named):,} conflicts cannot all hold ({size}):"
@@ -86,44 +80,3 @@ def _describe(instance: Instance, group: Hashable, members: Ints) -> str:
     return f"group {group}: one of {', '.join(links)}" + (
         f" and {len(members) - 6} more" if len(members) > 6 else ""
     )
-
-
-def _built_conflict(instance: Instance) -> Explanation | None:
-    for pair in instance.built[instance.conflicts.among(instance.built)[:1]]:
-        edges = tuple(instance.records(pair))
-        message = f"{' and '.join(map(instance.describe, pair))} are both required, but they are in conflict"
-        return Explanation(
-            kind="built_conflict", message=message, edges=edges, conflicts=(edges,), minimal=True
-        )
-    return None
-
-
-def _weak_part(instance: Instance, skeleton: Ints) -> Explanation | None:
-    tails, heads = instance.tails[skeleton], instance.heads[skeleton]
-    piece = bridgeless_components(instance.node_count, tails, heads)
-    if not piece.any():
-        return None
-    between = piece[tails] != piece[heads]
-    links = np.bincount(piece[np.append(tails[between], heads[between])], minlength=piece.max() + 1)
-    sizes = np.bincount(piece)
-    weakest = min(np.flatnonzero(links < 2), key=lambda label: (sizes[label], links[label]))
-    nodes = np.flatnonzero(piece == weakest).tolist()
-    leaving = skeleton[between & ((piece[tails] == weakest) | (piece[heads] == weakest))]
-    sites, usable = list_sites(instance, nodes), "usable " if len(instance.forbidden) else ""
-    if len(nodes) == 1:
-        has = (
-            f"only one {usable}link, {instance.describe(leaving[0])}" if len(leaving) else f"no {usable}link"
-        )
-        kind, message = "degree", f"site {sites} has {has}, and needs two"
-    elif len(leaving):
-        kind = "bridge"
-        message = (
-            f"{instance.describe(leaving[0])} is a bridge: no other {usable}link joins {sites} to the rest"
-        )
-    else:
-        kind, message = (
-            "disconnected",
-            f"the network is disconnected: no {usable}link joins {sites} to the other sites",
-        )
-    labels = tuple(instance.nodes[node] for node in nodes)
-    return Explanation(kind=kind, message=message, nodes=labels, edges=tuple(instance.records(leaving)))

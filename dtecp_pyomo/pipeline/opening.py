@@ -6,7 +6,7 @@ from ..arrays import Ints
 from ..errors import ModelError
 from ..search.candidates import degree_bound, skeleton
 from ..search.state import State
-from .explanation import structural_fault
+from .structure import structural_fault
 
 
 def open_search(state: State) -> Ints | None:
@@ -17,9 +17,9 @@ def open_search(state: State) -> Ints | None:
     if state.explanation:
         state.prove(math.inf)
         return None
-    if instance.node_count == 1:
+    if not len(nearby):
         if not problem.edges_suffice:
-            raise ModelError("a model with variables of its own needs at least two sites")
+            raise ModelError("a model with variables of its own needs at least two sites and a usable link")
         state.offer(nearby)
         state.prove(state.upper)  # the empty network is the only one
         return None

@@ -13,7 +13,7 @@ from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Inequality, Point, Separator, all_separators
 from ..separation.rounds import violated_rows
-from .explanation import structural_fault
+from .structure import structural_fault
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def root_relaxation(
     cuts: list[Inequality] = []
     if structural_fault(task.instance, nearby):
         state.prove(math.inf)
-    elif task.instance.node_count == 1:
+    elif not len(nearby):
         return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)
     root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.proven else None
     if root is None or state.bound == math.inf:

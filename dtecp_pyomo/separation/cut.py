@@ -1,4 +1,4 @@
-"""Cut inequalities x(δ(W)) ≥ 2, separated exactly."""
+"""Cut inequalities x(δ(W)) ≥ 2, separated exactly. Other link failures are left to `demand_cut`."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..instance import Instance
+from .demand_cut import DemandCutSeparator
 from .graphs import bridgeless_components
 from .protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .reductions import shrinking_levels, support_graph
@@ -15,7 +16,8 @@ _TOO_LIGHT = 2 - MIN_VIOLATION
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
-    return CutSeparator()
+    requirement = instance.requirement
+    return CutSeparator() if requirement.paths == 2 and requirement.holds_everywhere else DemandCutSeparator()
 
 
 class CutSeparator:

@@ -1,12 +1,105 @@
-"""How many links the requirement demands at a site, or out of a set of sites."""
+"""What a requirement comes to on one instance: which sites must stay joined, after which failure.
+
+Every requirement takes the same form. Some links are *forced*. The sites fall into *groups*, and `paths`
+link-disjoint paths must join any two of a group. After a site or a risk fails there are groups again, each of
+which one path must join. For the paper's problem, no link is forced and all sites are one group.
+
+With `where_possible`, take a triangle a, b, c with a spur from c to d. The spur is forced, a, b and c are a
+group, and d is in none. If c is optional, it is in the group all the same: the way to d leads through it.
+docs/requirements.md has the proofs.
+"""
+
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import NO_INTS, Ints, Mask
 from ..instance import Instance
+from .certificate import certificate
+from .failures import Failure, Failures, Subgraph, leads_to_served
+
+NO_GROUP = -1
+
+
+class Demands:
+    """Get one with `demands_of`, since it takes passes over all links."""
+
+    def __init__(self, instance: Instance) -> None:
+        requirement, size = instance.requirement, instance.node_count
+        self.paths, self.failures = requirement.paths, Failures(instance)
+        self.served = requirement.served(size)
+        self.forced = NO_INTS
+        self.groups = self._joined = _groups(np.zeros(size, dtype=np.intp), self.served)
+        self._joined_after: dict[Failure, Ints] = {}  # for the failures that split the usable links
+        if requirement.where_possible:
+            self._allow_for(instance, Subgraph(instance, certificate(instance, instance.costs)))
+        self.forced_ends = np.stack([instance.tails[self.forced], instance.heads[self.forced]])
+        forced_at = np.bincount(self.forced_ends.ravel(), minlength=size)
+        self.at_sites = np.maximum(self.paths * (self.groups != NO_GROUP), forced_at)
+
+    @property
+    def is_two_everywhere(self) -> bool:
+        """Whether every cut needs two links, as in the paper. `where_possible` often comes to that."""
+        return self.paths == 2 and not self.groups.any()
+
+    def groups_after(self, failure: Failure) -> Ints:
+        """The groups that one path must join after a site or a risk has failed."""
+        groups = self._joined_after.get(failure, self._joined)
+        if failure.site >= 0:
+            groups = groups.copy()
+            groups[failure.site] = NO_GROUP
+        return groups
+
+    def _allow_for(self, instance: Instance, usable: Subgraph) -> None:
+        """Ask no more than the usable links can give."""
+        self._joined = _groups(usable.pieces(), self.served)
+        classes = usable.classes(self.paths)
+        between = np.flatnonzero(classes[usable.tails] != classes[usable.heads])
+        has_served = np.bincount(classes, self.served) > 0
+        ends = classes[usable.tails[between]], classes[usable.heads[between]]
+        needed = between[leads_to_served(len(has_served), *ends, has_served)]
+        terminals = self.served.copy()
+        terminals[usable.tails[needed]] = terminals[usable.heads[needed]] = True
+        self.forced, self.groups = usable.edges[needed], _groups(classes, terminals)
+        site_splits = usable.site_splits() if instance.requirement.site_failures else ()
+        for failure, pieces in (*site_splits, *usable.risk_splits(self.failures)):
+            self._joined_after[failure] = _groups(pieces, self.served)
+
+
+_KNOWN: WeakKeyDictionary[Instance, Demands] = WeakKeyDictionary()
+
+
+def demands_of(instance: Instance) -> Demands:
+    if instance not in _KNOWN:
+        _KNOWN[instance] = Demands(instance)
+    return _KNOWN[instance]
 
 
 def site_demands(instance: Instance) -> Ints:
     """The right-hand side of each site's degree row: every network has at least so many links there."""
-    requirement = instance.requirement
-    return np.full(instance.node_count, requirement.paths if requirement.holds_everywhere else 0)
+    return demands_of(instance).at_sites
+
+
+def sites_to_reach(instance: Instance) -> int:
+    """Roughly the fewest links that a network can have, and at least 1. It takes no search."""
+    reached = instance.requirement.served(instance.node_count)
+    if instance.requirement.where_possible:
+        linked = np.zeros(instance.node_count, dtype=bool)
+        linked[instance.tails[instance.usable]] = linked[instance.heads[instance.usable]] = True
+        reached &= linked
+    return max(int(reached.sum()), 1)
+
+
+def parted_groups(groups: Ints, pieces: Ints | Mask) -> list[int]:
+    """The groups that have sites in more than one piece."""
+    members = np.flatnonzero(groups != NO_GROUP)
+    groups, pieces = groups[members], pieces[members]
+    one_piece = np.empty(groups.max(initial=0) + 1, dtype=pieces.dtype)
+    one_piece[groups] = pieces
+    return sorted(set(groups[pieces != one_piece[groups]].tolist()))
+
+
+def _groups(pieces: Ints, terminals: Mask) -> Ints:
+    """The terminals of each piece are a group, if there are two or more."""
+    several = np.bincount(pieces, terminals) > 1
+    return np.where(terminals & several[pieces], pieces, NO_GROUP).astype(np.int32)

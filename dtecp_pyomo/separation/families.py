@@ -34,6 +34,8 @@ class Family:
 # In the order of separation.
 FAMILIES = (
     Family("cut", FORMULATIONS, required=True),
+    Family("site_failure", FORMULATIONS, required=True),
+    Family("risk", FORMULATIONS, required=True),
     Family("clique", ("paper", "full")),
     Family("odd_cycle", ("paper", "full")),
     Family("f_partition", ("paper", "full")),

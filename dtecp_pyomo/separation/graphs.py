@@ -42,3 +42,11 @@ def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: f
     weights = np.array(flows) / _UNIT
     lower = np.array([u if parents[u] == v else v for u, v in tree.get_edgelist()])
     return sides[lower[weights < below]], weights[weights < below]
+
+
+def source_side(size: int, tails: Ints, heads: Ints, capacities: Floats, source: int, sink: int) -> Mask:
+    """The side of a minimum cut between two nodes that holds the first."""
+    whole = np.rint(capacities * _UNIT).tolist()
+    side = np.zeros(size, dtype=bool)
+    side[make_graph(size, tails, heads).st_mincut(source, sink, whole)[2]] = True
+    return side if side[source] else ~side

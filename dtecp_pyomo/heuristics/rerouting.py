@@ -1,0 +1,141 @@
+"""The heuristics for any requirement: networks mended from LP points, and improved by rerouting.
+
+A rerouting tears out the links around one site, mends the network at slightly shuffled costs, and keeps the
+outcome if it is no dearer. Effort is counted in steps, so that a solve gives the same network each time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Ints, locate
+from ..bounding.root import Root
+from ..search.state import State
+from ..separation import Point
+from .mending import Mender
+
+
+@dataclass(frozen=True)
+class Tuning:
+    first_tries: int = 3  # mendings from nothing, while conflicts defeat them
+    roundings: int = 3  # of the root's point
+    shuffle: float = 0.3  # a cost varies by up to this share, so that each mending differs
+    discount: float = 0.97  # of its cost, which a link at 1 in the LP point is let off
+    torn_sites: tuple[int, int] = (2, 9)  # the fewest and the most that one rerouting frees
+    root_reroutings: float = 0.5  # for each site
+    most_steps: int = 100_000  # sites times reroutings, in one run: each looks at the whole network
+    node_reroutings: int = 10
+    pause: tuple[int, int] = (10, 400)  # nodes between runs: it doubles with each run in vain
+    close_enough: float = 0.002  # at this gap the tree finds the rest sooner
+
+
+TUNING = Tuning()
+
+
+class Rerouting:
+    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
+        self._state, self._random = state, np.random.default_rng(seed)
+        self._mender = self._mender_of(nearby)
+        self._next_node, self._pause = 0, TUNING.pause[0]
+
+    def first_network(self) -> None:
+        for _ in range(TUNING.first_tries):
+            if self._best() is None:
+                self._round(None)
+
+    def starting_network(self, root: Root) -> None:
+        state = self._state
+        if root.point is None or state.proven:
+            return
+        state.enter("local search")
+        for _ in range(TUNING.roundings):
+            self._round(root.point)
+        self._improve(int(TUNING.root_reroutings * state.problem.instance.node_count))
+
+    def assist(self, point: Point, nodes: int) -> None:
+        if nodes < self._next_node:
+            return
+        before = self._state.upper
+        self._round(point)
+        if self._state.upper < before:
+            self._improve(TUNING.node_reroutings)
+        shortest, longest = TUNING.pause
+        self._pause = shortest if self._state.upper < before else min(2 * self._pause, longest)
+        self._next_node = nodes + self._pause
+
+    def offer_mended(self, links: Ints) -> None:
+        """Make a network of links that nearly are one."""
+        self._include(links)
+        self._mender.start_from(links.tolist())
+        self._finish(np.ones(len(self._mender.candidates)))
+
+    def _round(self, point: Point | None) -> None:
+        """Start from the point's whole links, and mend at costs that favour its others."""
+        if self._is_over():
+            return
+        if point is not None:
+            self._include(point.support.edges)
+        factors, start = self._shuffled(), []
+        if point is not None:
+            places = locate(self._mender.candidates, point.support.edges)[0]
+            factors[places] *= 1 - TUNING.discount * point.weights.clip(max=1)
+            start = point.support.edges[point.weights > TUNING.discount].tolist()
+        self._mender.start_from(start)
+        self._finish(factors)
+
+    def _finish(self, factors: np.ndarray) -> None:
+        if self._mender.mend(factors):
+            self._mender.prune(self._mender.chosen)
+            self._state.offer(self._mender.network)
+
+    def _improve(self, reroutings: int) -> None:
+        state, best = self._state, self._best()
+        if best is None or not len(best):
+            return
+        self._include(best)
+        mender = self._mender
+        mender.chosen = set(best.tolist())
+        for _ in range(min(reroutings, TUNING.most_steps // state.problem.instance.node_count)):
+            if self._is_over() or state.upper - state.bound < TUNING.close_enough * abs(state.bound):
+                return
+            before, cost = set(mender.chosen), mender.cost
+            if self._reroute() and mender.cost <= cost:
+                state.offer(mender.network)
+            else:
+                mender.chosen = before
+
+    def _reroute(self) -> bool:
+        mender = self._mender
+        if not mender.chosen:
+            return False
+        links = sorted(mender.chosen)
+        torn = [mender.ends[links[self._random.integers(len(links))]][0]]
+        size = self._random.integers(*TUNING.torn_sites, endpoint=True)
+        for site in torn:
+            neighbours = sorted(mender.around[site], key=lambda step: mender.costs[step[1]])
+            torn += [end for end in dict(neighbours) if end not in torn][: size - len(torn)]
+        for link in [link for site in torn for link in mender.links_at(site)]:
+            mender.remove(link)
+        kept = set(mender.chosen)
+        if not mender.mend(self._shuffled()):
+            return False
+        touched = {site for link in mender.chosen - kept for site in mender.ends[link]}
+        mender.prune({link for site in touched for link in mender.links_at(site)})
+        return True
+
+    def _shuffled(self) -> np.ndarray:
+        return self._random.uniform(1, 1 + TUNING.shuffle, len(self._mender.candidates))
+
+    def _include(self, links: Ints) -> None:
+        if not locate(self._mender.candidates, links)[1].all():
+            self._mender = self._mender_of(np.union1d(self._mender.candidates, links))
+
+    def _mender_of(self, candidates: Ints) -> Mender:
+        problem = self._state.problem
+        return Mender(problem.instance, candidates, problem.costs, self._state.should_stop)
+
+    def _best(self) -> Ints | None:
+        return self._state.incumbent.edges if self._state.incumbent else self._state.hint
+
+    def _is_over(self) -> bool:
+        return self._state.proven or self._state.should_stop()

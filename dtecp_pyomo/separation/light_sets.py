@@ -1,0 +1,89 @@
+"""The sets of sites that part a group, and that too little of a point leaves.
+
+The graph is shrunk first. An edge that alone weighs enough is in no light cut. And a node may join the
+neighbour that holds half its degree, since moving it to that neighbour's side makes no cut heavier. That can
+hide a cut only if the node holds a site of a group, and the set without that node parts no group any more. If
+all sites are in one group, that set is the node alone, which is looked at before it goes.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Ints, Mask
+from .demands import NO_GROUP, Demands, parted_groups
+from .failures import Subgraph
+from .graphs import bridgeless_components, components, light_cuts
+from .protocol import MIN_VIOLATION, ZERO
+from .reductions import Minor
+
+
+def light_sets(graph: Minor, groups: Ints, need: int, *, all_may_move: bool) -> Iterator[Mask]:
+    """Sides of cuts lighter than `need` that part a group. Exact, unless `all_may_move` hides some."""
+    seen = set()
+    for side in _light_sides(graph, groups, need, all_may_move):
+        if 2 * np.count_nonzero(side) > len(side):
+            side = ~side
+        if (key := np.packbits(side).tobytes()) not in seen and parted_groups(groups, side):
+            seen.add(key)
+            yield side
+
+
+def short_sides(graph: Minor, demands: Demands, *, is_integer: bool) -> Iterator[Mask]:
+    """Sides that part a group, and that fewer than `paths` links leave. At an integer point, it is exact."""
+    all_served = bool(demands.served.all())
+    all_may_move = not demands.groups.any() or (all_served and not is_integer)
+    if demands.paths == 2:
+        # No light cut splits a ring of whole links. Nor need one cross a forced link, which is a bridge.
+        whole = graph.weights > 1 - ZERO
+        graph = graph.contract(bridgeless_components(graph.size, graph.tails[whole], graph.heads[whole]))
+        graph = graph.contract(components(graph.size, *graph.node_of[demands.forced_ends]))
+    return light_sets(graph, demands.groups, demands.paths, all_may_move=all_may_move)
+
+
+def network_sides(network: Subgraph, demands: Demands) -> Iterator[Mask]:
+    sites, ends = np.arange(network.size), (network.tails.astype(np.intp), network.heads.astype(np.intp))
+    return short_sides(
+        Minor(network.size, sites, *ends, np.ones(len(network.edges))), demands, is_integer=True
+    )
+
+
+def without_heavy_edges(graph: Minor, need: int) -> Minor:
+    """Contract the edges that weigh `need`, until parallel ones add up to that no more."""
+    while (heavy := (graph := graph.merge_parallel()).weights > need - ZERO).any():
+        graph = graph.contract_edges(heavy)
+    return graph
+
+
+def _light_sides(graph: Minor, groups: Ints, need: int, all_may_move: bool) -> Iterator[Mask]:
+    too_light, terminals = need - MIN_VIOLATION, groups != NO_GROUP
+    while True:
+        graph = graph.merge_parallel()
+        if graph.size == 1:
+            return
+        is_terminal = np.bincount(graph.node_of, terminals, graph.size) > 0
+        for node in np.flatnonzero(is_terminal & (graph.degrees < too_light)):
+            yield graph.node_of == node
+        chosen = (graph.weights > need - ZERO) | _followed(graph, ~is_terminal | all_may_move)
+        if not chosen.any():
+            break
+        graph = graph.contract_edges(chosen)
+
+    component = components(graph.size, graph.tails, graph.heads)
+    for label in np.flatnonzero(np.bincount(component) > 1):
+        inside = component == label
+        yield inside[graph.node_of]
+        if np.count_nonzero(inside) > 3:  # else every cut is a node
+            place, edges = np.cumsum(inside) - 1, inside[graph.tails]
+            small = int(place[-1]) + 1, place[graph.tails[edges]], place[graph.heads[edges]]
+            for side in light_cuts(*small, graph.weights[edges], too_light)[0]:
+                yield (side[place] & inside)[graph.node_of]
+
+
+def _followed(graph: Minor, may_move: Mask) -> Mask:
+    """For each node that may move, one edge that holds half its degree, if it has any."""
+    followed = np.full(graph.size, -1)
+    for ends in (graph.tails, graph.heads):
+        follows = np.flatnonzero(may_move[ends] & (graph.weights >= graph.degrees[ends] / 2 - 1e-9))
+        followed[ends[follows]] = follows
+    return np.bincount(followed[followed >= 0], minlength=len(graph.tails)) > 0

@@ -1,0 +1,170 @@
+"""Putting a design through each failure that the requirement names."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..arrays import NO_INTS, Ints, chunks
+from ..instance import Instance
+from ..result import WeakPoint
+from .design import Design, Runs
+from .link_sets import decisive_cuts, small_cuts
+
+
+class Failure(NamedTuple):
+    kind: str  # as in `WeakPoint`, or "nothing"
+    what: Any  # the positions of the links, the position of the site, or the name of the risk
+
+
+class Split(NamedTuple):
+    """A failure that parts served sites."""
+
+    failure: Failure
+    cut_off: int
+    served_pieces: int  # of the whole design, after the failure
+    pieces: list[Runs]
+
+
+# Into how many pieces a failure parts the served sites even with all usable links. No design changes that.
+_FEWEST_PIECES: WeakKeyDictionary[Instance, dict[Failure, int]] = WeakKeyDictionary()
+
+
+class Survey:
+    """What parts the served sites of a design, which is given as ascending link positions."""
+
+    def __init__(self, instance: Instance, links: Ints) -> None:
+        self._instance, self._requirement = instance, instance.requirement
+        links = links[instance.tails[links] != instance.heads[links]]
+        forests = max(self._requirement.paths, 2)
+        if len(links) > 2 * forests * instance.node_count:
+            from .thinning import thinned  # SciPy is slow to import
+
+            links = thinned(instance, links, forests)
+        self._links, self._design = links, Design(instance, links)
+        self._link_sets, self._listed_all = (
+            small_cuts(self._design, forests - 1) if forests > 2 else ([], True)
+        )
+
+    @cached_property
+    def served_islands(self) -> list[list[int]]:
+        """The served sites of each component that has any, the largest first."""
+        served = self._design.served.nonzero()[0].tolist()
+        if not any(self._design.roots):
+            return [served] if served else []
+        islands: dict[int, list[int]] = {}
+        for site in served:
+            islands.setdefault(self._design.roots[site], []).append(site)
+        return sorted(islands.values(), key=len, reverse=True)
+
+    @property
+    def islands(self) -> tuple[tuple[Hashable, ...], ...]:
+        """The served sites that lie apart from the largest component, by their labels."""
+        nodes = self._instance.nodes
+        return tuple(tuple(nodes[site] for site in sites) for sites in self.served_islands[1:])
+
+    @property
+    def weak_points(self) -> tuple[WeakPoint, ...]:
+        """The worst first. Of sets of several links, only so many are listed."""
+        return tuple(map(self._weak_point, self._splits))
+
+    def is_needlessly_disconnected(self) -> bool:
+        count = len(self.served_islands)
+        return count > 1 and not self._is_excused(Split(Failure("nothing", None), 0, count, []))
+
+    def needless_weak_points(self) -> list[WeakPoint]:
+        """Those that break the requirement. Unlike the listing, this never misses that there is one."""
+        needless = [split for split in self._splits if not self._is_excused(split)]
+        if not (needless or self._listed_all):
+            cuts = decisive_cuts(self._instance, self._links, self._requirement.paths - 1)
+            splits = self._splits_of(Failure("links", cut) for cut in dict.fromkeys(cuts))
+            needless = [split for split in splits if not self._is_excused(split)]
+        return [self._weak_point(split) for split in needless]
+
+    @cached_property
+    def _splits(self) -> list[Split]:
+        return self._splits_of(self._failures())
+
+    def _failures(self) -> Iterator[Failure]:
+        requirement, design = self._requirement, self._design
+        if requirement.paths > 1:
+            bridges = sorted(link for link, signature in design.signatures.items() if not signature)
+            yield from (Failure("link", (link,)) for link in bridges)
+        yield from (Failure("links", links) for links in self._link_sets)
+        if requirement.site_failures:
+            yield from (Failure("site", site) for site, links in enumerate(design.around) if len(links) > 1)
+        yield from (Failure("risk", name) for name in requirement.risks)
+
+    def _splits_of(self, failures: Iterable[Failure]) -> list[Split]:
+        return sorted(filter(None, map(self._split, failures)), key=lambda split: -split.cut_off)
+
+    def _split(self, failure: Failure) -> Split | None:
+        design, site = self._design, failure.what if failure.kind == "site" else None
+        failed = self._listed_links(failure).tolist() if site is None else [e for _, e in design.around[site]]
+        by_island = design.pieces(failed)
+        cut_off, served_pieces = 0, len(self.served_islands)
+        for root, pieces in by_island.items():
+            whole = design.served_in(design.island(root))
+            counts = [design.served_in(piece) for piece in pieces]
+            counts.append(whole - sum(counts))
+            if site is not None and design.served[site]:
+                counts.remove(1)  # the failed site is a piece of its own
+            cut_off += sum(counts) - max(counts)
+            served_pieces += sum(map(bool, counts)) - bool(whole)
+        if not cut_off:
+            return None
+        return Split(failure, cut_off, served_pieces, [p for pieces in by_island.values() for p in pieces])
+
+    def _listed_links(self, failure: Failure) -> Ints:
+        if failure.kind == "risk":
+            return self._requirement.risks[failure.what]
+        return np.array(failure.what) if failure.kind in ("link", "links") else NO_INTS
+
+    def _is_excused(self, split: Split) -> bool:
+        """Whether all usable links together would do no better, and the requirement allows for that."""
+        if not self._requirement.where_possible:
+            return False
+        known = _FEWEST_PIECES.setdefault(self._instance, {}) if self._is_usable else {}
+        if split.failure not in known:
+            known[split.failure] = self._fewest_pieces(split)
+        return known[split.failure] == split.served_pieces
+
+    @cached_property
+    def _is_usable(self) -> bool:
+        return bool(self._instance.usable[self._links].all())
+
+    def _fewest_pieces(self, split: Split) -> int:
+        """Join the design's pieces by every usable link that has not failed, and count the served ones."""
+        instance, labels = self._instance, self._design.labels(split.pieces)
+        working, served = instance.usable.copy(), self._design.served.copy()
+        working[self._listed_links(split.failure)] = False
+        if split.failure.kind == "site":
+            labels[split.failure.what], served[split.failure.what] = -1, False
+        for chunk in chunks(instance.edge_count):
+            tails, heads = instance.tails[chunk][working[chunk]], instance.heads[chunk][working[chunk]]
+            while (crossing := labels[tails] != labels[heads]).any():
+                crossing &= (labels[tails] >= 0) & (labels[heads] >= 0)
+                tails, heads = tails[crossing], heads[crossing]
+                labels = _merged(labels, labels[tails], labels[heads])
+        return len(np.unique(labels[served]))
+
+    def _weak_point(self, split: Split) -> WeakPoint:
+        instance, (kind, what) = self._instance, split.failure
+        if kind == "site":
+            return WeakPoint(kind=kind, cut_off=split.cut_off, site=instance.nodes[what])
+        links = self._listed_links(split.failure)
+        if kind == "risk":
+            links = np.array([link for link in links.tolist() if link in self._design.signatures])
+        edges, risk = tuple(instance.records(links)), what if kind == "risk" else None
+        return WeakPoint(kind=kind, cut_off=split.cut_off, edges=edges, risk=risk)
+
+
+def _merged(labels: Ints, first: Ints, second: Ints) -> Ints:
+    """Each label gives way to the lowest that it is paired with, and that one in its turn."""
+    lowest = np.arange(labels.max() + 1)
+    np.minimum.at(lowest, np.maximum(first, second), np.minimum(first, second))
+    while (lowest != lowest[lowest]).any():
+        lowest = lowest[lowest]
+    return np.where(labels < 0, labels, lowest[labels])
