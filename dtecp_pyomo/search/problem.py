@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Ints
 from ..instance import Instance
 from ..separation import Inequality, Point, Separator
+from ..separation.demands import sites_to_reach
 from ..separation.protocol import Columns
 from ..separation.rounds import checked_separators, violated_rows
 from .scaling import ScaledCosts
@@ -46,7 +47,7 @@ class Problem:
         if not self.instance.usable.all():
             costs = np.where(self.instance.usable, costs, 0)
         scaled = ScaledCosts.of(
-            np.append(costs, other_costs) if other_costs else costs, self.instance.node_count
+            np.append(costs, other_costs) if other_costs else costs, sites_to_reach(self.instance)
         )
         self.costs = scaled.values[: self.instance.edge_count]
         self._own_weight = 0.0 if self.priceable else 1 + sum(map(abs, other_costs or ())) / scaled.unit

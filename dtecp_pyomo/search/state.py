@@ -13,7 +13,7 @@ from ..arrays import Ints
 from ..errors import SolverError
 from ..result import Explanation, Progress, Result, Stats, Status, relative_gap
 from ..separation.families import FAMILY_NAMES
-from ..verify import check_positions
+from ..verify import Survey, check_positions
 from .problem import Problem
 
 _HEARTBEAT = 0.2  # seconds between progress reports when nothing has changed
@@ -217,6 +217,9 @@ class State:
             instance=instance,
             explanation=self.explanation,
         )
+        if incumbent and instance.requirement.where_possible:  # any other valid network has none
+            survey = Survey(instance, incumbent.edges)
+            result = replace(result, weak_points=survey.weak_points, islands=survey.islands)
         return result, incumbent
 
     def _reaches(self, bound: float, incumbent: Incumbent | None) -> bool:
