@@ -1,4 +1,6 @@
-"""Sets the compiled local search to work on some candidate edges of a problem."""
+"""Sets the compiled searches to work on some candidate edges of a problem."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,103 +8,131 @@ from ..arrays import NO_INTS, Floats, Ints, bucket, locate
 from ..search.problem import Problem
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
-from . import kernel
+from .kernel import chains
+from .kernel.annealing import anneal
+from .kernel.ears import SIZES, Ears, Move, Sketch
+from .kernel.network import ROW_TOLERANCE, TALLY, Graph, Network, Rules
+from .kernel.tabu import Tabu, seek
 
 _TABLE_SLOTS = 4000  # the conflict table takes the square of this in bytes
+_LOG_LENGTH = 100_000
+_FIRST_PENALTY = 2  # spreads
 
 
 class LocalSearch:
     def __init__(self, problem: Problem, edges: Ints, potentials: Floats, seed: int) -> None:
         """The candidates `edges` are ascending, hold the built edges, and touch every node."""
-        instance = problem.instance
-        self.edges = edges
-        self._random = np.random.default_rng(seed)
-        columns = Columns(instance, edges)
-        nodes, size = instance.node_count, len(edges)
-        self._graph = _graph(columns, problem.costs[edges], potentials)
-        self._rules, shortfall = _rules(problem, columns)
-        totals = np.zeros(4)
-        totals[kernel.FAULTS] = np.ceil(shortfall[shortfall > 1e-9] - 1e-9).sum()
-        totals[kernel.BEST] = np.inf
-        self._net = kernel.Network(
-            chosen=_zeros(size),
-            locked=locate(instance.built, edges)[1].astype(np.int64),
-            degree=_zeros(nodes),
-            incident=_zeros(2 * size),
-            blocked=_zeros(size),
-            shortfall=shortfall,
-            totals=totals,
-            counts=_zeros(8),
-            queue=_zeros(nodes),
-            queued=_zeros(nodes),
-            log=_zeros(100_000),
-            best=_zeros(size),
-            weights=_zeros(nodes) + 1,
-            resting=_zeros(size),
+        self.edges, self._random, self._start = edges, np.random.default_rng(seed), NO_INTS
+        net, nodes = _network(problem, edges, potentials), problem.instance.node_count
+        self._spread = _spread(net.graph)
+        net.tally.penalty = _FIRST_PENALTY * self._spread
+        queue, queued, log = _zeros(nodes), _zeros(nodes), _zeros(_LOG_LENGTH)
+        self._search = chains.Search(
+            net, _ears(net), _chain(net), queue, queued, log, _record(chains.LENGTHS)
         )
-        depth = kernel.LONGEST_CHAIN + 2
-        self._ears = kernel.Ears(
-            sequence=_zeros(size),
-            ears=_zeros(size + 1, 3),
-            branch=_zeros(nodes),
-            place=_zeros(nodes),
-            seen=_zeros(size),
-            points=_zeros(nodes),
-            first_arc=_zeros(nodes),
-            arcs=_zeros(2 * size, 2),
-            visit=_zeros(nodes, 3),
-        )
-        self._chain = kernel.Chain(
-            edges=_zeros(depth),
-            nodes=_zeros(depth),
-            cursors=_zeros(depth),
-            tried=_zeros(depth),
-            gains=np.zeros(depth),
-            holds=_zeros(size),
-            closing=_zeros(nodes) - 1,
-        )
-        self._start = NO_INTS
-        # Temperatures are relative to how far apart a node's cheapest few edges are in cost.
-        starts, costs = self._graph.starts, self._graph.costs[self._graph.around]
-        costs = costs[np.lexsort((costs, np.repeat(np.arange(nodes), np.diff(starts))))]
-        spread = costs[np.minimum(starts[:-1] + 4, starts[1:] - 1)] - costs[starts[:-1]]
-        self._spread = float(np.median(spread) or spread.mean() or np.abs(costs).mean() or 1.0)
-        totals[kernel.PENALTY] = 2 * self._spread
 
     def restart(self, network: Ints) -> None:
         """Go on from this two-edge-connected network of candidates, which may break conflicts."""
         self._start = locate(self.edges, network)[0].astype(np.int64)
 
-    def run(self, steps: int, heat: float, seeking: bool = False) -> Ints | None:
-        """Search on, and return the best valid network if it has improved.
-
-        `seeking` looks for any network at all. It needs an object of its own, which is never restarted.
-        """
-        net, before = self._net, self._net.totals[kernel.BEST]
-        seed = int(self._random.integers(2**31))
-        parts = self._graph, self._rules, net, self._ears, self._chain
-        kernel.search(*parts, self._start, seeking, int(steps), heat * self._spread, seed)
+    def run(self, steps: int, heat: float) -> Ints | None:
+        """Search on, and return the best valid network if it has improved."""
+        net, before = self._search.net, self._search.net.tally.best_cost
+        anneal(self._search, self._start, int(steps), heat * self._spread, int(self._random.integers(2**31)))
         self._start = NO_INTS
-        return (
-            self.edges[net.best[: net.counts[kernel.BEST_SIZE]]] if net.totals[kernel.BEST] < before else None
+        return self.edges[net.best > 0] if net.tally.best_cost < before else None
+
+
+class TabuSearch:
+    def __init__(self, problem: Problem, edges: Ints, potentials: Floats, seed: int) -> None:
+        self.edges, self._random = edges, np.random.default_rng(seed)
+        net, nodes = _network(problem, edges, potentials), problem.instance.node_count
+        no_move = Move(NO_INTS, _zeros(len(edges)))
+        self._tabu = Tabu(
+            net, _ears(net), no_move, _zeros(nodes) + 1, _zeros(len(edges)), _zeros(nodes), _zeros(1)
         )
+
+    def run(self, steps: int) -> Ints | None:
+        """Search on, and return a valid network if a cheaper one than before turns up."""
+        net, before = self._tabu.net, self._tabu.net.tally.best_cost
+        seek(self._tabu, int(steps), int(self._random.integers(2**31)))
+        return self.edges[net.best > 0] if net.tally.best_cost < before else None
+
+
+def _spread(graph: Graph) -> float:
+    """How far apart a node's cheapest few edges are in cost. Heat is measured in this."""
+    starts, costs = graph.starts, graph.costs[graph.around]
+    costs = costs[np.lexsort((costs, np.repeat(np.arange(len(starts) - 1), np.diff(starts))))]
+    spread = costs[np.minimum(starts[:-1] + 4, starts[1:] - 1)] - costs[starts[:-1]]
+    return float(np.median(spread) or spread.mean() or np.abs(costs).mean() or 1.0)
+
+
+def _network(problem: Problem, edges: Ints, potentials: Floats) -> Network:
+    columns, size = Columns(problem.instance, edges), len(edges)
+    rules, shortfall = _rules(problem, columns)
+    tally = _record(TALLY)
+    tally.faults = np.ceil(shortfall[shortfall > ROW_TOLERANCE] - ROW_TOLERANCE).sum()
+    tally.best_cost = np.inf
+    return Network(
+        graph=_graph(columns, problem.costs[edges], potentials),
+        rules=rules,
+        chosen=_zeros(size),
+        locked=locate(problem.instance.built, edges)[1].astype(np.int64),
+        degree=_zeros(len(potentials)),
+        incident=_zeros(2 * size),
+        blocked=_zeros(size),
+        shortfall=shortfall,
+        best=_zeros(size),
+        tally=tally,
+    )
+
+
+def _ears(net: Network) -> Ears:
+    nodes, size = len(net.degree), len(net.chosen)
+    return Ears(
+        sequence=_zeros(size),
+        starts=_zeros(size + 1),
+        first_branch=_zeros(size),
+        last_branch=_zeros(size),
+        branch=_zeros(nodes),
+        place=_zeros(nodes),
+        traced=_zeros(size),
+        nodes=_zeros(nodes),
+        sketch=Sketch(_zeros(nodes), _zeros(2 * size), _zeros(2 * size), *_zeros(3, nodes)),
+        sizes=_record(SIZES),
+    )
+
+
+def _chain(net: Network) -> chains.Chain:
+    depth = chains.TUNING.longest + 2
+    return chains.Chain(
+        move=Move(_zeros(depth), _zeros(len(net.chosen))),
+        nodes=_zeros(depth),
+        cursors=_zeros(depth),
+        tried=_zeros(depth),
+        gains=np.zeros(depth),
+        closing=_zeros(len(net.degree)) - 1,
+        start=_record(chains.START),
+    )
+
+
+def _record(fields: np.dtype) -> Any:
+    return np.zeros(1, fields).view(np.recarray)[0]
 
 
 def _zeros(*shape: int) -> Ints:
     return np.zeros(shape, dtype=np.int64)
 
 
-def _graph(columns: Columns, costs: Floats, potentials: Floats) -> kernel.Graph:
+def _graph(columns: Columns, costs: Floats, potentials: Floats) -> Graph:
     levelled = costs - potentials[columns.tails] - potentials[columns.heads]
     by_cost = np.argsort(levelled, kind="stable")
     ends = np.column_stack([columns.tails[by_cost], columns.heads[by_cost]]).ravel()
     starts, order = bucket(ends, columns.instance.node_count)
-    return kernel.Graph(
-        columns.tails, columns.heads, costs, starts, by_cost[order // 2], levelled, potentials
-    )
+    return Graph(columns.tails, columns.heads, costs, starts, by_cost[order // 2], potentials, levelled)
 
 
-def _rules(problem: Problem, columns: Columns) -> tuple[kernel.Rules, np.ndarray]:
+def _rules(problem: Problem, columns: Columns) -> tuple[Rules, np.ndarray]:
     size = len(columns)
     conflicts = problem.instance.conflicts.restricted_to(columns.edges)
     groups = list(conflicts.groups.values())
@@ -130,7 +160,7 @@ def _rules(problem: Problem, columns: Columns) -> tuple[kernel.Rules, np.ndarray
     entry_starts, by_edge = bucket(np.concatenate([NO_INTS, *(places for places, _ in entries)]), size)
     values = np.concatenate([np.empty(0), *(values for _, values in entries)]) * np.repeat(factors, counts)
     rows = np.repeat(np.arange(len(entries)), counts)
-    rules = kernel.Rules(
+    rules = Rules(
         slice_starts, slices[order], rivals, slot, clash, entry_starts, rows[by_edge], values[by_edge]
     )
     return rules, np.array([row.rhs for row in problem.rows], dtype=float) * factors

@@ -17,11 +17,11 @@ from ..bounding.root import Root
 from ..search.candidates import best_per_node, skeleton
 from ..search.state import State
 from ..separation import Point
-from . import compiler
+from .compiler import KERNEL
 from .construction import greedy_network
 
 if TYPE_CHECKING:
-    from .local_search import LocalSearch
+    from .local_search import LocalSearch, TabuSearch
 
 _SMALL = 200  # edges; the solver is done with fewer before the compiled search has loaded
 _SLICE = 2_000_000  # steps between looks at the clock
@@ -35,7 +35,7 @@ class Heuristics:
         self._candidates, self._potentials = nearby, np.zeros(self._instance.node_count)
         self._random = np.random.default_rng(seed)
         self._search: LocalSearch | None = None
-        self._seeker: LocalSearch | None = None
+        self._seeker: TabuSearch | None = None
         self._reduced = np.empty(0)  # the smallest reduced costs, ascending
         self._next_node = self._runs = self._misses = 0
         self._worthwhile = self._instance.edge_count >= _SMALL
@@ -50,7 +50,7 @@ class Heuristics:
             quiet = skeleton(instance, merits)
             self._offer_greedy(quiet[np.argsort(merits[quiet], kind="stable")])
         if self._worthwhile:
-            compiler.start()
+            KERNEL.request()
 
     def starting_network(self, root: Root) -> None:
         """Search around the root's point, and for longer while many edges would survive elimination."""
@@ -105,10 +105,7 @@ class Heuristics:
             return
         steps, self._runs = effort * self._instance.node_count, self._runs + 1
         if self._best() is None and self._runs > 1 and len(self._instance.conflicts):
-            self._seeker = self._seeker or self._local_search(
-                skeleton(self._instance, self._state.problem.costs, 40)
-            )
-            self._run(self._seeker, (1 if self._next_node else 6) * steps, 1.0, seeking=True)
+            self._seek((1 if self._next_node else 6) * steps)
         start = self._best() if self._runs % 5 == 0 else None
         if start is None:
             start = greedy_network(self._instance, self._order(point), keep_conflicts=False)
@@ -120,13 +117,30 @@ class Heuristics:
         heats = _HOT if self._far() else _COLD
         self._run(self._search, steps, heats[(self._runs - 1) % len(heats)])
 
-    def _run(self, search: LocalSearch, steps: float, hottest: float, seeking: bool = False) -> None:
+    def _run(self, search: LocalSearch, steps: float, hottest: float) -> None:
         state, slices = self._state, max(8, int(steps / _SLICE))
         for heat in np.geomspace(hottest, hottest / 5, slices).tolist():
-            if state.proven or state.should_stop() or (seeking and self._best() is not None):
+            if state.proven or state.should_stop():
                 return
             with state.native():
-                network = search.run(int(steps / slices), heat, seeking)
+                network = search.run(int(steps / slices), heat)
+            if network is not None:
+                state.offer(network)
+
+    def _seek(self, steps: float) -> None:
+        from .local_search import TabuSearch
+
+        state, slices = self._state, max(8, int(steps / _SLICE))
+        if self._seeker is None:
+            edges = skeleton(self._instance, state.problem.costs, 40)
+            self._seeker = TabuSearch(
+                state.problem, edges, self._potentials, int(self._random.integers(2**31))
+            )
+        for _ in range(slices):
+            if state.proven or state.should_stop() or self._best() is not None:
+                return
+            with state.native():
+                network = self._seeker.run(int(steps / slices))
             if network is not None:
                 state.offer(network)
 
@@ -145,12 +159,12 @@ class Heuristics:
 
     def _compiled(self) -> bool:
         """Wait for the compiler, but not for more than a part of the time limit."""
-        state, ready, phase = self._state, compiler.start(), self._state.phase
-        while not ready.is_set() and state.seconds < self._patience and not state.should_stop():
+        state, phase = self._state, self._state.phase
+        if not KERNEL.ready():
             state.phase = "compiling, once"
-            ready.wait(0.05)
-        state.phase = phase
-        return ready.is_set()
+            KERNEL.wait(give_up=lambda: state.seconds >= self._patience or state.should_stop())
+            state.phase = phase
+        return KERNEL.ready()
 
     def _offer_greedy(self, preferred: Ints) -> None:
         if (network := greedy_network(self._instance, preferred)) is not None:

@@ -85,8 +85,7 @@ def solve(
 
 def warm_up(solver: str = "auto") -> None:
     """Import and compile all that a solve needs, so that a timed one pays for neither."""
-    compiler.start().wait()
-    compiler.load()
+    compiler.KERNEL.wait()
     solve(example(), solver, seed=0)
 
 

@@ -9,12 +9,12 @@ from oracles import enumerated_optimum, plane_instance, tiny_instance
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.heuristics import compiler
 from dtecp_pyomo.heuristics.construction import greedy_network
-from dtecp_pyomo.heuristics.local_search import LocalSearch
+from dtecp_pyomo.heuristics.local_search import LocalSearch, TabuSearch
 from dtecp_pyomo.search.problem import Problem
 
 
 def test_local_search_returns_valid_networks_and_mostly_the_best():
-    compiler.start().wait()
+    compiler.KERNEL.wait()
     found = best = 0
     for instance in map(tiny_instance, range(300)):
         edges, optimum = np.flatnonzero(instance.usable), enumerated_optimum(instance)
@@ -32,11 +32,11 @@ def test_local_search_returns_valid_networks_and_mostly_the_best():
 
 
 def test_tabu_search_finds_a_network_hidden_among_dense_conflicts():
-    compiler.start().wait()
+    compiler.KERNEL.wait()
     instance, rng = plane_instance(30, 0), random.Random(0)
     ring = {instance.edge(node, (node + 1) % 30) for node in range(30)}
     pairs = [pair for _ in range(9000) if not ring.issuperset(pair := rng.sample(range(435), 2))]
     instance = instance.with_rules(pairs, built=[min(ring)])
     assert greedy_network(instance, np.argsort(instance.costs)) is None
-    search = LocalSearch(Problem(instance), np.arange(435), np.zeros(30), seed=0)
-    assert dtecp.check(instance, search.run(10**8, heat=1.0, seeking=True).tolist())
+    search = TabuSearch(Problem(instance), np.arange(435), np.zeros(30), seed=0)
+    assert dtecp.check(instance, search.run(10**8).tolist())

@@ -1,0 +1,142 @@
+"""A network under change: some chosen edges among the candidates, and what they cost.
+
+The one operation is `toggle`, which adds or removes an edge and keeps all sums current. The network may
+break rules, and each broken one is a *fault* that costs a penalty.
+
+Say a and b are in conflict, cost 3 and 4, and the penalty is 10. With a chosen, `blocked[b]` is 1. Adding b
+then makes one fault, and the objective is 3 + 4 + 10.
+
+See "Local search" in docs/algorithm.md.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...compiling.jit import compiled, inlined
+
+EPSILON = 1e-7  # a smaller gain may be a rounding error
+ROW_TOLERANCE = 1e-9
+
+TALLY = np.dtype(
+    [
+        ("cost", float),
+        ("faults", float),
+        ("penalty", float),  # for each fault
+        ("best_cost", float),  # of the cheapest network so far that had no fault
+        ("steps", np.int64),
+    ]
+)
+
+
+class Graph(NamedTuple):
+    """The candidate edges. Those at node v are `around[starts[v]:starts[v + 1]]`, by levelled cost."""
+
+    tails: Ints
+    heads: Ints
+    costs: Floats
+    starts: Ints
+    around: Ints
+    potentials: Floats  # the root LP's price of a degree at each node
+    levelled: Floats  # costs less the potentials of both ends, so a remote node's edges do not look dear
+
+
+class Rules(NamedTuple):
+    """The conflicts, and the user's rows on the edges, each as a ≥ row."""
+
+    # An edge's rivals are some slices of `rivals`: one for its pairs, and one for each of its groups.
+    slice_starts: Ints
+    slices: Ints
+    rivals: Ints
+    # clash[slot[e], slot[f]] is 1 if e and f are in conflict. Slot 0 is for edges that the table leaves out.
+    slot: Ints
+    clash: np.ndarray
+    # Each edge's entries in the user's rows.
+    entry_starts: Ints
+    entry_rows: Ints
+    entry_values: Floats
+
+
+class Network(NamedTuple):
+    graph: Graph
+    rules: Rules
+    chosen: Ints  # 1 or 0 for each edge
+    locked: Ints  # 1 for the edges that must stay
+    degree: Ints
+    incident: Ints  # each node's chosen edges, from `graph.starts` on
+    blocked: Ints  # how many chosen edges are in conflict with each edge
+    shortfall: Floats  # of each of the user's rows
+    best: Ints  # `chosen`, as it was at the best cost
+    tally: Any  # a record of type TALLY
+
+
+@inlined
+def across(graph: Graph, edge: int, node: int) -> int:
+    """The edge's other end."""
+    return graph.tails[edge] + graph.heads[edge] - node
+
+
+@inlined
+def objective(net: Network) -> float:
+    return net.tally.cost + net.tally.penalty * net.tally.faults
+
+
+@compiled
+def toggle(net: Network, edge: int) -> None:
+    sign = 1 - 2 * net.chosen[edge]
+    net.chosen[edge] += sign
+    net.tally.cost += sign * net.graph.costs[edge]
+    _update_end(net, edge, net.graph.tails[edge], sign)
+    _update_end(net, edge, net.graph.heads[edge], sign)
+    _update_conflicts(net, edge, sign)
+    _update_rows(net, edge, sign)
+
+
+@compiled
+def keep_if_best(net: Network) -> None:
+    tally = net.tally
+    if tally.faults == 0 and tally.cost < tally.best_cost - EPSILON:
+        tally.best_cost = tally.cost
+        for edge in range(len(net.chosen)):
+            net.best[edge] = net.chosen[edge]
+
+
+@inlined
+def _update_end(net: Network, edge: int, node: int, sign: int) -> None:
+    first = net.graph.starts[node]
+    end = first + net.degree[node]
+    net.degree[node] += sign
+    if sign > 0:
+        net.incident[end] = edge
+    else:
+        for place in range(first, end):
+            if net.incident[place] == edge:
+                net.incident[place] = net.incident[end - 1]
+
+
+@inlined
+def _update_conflicts(net: Network, edge: int, sign: int) -> None:
+    rules, blocked = net.rules, net.blocked
+    own, rivals = blocked[edge], rules.rivals
+    net.tally.faults += sign * own
+    for index in range(rules.slice_starts[edge], rules.slice_starts[edge + 1]):
+        for place in range(rules.slices[index, 0], rules.slices[index, 1]):
+            blocked[rivals[place]] += sign
+    blocked[edge] = own  # a group's slice holds the edge itself
+
+
+@inlined
+def _update_rows(net: Network, edge: int, sign: int) -> None:
+    rules = net.rules
+    for entry in range(rules.entry_starts[edge], rules.entry_starts[edge + 1]):
+        row = rules.entry_rows[entry]
+        net.tally.faults -= _faults_of(net.shortfall[row])
+        net.shortfall[row] -= sign * rules.entry_values[entry]
+        net.tally.faults += _faults_of(net.shortfall[row])
+
+
+@inlined
+def _faults_of(shortfall: float) -> float:
+    """A row's coefficients are at most 1, so this many edges must change to mend it."""
+    return np.ceil(shortfall - ROW_TOLERANCE) if shortfall > ROW_TOLERANCE else 0.0
