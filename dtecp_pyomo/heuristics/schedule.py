@@ -160,7 +160,7 @@ class Heuristics:
     def _compiled(self) -> bool:
         """Wait for the compiler, but not for more than a part of the time limit."""
         state, phase = self._state, self._state.phase
-        if not KERNEL.ready():
+        if not KERNEL.ready() and state.repeatable:
             state.phase = "compiling, once"
             KERNEL.wait(give_up=lambda: state.seconds >= self._patience or state.should_stop())
             state.phase = phase
