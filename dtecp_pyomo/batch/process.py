@@ -73,6 +73,9 @@ def serve() -> None:
     """The child's side: answer requests until the parent goes away."""
     incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what jobs and solvers print must stay out of the replies
+    # On Windows, SciPy looks at standard input as it loads, and would queue behind our read of the pipe.
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -155,3 +155,10 @@ def test_bench_runs_on_a_cluster(cluster, tmp_path):
     assert main(["bench", "random8_10_1", *flags]) == 0
     report = (tmp_path / "results.md").read_text()
     assert "a Dask cluster" in report and "| optimal |" in report
+
+
+def test_a_job_has_no_pipe_for_its_standard_input():
+    def is_null(_):
+        return os.path.samestat(os.fstat(0), os.stat(os.devnull))
+
+    assert list(LocalExecutor().run(is_null, [None])) == [(0, True)]
