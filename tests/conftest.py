@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from licences import skip_without
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -39,6 +40,17 @@ def data():
 
 @pytest.fixture(params=["scip", "gurobi", "cplex"])
 def solver(request):
-    if request.param == "cplex":
-        pytest.importorskip("cplex", reason="the cplex extra is not installed")
     return request.param
+
+
+@pytest.fixture(params=["scip_persistent", "gurobi_persistent", "gurobi_persistent_v2", "cplex_persistent"])
+def interface(request):
+    """Pyomo's name for a solver that `attach` takes."""
+    return request.param
+
+
+def pytest_runtest_setup(item):
+    """A test that names a solver, in its own name or in its parameters, needs that solver to run."""
+    for name in ("gurobi", "cplex"):
+        if name in item.name:
+            skip_without(name)

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -15,7 +16,8 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    with Console() as console, exit_on_signals():
+    with Console() as console, exit_on_signals(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.tell(f"dtecp: {message}")
         status = _run(argv, console)
     # Python would wait for a stopped search to wind down, which can take a solver some seconds.
     if argv is None and any(thread.name == "dtecp-search" for thread in threading.enumerate()):

@@ -30,13 +30,8 @@ def exit_on_signals() -> AbstractContextManager[None]:
 
 
 def raise_on_signals() -> AbstractContextManager[None]:
-    """Raise KeyboardInterrupt, for work that must tidy up."""
+    """Raise KeyboardInterrupt, for work that must tidy up. `solve` takes these handlers over."""
     return _handling_signals(signal.default_int_handler, signal.default_int_handler)
-
-
-def default_signals() -> AbstractContextManager[None]:
-    """For `solve`, which takes over only those signals that the program does not handle."""
-    return _handling_signals(signal.default_int_handler, signal.SIG_DFL)
 
 
 @contextmanager

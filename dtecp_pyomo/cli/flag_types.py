@@ -3,6 +3,9 @@
 from argparse import ArgumentTypeError
 from contextlib import suppress
 
+# How the names of credentials end. Those stay text, also when they look like numbers.
+_CREDENTIALS = ("secret", "secretkey", "password", "token", "accessid", "username")
+
 
 def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
@@ -16,7 +19,12 @@ def pair(text: str) -> tuple[str, str]:
 
 
 def option(text: str) -> tuple[str, bool | int | float | str]:
-    key, value = pair(text)
+    try:
+        key, value = pair(text)
+    except ArgumentTypeError:  # the text may be a secret
+        raise ArgumentTypeError("expected a name, '=' and a value") from None
+    if key.lower().endswith(_CREDENTIALS):
+        return key, value
     for number in (int, float):
         with suppress(ValueError):
             return key, number(value)

@@ -10,7 +10,7 @@ from ..instance import Instance
 from ..io import check_writable, result_to_dict
 from ..result import Result, Status
 from .console import Console
-from .exits import Exit, default_signals
+from .exits import Exit, raise_on_signals
 from .inputs import input_files, read_instance
 from .summary import progress_line, summary
 
@@ -55,7 +55,7 @@ def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:
         live.status("loading the solver")
     from ..pipeline.solving import solve
 
-    with default_signals():
+    with raise_on_signals():
         return solve(
             instance,
             args.solver,

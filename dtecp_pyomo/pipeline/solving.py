@@ -13,14 +13,16 @@ from ..result import Explanation, Progress, Result, Status
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Separator, all_separators
-from ..solvers import adapter_named
 from ..solvers.base import Settings
+from ..solvers.choice import PATIENCE, adapter_named
 from .arguments import WarmStart, check_numbers, starting_network
 from .autosave import Autosave
 from .explanation import conflict_subsets
 from .phases import search
 from .supervisor import catching_signals, supervise
 from .tree import Engine
+
+_LEAST_PATIENCE = 0.5  # seconds for a licence to answer, however short the time limit
 
 
 def solve(
@@ -64,13 +66,14 @@ def solve(
     check_numbers(time_limit, gap, threads, seed, explain)
     with catching_signals() as interrupted:
         task = Problem(problem, separators)
+        state = State(task, started=started, time_limit=time_limit, gap=gap, progress=progress)
+        options, patience = solver_options or {}, min(max(state.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
         engine = Engine(
-            adapter_named(solver),
-            Settings(int(threads), int(seed or 0), solver_options or {}, tee),
+            adapter_named(solver, options, patience=patience, interrupted=interrupted.is_set),
+            Settings(int(threads), int(seed or 0), options, tee, task.step or 1.0, state.checkpoint),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
             cliques=formulation == "full",
         )
-        state = State(task, started=started, time_limit=time_limit, gap=gap, progress=progress)
         state.repeatable = seed is not None
         state.solver, state.stats.formulation = engine.adapter.name, formulation
         state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"

@@ -3,6 +3,8 @@
 Model building and a solver's first LP can take many seconds with no chance to look at a flag.
 """
 
+import multiprocessing
+import os
 import signal
 import threading
 import time
@@ -11,6 +13,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..search.state import State, Stopped
+from ..solvers.background import reclaim_ctrl_c
 
 _TICK = 0.05
 _GRACE = 0.5  # seconds for the search to wind up, before we answer without it
@@ -19,24 +22,32 @@ _GRACE = 0.5  # seconds for the search to wind up, before we answer without it
 @contextmanager
 def catching_signals() -> Iterator[threading.Event]:
     """Turn Ctrl-C, Jupyter's interrupt and SIGTERM into an event, unless the program handles them itself."""
-    interrupted = threading.Event()
-    defaults: dict[signal.Signals, Any] = {
-        signal.SIGINT: signal.default_int_handler,
-        signal.SIGTERM: signal.SIG_DFL,
-    }
+    interrupted, process = threading.Event(), os.getpid()
     on_main_thread = threading.current_thread() is threading.main_thread()
-    ours = [
-        number
-        for number, default in defaults.items()
-        if on_main_thread and signal.getsignal(number) == default
-    ]
+    previous = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    ours = [number for number in previous if on_main_thread and _may_take(number)]
+
+    def note(number: Any, _: object) -> None:
+        if os.getpid() == process:
+            interrupted.set()
+        else:  # a fork inherits the handler, but not the solve
+            signal.signal(number, previous[number])
+            signal.raise_signal(number)
+
     for number in ours:
-        signal.signal(number, lambda *_: interrupted.set())
+        signal.signal(number, note)
     try:
         yield interrupted
     finally:
         for number in ours:
-            signal.signal(number, defaults[number])
+            signal.signal(number, previous[number])
+
+
+def _may_take(number: signal.Signals) -> bool:
+    handler = signal.getsignal(number)
+    if number == signal.SIGTERM and handler == signal.SIG_DFL:
+        return multiprocessing.parent_process() is None  # a pool ends its workers with it, and waits
+    return handler == signal.default_int_handler
 
 
 def supervise(
@@ -73,6 +84,7 @@ def supervise(
                     give_up = give_up or time.perf_counter() + _GRACE
                     state.interrupt_solver()
                 if not ended.wait(_TICK):
+                    reclaim_ctrl_c()
                     state.report(only_if_due=True)
                     on_tick()
             except KeyboardInterrupt:  # from the program's own signal handler

@@ -1,8 +1,10 @@
 """`attach`: our callbacks on a persistent solver that the user drives."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import dataclass, field, replace
+from io import StringIO
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,9 @@ from ..errors import ModelError
 from ..modelling.graph import network_block, read_graph
 from ..separation import Inequality, Separator, all_separators
 from ..separation.protocol import Columns
-from . import adapter_for
 from .base import Adapter
+from .choice import adapter_for
+from .guards import check_domains, check_native_domains, check_options, unchangeable
 from .loop import CutLoop
 
 
@@ -41,8 +44,8 @@ def attach(
 ) -> Attachment:
     """Make each later `opt.solve()` separate our inequalities, and raise any exception from a callback.
 
-    `opt` is a `gurobi_persistent`, `cplex_persistent` or `scip_persistent` solver. It gets `model` as its
-    instance if it has none. Attaching again replaces the earlier attachment.
+    `opt` is a `gurobi_persistent`, `gurobi_persistent_v2`, `cplex_persistent` or `scip_persistent` solver.
+    It gets `model` as its instance if it has none. Attaching again replaces the earlier attachment.
     """
     block = network_block(model)
     graph = read_graph(block)
@@ -58,17 +61,22 @@ def attach(
         opt.set_instance(model)
     opt._dtecp_adapter = adapter
 
-    def install() -> CutLoop:
+    def install(arguments: dict[str, Any]) -> CutLoop:
         """Read the model anew, since the user may have changed it or called `set_instance`."""
         if adapter.model is not model:
             raise ModelError("the solver holds another model: call opt.set_instance(model) first")
-        adapter.refresh()
         graph = read_graph(network_block(model))
         x = [block.x[edge] for edge in graph.edge_ids]
+        check_domains(x)
+        with _silence():
+            adapter.refresh()
         instance = replace(graph, conflicts=_held_conflicts(adapter, block, x))
         loop = CutLoop(Columns(instance, np.arange(len(x))), all_separators(instance, *choice))
         loop.on_cut = attachment._record
-        adapter.install(loop, x)
+        with _silence():
+            adapter.install(loop, x)
+            check_options(adapter, arguments)
+        check_native_domains(adapter, x)
         return loop
 
     def solve(*models: Any, **options: Any) -> Any:
@@ -76,17 +84,30 @@ def attach(
             raise ModelError(
                 "the callbacks were attached to another model: call dtecp.attach(opt, model) again"
             )
-        loop = install()
+        loop = install(options)
         try:
-            return type(opt).solve(opt, model, **options)
+            with unchangeable(opt), _raising_from(loop):
+                return type(opt).solve(opt, model, **options)
         except Exception as error:
             raise adapter.explained(error) from error.__cause__
-        finally:
-            loop.raise_error()
 
-    install()
-    opt.solve = solve
+    opt.solve = solve  # first, so that a refusal leaves no solver that runs without our checks
+    install({})
     return attachment
+
+
+@contextmanager
+def _raising_from(loop: CutLoop) -> Iterator[None]:
+    """A callback's exception comes before whatever Pyomo makes of the stopped solve."""
+    try:
+        yield
+    finally:
+        loop.raise_error()
+
+
+def _silence() -> AbstractContextManager[object]:
+    """A user's own Gurobi model announces each change."""
+    return redirect_stdout(StringIO())
 
 
 def _listed(items: Any) -> Any:

@@ -2,21 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from ..arrays import Floats
-from ..errors import LicenceError
+from ..errors import InputError, LicenceError
 from .loop import CutLoop, Row
+from .options import Ceiling, apply_options
 
 
 @dataclass(frozen=True)
 class Settings:
     threads: int = 1
     seed: int = 0
-    options: Mapping[str, Any] = field(default_factory=dict)  # under the solver's own names
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False)  # native names; may hold secrets
     tee: bool = False
+    step: float = 1.0  # objective values this far apart must not pass for equal
+    checkpoint: Callable[[], None] = lambda: None  # raises once the solve is to stop
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Outcome:
     nodes: int = 0
     finished: bool = False  # the solver's status says that it searched the whole tree
     unbounded: bool = False
-    aborted: bool = False  # CPLEX takes Ctrl-C for itself while it runs, so only it can tell
+    aborted: bool = False
 
 
 class Adapter(ABC):
@@ -40,10 +43,16 @@ class Adapter(ABC):
     title: ClassVar[str]
     too_nonlinear: ClassVar[type[Exception]] = NotImplementedError  # what Pyomo raises for such a term
     size_limit: ClassVar[int | None] = None  # of the licence that comes with pip
+    quadratic_size_limit: ClassVar[int | None] = None  # the same in variables, if it is lower then
+    required: ClassVar[Mapping[str, Any]]  # the settings that lazy rows need
+    ceilings: ClassVar[Mapping[str, Ceiling]] = {}
+    follows_model: ClassVar[bool] = False  # Pyomo's newer interfaces notice changes by themselves
 
     def __init__(self, opt: Any) -> None:
         self.opt = opt
         self.loop: CutLoop
+        if not hasattr(opt, "add_constraint"):  # as on the older interfaces
+            opt.add_constraint = lambda constraint: opt.add_constraints([constraint])
 
     @property
     def native(self) -> Any:
@@ -56,7 +65,12 @@ class Adapter(ABC):
 
     @classmethod
     @abstractmethod
-    def has_full_licence(cls) -> bool: ...
+    def has_full_licence(cls) -> bool:
+        """This may wait for a licence server without end."""
+
+    @staticmethod
+    def is_licence_option(name: str) -> bool:
+        return False
 
     @classmethod
     @abstractmethod
@@ -82,8 +96,30 @@ class Adapter(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    @abstractmethod
+    def option(self, name: str) -> Any: ...
+
+    @abstractmethod
+    def set_option(self, name: str, value: Any) -> None: ...
+
+    @abstractmethod
+    def integral(self, variables: Sequence[Any]) -> list[bool]:
+        """Whether the solver holds each of these installed variables as a whole number."""
+
+    def configure(self, options: Mapping[str, Any]) -> None:
+        apply_options(self.title, self.set_option, options)
+
+    def secure(self) -> None:
+        """Put the required settings in force, and refuse an option that is unsound whatever they are."""
+        for name, value in self.required.items():
+            self.set_option(name, value)
+        for name, ceiling in self.ceilings.items():
+            if self.option(name) > ceiling.most:
+                self.set_option(name, ceiling.most)  # so that the next solve can run
+                raise InputError(f"the {self.title} option {name} {ceiling.reason}: leave it out")
+
     def keep_loaded(self, variables: Sequence[Any]) -> None:
-        """Pyomo's Gurobi and CPLEX interfaces load no value for a variable that only our cuts use."""
+        """Pyomo's older interfaces load no value for a variable that only our cuts use."""
         uses = self.opt._referenced_variables
         for variable in variables:
             uses[variable] = max(uses[variable], 1)
@@ -100,8 +136,11 @@ class Adapter(ABC):
         return error
 
     def licence_error(self, variables: int, constraints: int) -> LicenceError:
+        limit = f"{self.size_limit:,} of each"
+        if self.quadratic_size_limit:
+            limit += f", and to {self.quadratic_size_limit:,} variables in a model with quadratic terms"
         return LicenceError(
             f"the model has {variables:,} variables and {constraints:,} constraints, but this"
-            f" {self.title} licence is limited to {self.size_limit:,} of each: use a full licence, or"
+            f" {self.title} licence is limited to {limit}: use a full licence, or"
             ' --solver scip (solver="scip" in Python), which needs none'
         )

@@ -2,28 +2,49 @@
 
 import math
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import reduce
-from typing import Any
+from typing import Any, ClassVar
 
 import cplex
 import numpy as np
-import pyomo.environ as pyo
+from cplex._internal import _procedural
 from cplex.callbacks import Context
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
 from pyomo.solvers.plugins.solvers.cplex_direct import DegreeError
+from pyomo.solvers.plugins.solvers.cplex_persistent import CPLEXPersistent
 
 from ..arrays import Floats
 from ..errors import InputError, SolverError
 from .base import Adapter, Outcome, Settings
 from .loop import CutLoop, Row
+from .options import Ceiling
 
 _INFINITY = 1e20
+
+# CPLEX swaps the process's Ctrl-C handler around each solve, and two solves that overlap lose it for good.
+# So only the main thread may swap it. Our own solves run on other threads, and Python's handler stops them.
+_swap_handler = _procedural.SigIntHandler
+_procedural.SigIntHandler = lambda: (
+    _swap_handler() if threading.current_thread() is threading.main_thread() else nullcontext()
+)
 
 
 class CplexAdapter(Adapter):
     name, title, size_limit = "cplex", "CPLEX", 1000
     too_nonlinear = DegreeError
+    required: ClassVar[Mapping[str, Any]] = {
+        # Presolve cannot see the lazy rows, so it must keep every feasible point, and our variables.
+        "preprocessing.reduce": 1,  # primal reductions only
+        "preprocessing.reformulations": 0,
+        "preprocessing.symmetry": 0,
+        "mip.strategy.miqcpstrat": 1,  # with quadratic rows, its other strategy can cut off the optimum
+    }
+    ceilings: ClassVar[Mapping[str, Ceiling]] = {
+        "optimalitytarget": Ceiling(1, "admits nonconvex objectives, for which CPLEX proves wrong optima")
+    }
     _aborter: Any
     _waiting: Sequence[Row] = ()  # seeds go in as cuts, so that CPLEX may drop those that stop binding
 
@@ -40,7 +61,7 @@ class CplexAdapter(Adapter):
 
     @classmethod
     def open(cls, model: Any, settings: Settings) -> "CplexAdapter":
-        opt = pyo.SolverFactory("cplex_persistent")
+        opt = CPLEXPersistent()
         opt.set_instance(model)
         adapter = cls(opt)
         _direct_output(adapter.native, sys.stdout if settings.tee else None)
@@ -48,15 +69,12 @@ class CplexAdapter(Adapter):
         ours |= dict.fromkeys(
             ("mip.tolerances.mipgap", "mip.tolerances.absmipgap", "mip.tolerances.integrality"), 0
         )
-        for name, value in (ours | dict(settings.options)).items():
-            if name.endswith(("uppercutoff", "lowercutoff", "objdifference")):
+        for name in settings.options:
+            if str(name).endswith(("uppercutoff", "lowercutoff", "objdifference")):
                 raise InputError(
                     f"the CPLEX option {name} discards valid networks, so nothing could be proven"
                 )
-            try:
-                reduce(getattr, name.replace("_", ".").split("."), adapter.native.parameters).set(value)
-            except (CplexError, AttributeError, TypeError) as error:
-                raise InputError(f"CPLEX refuses the option {name}={value!r}: {error}") from None
+        adapter.configure(ours | dict(settings.options))
         adapter._aborter = adapter.native.use_aborter(cplex.Aborter())
         return adapter
 
@@ -64,13 +82,7 @@ class CplexAdapter(Adapter):
         self.loop = loop
         self._indices = np.array([self.opt._pyomo_var_to_ndx_map[variable] for variable in variables])
         self.keep_loaded(variables)
-        # With quadratic rows, its other strategy can cut off the optimum.
-        self.native.parameters.mip.strategy.miqcpstrat.set(1)
-        # Presolve cannot see the lazy rows, so it must keep every feasible point, and our variables.
-        presolve = self.native.parameters.preprocessing
-        presolve.reduce.set(presolve.reduce.values.primal)
-        presolve.reformulations.set(presolve.reformulations.values.none)
-        presolve.symmetry.set(0)
+        self.secure()
         self.native.set_callback(
             self, Context.id.candidate | Context.id.relaxation | Context.id.global_progress
         )
@@ -105,15 +117,27 @@ class CplexAdapter(Adapter):
             if not self.loop.rejections(values, record=False):
                 self.loop.observer.found(values, solution.get_objective_value())
         bound = solution.MIP.get_best_objective()
-        aborted = status in (solution.status.MIP_abort_feasible, solution.status.MIP_abort_infeasible)
         finished = status in (solution.status.MIP_optimal, solution.status.optimal_tolerance)
         bound = bound if abs(bound) < _INFINITY else -math.inf
-        return Outcome(bound, explored, finished=finished, aborted=aborted)
+        return Outcome(bound, explored, finished=finished)
 
     def refresh(self) -> None:
         # Any change to the problem makes CPLEX drop its last tree and incumbent.
         rows = self.native.linear_constraints
         rows.delete(rows.add(rhs=[0.0])[0])
+
+    def option(self, name: str) -> Any:
+        return self._parameter(name).get()
+
+    def set_option(self, name: str, value: Any) -> None:
+        self._parameter(name).set(value)
+
+    def integral(self, variables: Sequence[Any]) -> list[bool]:
+        natives = self.native.variables
+        if not natives.get_num_binary() + natives.get_num_integer():  # an LP has no types to ask for
+            return [False] * len(variables)
+        types = natives.get_types()
+        return [types[self.opt._pyomo_var_to_ndx_map[variable]] in "BI" for variable in variables]
 
     def explained(self, error: Exception) -> Exception:
         if not isinstance(error, CplexSolverError):
@@ -143,6 +167,9 @@ class CplexAdapter(Adapter):
                 loop.report_bound(bound, context.get_long_info(Context.info.node_count))
         if not judged:
             context.reject_candidate()
+
+    def _parameter(self, name: str) -> Any:
+        return reduce(getattr, name.replace("_", ".").split("."), self.native.parameters)
 
     def _judge(self, context: Any) -> None:
         if not context.is_candidate_point():

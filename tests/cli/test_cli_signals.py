@@ -59,7 +59,7 @@ def test_a_signal_returns_the_best_network(hard, solver, tmp_path, number):
 
 
 def test_a_kill_leaves_a_network(hard, tmp_path):
-    status, *_ = solve_until_saved(hard, "gurobi", tmp_path / "best.json", signal.SIGKILL)
+    status, *_ = solve_until_saved(hard, "scip", tmp_path / "best.json", signal.SIGKILL)
     assert status == -signal.SIGKILL
     assert verified(hard, tmp_path / "best.json").status == "feasible"
 

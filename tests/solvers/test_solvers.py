@@ -5,6 +5,7 @@ import sys
 
 import pyomo.environ as pyo
 import pytest
+from driving import FOLLOWING, chosen, driven
 from oracles import (
     assert_network,
     assert_solved,
@@ -14,12 +15,11 @@ from oracles import (
     plane_instance,
     tiny_instance,
 )
+from stops import NODE_LIMIT
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.solvers import adapter_named
 from dtecp_pyomo.solvers.loop import CutLoop, Observer
-
-NODE_LIMIT = {"scip": {"limits/nodes": 1}, "gurobi": {"NodeLimit": 1}, "cplex": {"mip.limits.nodes": 1}}
 
 
 class Broken:
@@ -32,16 +32,6 @@ class Broken:
         self.failures -= 1
         if self.failures >= 0:
             raise ZeroDivisionError("in the callback")
-
-
-def driven(solver, model, **choices):
-    opt = pyo.SolverFactory(f"{solver}_persistent")
-    opt.set_instance(model)
-    return opt, dtecp.attach(opt, model, **choices)
-
-
-def chosen(model):
-    return [edge for edge in model.EDGES if model.x[edge].value > 0.5]
 
 
 @pytest.mark.parametrize("formulation", ["full", "basic"])
@@ -68,23 +58,22 @@ def test_threads_and_seed(solver):
 
 def test_native_options_are_passed_on_and_checked(solver):
     instance = plane_instance(35, 0, conflicts=900, among=250)
-    result = dtecp.solve(instance, solver, formulation="basic", solver_options=NODE_LIMIT[solver])
+    result = dtecp.solve(instance, solver, formulation="basic", solver_options={NODE_LIMIT[solver]: 1})
     assert result.status in ("feasible", "unknown")
     assert result.stats.stopped_by == "solver"
     with pytest.raises(dtecp.InputError, match="no_such_option"):
         dtecp.solve(dtecp.example(), solver, solver_options={"no_such_option": 1})
 
 
-@pytest.mark.parametrize(("name", "limit"), [("gurobi", "2,000"), ("cplex", "1,000")])
+@pytest.mark.parametrize(("name", "limit"), [("gurobi", "2,000.* 200 .*quadratic"), ("cplex", "1,000")])
 def test_a_size_limited_licence_is_explained(name, limit):
-    pytest.importorskip({"gurobi": "gurobipy"}.get(name, name))
     if adapter_named(name).has_full_licence():
         pytest.skip("this licence has no size limit")
     instance, message = plane_instance(70, 0), rf"2,415 variables.*{limit}.*--solver scip"
     with pytest.raises(dtecp.LicenceError, match=message):
         dtecp.solve(instance, name, formulation="basic")
     with pytest.raises(dtecp.LicenceError, match=message):
-        driven(name, dtecp.build_model(instance))[0].solve()
+        driven(f"{name}_persistent", dtecp.build_model(instance))[0].solve()
     assert dtecp.solve(instance).solver != name
 
 
@@ -96,10 +85,10 @@ def test_a_solver_is_imported_only_when_used():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
 
 
-def test_attach_agrees_with_enumeration(solver):
+def test_attach_agrees_with_enumeration(interface):
     for instance in map(tiny_instance, range(40)):
         model, optimum = dtecp.build_model(instance), enumerated_optimum(instance)
-        answer = driven(solver, model)[0].solve(load_solutions=optimum is not None)
+        answer = driven(interface, model)[0].solve(load_solutions=optimum is not None)
         if optimum is None:
             assert "infeasible" in str(answer.solver.termination_condition)
         else:
@@ -107,10 +96,10 @@ def test_attach_agrees_with_enumeration(solver):
             assert dtecp.check(instance, chosen(model))
 
 
-def test_attach_survives_changes_and_more_solves(solver):
+def test_attach_survives_changes_and_more_solves(interface):
     instance = plane_instance(13, 1, conflicts=20)
     model, independent = dtecp.build_model(instance), flow_model(instance)
-    opt, handle = driven(solver, model)
+    opt, handle = driven(interface, model)
     opt.solve()
     assert pyo.value(model.total_cost) == pytest.approx(optimum_of(independent))
     assert sum(handle.counts.values()) == len(handle.cuts) > 0
@@ -127,7 +116,7 @@ def test_attach_survives_changes_and_more_solves(solver):
     used = chosen(model)[0]
     model.cost[used] += 900
     independent.total_cost.expr += 900 * independent.x[used]
-    if solver != "scip":  # which follows changes by itself
+    if interface not in FOLLOWING:  # those notice changes by themselves
         opt.set_objective(model.total_cost)
     for _ in range(2):
         opt.solve()
@@ -135,12 +124,12 @@ def test_attach_survives_changes_and_more_solves(solver):
         opt.set_instance(model)
 
 
-def test_attach_uses_no_conflict_that_the_solver_has_dropped(solver):
+def test_attach_uses_no_conflict_that_the_solver_has_dropped(interface):
     instance = dtecp.example()
     model = dtecp.build_model(instance)
-    opt, handle = driven(solver, model, lazy=["clique"])
+    opt, handle = driven(interface, model, lazy=["clique"])
     for constraint in model.disjunction.values():
-        constraint.deactivate() if solver == "scip" else opt.remove_constraint(constraint)
+        constraint.deactivate() if interface in FOLLOWING else opt.remove_constraint(constraint)
     opt.solve()
     assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance.without_conflicts()).cost)
     assert handle.counts["clique"] == 0
@@ -157,10 +146,10 @@ def test_attach_discards_what_a_solve_without_it_found(solver):
     assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance).cost)
 
 
-def test_attach_raises_a_failed_callback_and_recovers(solver):
+def test_attach_raises_a_failed_callback_and_recovers(interface):
     instance = dtecp.example()
     model = dtecp.build_model(instance)
-    opt, _ = driven(solver, model, separators=[Broken(1)])
+    opt, _ = driven(interface, model, separators=[Broken(1)])
     with pytest.raises(ZeroDivisionError):
         opt.solve()
     opt.solve()
@@ -168,9 +157,10 @@ def test_attach_raises_a_failed_callback_and_recovers(solver):
     assert pyo.value(model.total_cost) == pytest.approx(dtecp.solve(instance).cost)
 
 
-def test_attach_keeps_a_gurobi_callback_of_the_user():
+@pytest.mark.parametrize("interface", ["gurobi_persistent", "gurobi_persistent_v2"])
+def test_attach_keeps_a_callback_of_the_user(interface):
     model, calls = dtecp.build_model(dtecp.example()), []
-    opt, _ = driven("gurobi", model)
+    opt, _ = driven(interface, model)
     opt.set_callback(lambda model, opt, where: calls.append(where))
     opt.solve()
     assert calls
@@ -224,7 +214,7 @@ def test_no_bound_is_taken_after_a_failed_callback():
     assert bounds == [1]
 
 
-def test_a_native_cutoff_does_not_make_the_input_infeasible():
+def test_a_gurobi_cutoff_does_not_make_the_input_infeasible():
     for formulation in ("full", "basic"):
         result = dtecp.solve(dtecp.example(), "gurobi", formulation=formulation, solver_options={"Cutoff": 1})
         assert result.status in ("feasible", "unknown")

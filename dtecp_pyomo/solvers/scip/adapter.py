@@ -1,26 +1,18 @@
 """The adapter for `scip_persistent`, through a constraint handler in the native model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from pyscipopt import SCIP_HEURTIMING
 
 from ...arrays import Floats
-from ...errors import InputError
 from ..base import Adapter, Outcome, Settings
 from ..loop import CutLoop, Row
 from .plugins import Handler, Proposer, Watcher
 from .translation import LinearScipPersistent, set_objective
 from .tuning import tune
-
-# These reason about the whole model, and cannot see the lazy rows.
-_REQUIRED = {
-    "misc/usesymmetry": 0,
-    "constraints/components/maxprerounds": 0,
-    "constraints/components/propfreq": -1,
-}
 
 _DEFAULTS = {
     "misc/catchctrlc": False,
@@ -32,13 +24,18 @@ _DEFAULTS = {
 
 class ScipAdapter(Adapter):
     name, title = "scip", "SCIP"
+    follows_model = True
+    # These reason about the whole model, and cannot see the lazy rows.
+    required: ClassVar[Mapping[str, Any]] = {
+        "misc/usesymmetry": 0,
+        "constraints/components/maxprerounds": 0,
+        "constraints/components/propfreq": -1,
+    }
     _installed_in: Any = None
 
     def __init__(self, opt: Any) -> None:
         super().__init__(opt)
         opt._set_objective = partial(set_objective, opt)
-        if not hasattr(opt, "add_constraint"):  # as on the other two solvers
-            opt.add_constraint = lambda constraint: opt.add_constraints([constraint])
 
     @classmethod
     def has_full_licence(cls) -> bool:
@@ -55,11 +52,7 @@ class ScipAdapter(Adapter):
             "lp/threads": min(settings.threads, 64),
             "randomization/randomseedshift": settings.seed,
         }
-        for name, value in (ours | dict(settings.options)).items():
-            try:
-                native.setParam(name, value)
-            except Exception as error:  # PySCIPOpt raises bare exceptions
-                raise InputError(f"SCIP refuses the option {name}={value!r}: {error}") from None
+        adapter.configure(ours | dict(settings.options))
         return adapter
 
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
@@ -67,7 +60,7 @@ class ScipAdapter(Adapter):
         natives = self.opt._pyomo_var_to_solver_var_map
         # Pyomo leaves out a variable that no row uses, but a cut may need it.
         self.variables = [natives[v] if v in natives else self.opt._add_var(v) for v in variables]
-        native.setParams(_REQUIRED)
+        self.secure()
         if self._installed_in is not native:
             self._installed_in, self.handler = native, Handler()
             native.includeConshdlr(
@@ -112,6 +105,16 @@ class ScipAdapter(Adapter):
         self.native.freeTransform()
         self.opt.update()
         set_objective(self.opt, self.opt._objective)  # its coefficients are numbers now, and may be stale
+
+    def option(self, name: str) -> Any:
+        return self.native.getParam(name)
+
+    def set_option(self, name: str, value: Any) -> None:
+        self.native.setParam(name, value)
+
+    def integral(self, variables: Sequence[Any]) -> list[bool]:
+        natives = self.opt._pyomo_var_to_solver_var_map
+        return [natives[variable].vtype() != "CONTINUOUS" for variable in variables]
 
     def interrupt(self) -> None:
         self.handler.interrupt()
