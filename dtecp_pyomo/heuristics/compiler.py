@@ -14,7 +14,7 @@ def _search_a_triangle() -> None:
     search = LocalSearch(triangle, edges, np.zeros(3), seed=0)
     search.restart(edges)
     search.run(1, heat=1.0)
-    TabuSearch(triangle, edges, np.zeros(3), seed=0).run(1)
+    TabuSearch(triangle, edges, seed=0).run(1)
 
 
 _MODULES = ("network", "ears", "chains", "annealing", "tabu")

@@ -1,181 +1,237 @@
-"""When the primal heuristics run, on which edges, and for how long.
+"""When the primal heuristics run, and for how long.
 
-Effort is counted in steps and not in seconds, so that a solve gives the same network each time.
+Effort is counted in steps per site and not in seconds, so that a seeded solve gives the same network each
+time. Heat is relative to how far apart a site's cheapest few edges are in cost.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Ints, locate
-from ..bounding.elimination import most_promising
-from ..bounding.pricing import Prices
 from ..bounding.root import Root
-from ..search.candidates import best_per_node, skeleton
+from ..search.candidates import skeleton
 from ..search.state import State
 from ..separation import Point
 from .compiler import KERNEL
 from .construction import greedy_network
+from .guidance import Guide
+from .merging import best_known, offer_merged
+from .repair import repaired_network
 
 if TYPE_CHECKING:
-    from .local_search import LocalSearch, TabuSearch
+    from .improvement import Improver
+    from .local_search import TabuSearch
 
-_SMALL = 200  # edges; the solver is done with fewer before the compiled search has loaded
-_SLICE = 2_000_000  # steps between looks at the clock
-_CANDIDATES = 6  # per node, not counting those that conflicts are likely to block
-_COLD, _HOT = (0.06, 0.2), (0.2, 1.0, 3.0, 1.0)  # starting temperatures, taken in turn
+
+@dataclass(frozen=True)
+class Sizes:
+    least_edges: int = 200  # with fewer, the solver is done before the compiled search has loaded
+    long_tree: int = 500  # nodes, after which it is worth loading all the same
+    swept_sites: int = 150  # from here on, regions of the best network are searched too
+    large_sites: int = 400  # from here on, only regions are: moves in a whole network get slow
+    early_sites: int = 1000  # from here on, the root LP takes long enough to search before it
+    contested_share: float = 0.1  # of the nearby edges; with more in conflict, they will not do for a network
+    repair_edges: int = 20  # per site, where they do not
+    tabu_edges: int = 40  # per site, where those do not either
+
+
+@dataclass(frozen=True)
+class Rounds:
+    """A round starts afresh from the LP's point, and merges what it finds into the best network."""
+
+    noise: float = 0.5  # on the point's values, so that each round starts elsewhere
+    from_best_every: int = 5  # rounds; such a one digs deeper in place of wider
+    cold: tuple[float, ...] = (0.06, 0.2)  # heats, taken in turn
+    hot: tuple[float, ...] = (0.4, 1.0, 0.4, 3.0, 1.0)  # getting around conflicts takes more
+    far_gap: float = 0.01  # beyond this gap to the bound, conflicts are what matters
+    quick_sweep: float = 200  # effort that takes a greedy network most of the way
+    full_sweep: float = 1000  # many such sweeps beat a few longer ones
+    sweep_overlap: float = 2.5  # about so many regions of a sweep hold each site
+    tabu_steps: int = 2_000_000  # between looks at the clock
+
+
+@dataclass(frozen=True)
+class BeforeTree:
+    most_rounds: int = 20
+    first_effort: float = 1500
+    effort_growth: float = 1.15  # easy instances leave after a round or two, and the others need more
+    # The tree may start once so few edges per site would survive elimination. We settle for more each round.
+    core_edges: float = 2.2
+    core_growth: float = 1.11
+    # The search has stalled after so many rounds and steps in a row that each closed less of the gap.
+    least_progress: float = 0.03
+    idle_rounds: int = 2
+    idle_steps: int = 4_000_000
+    time_share: float = 0.4  # of what is left; the rest is for the exact methods
+    tabu_boost: float = 6  # a tree without a network can eliminate nothing, so seek one for longer
+    compiler_share: float = 1 / 3  # of the time limit, which a seeded solve may wait
+
+
+@dataclass(frozen=True)
+class InTree:
+    pause_share: float = 0.2  # of the nodes so far, between two searches
+    shortest_pause: int = 20
+    longest_pause: int = 300
+    effort_near: float = 400  # for each node of the pause
+    effort_far: float = 1500
+    fading: float = 0.5  # k searches in vain divide the effort by 1 + k / 2
+    most_fading: float = 10
+
+
+SIZES, ROUNDS, BEFORE_TREE, IN_TREE = Sizes(), Rounds(), BeforeTree(), InTree()
 
 
 class Heuristics:
     def __init__(self, state: State, nearby: Ints, seed: int) -> None:
         self._state, self._instance = state, state.problem.instance
-        self._candidates, self._potentials = nearby, np.zeros(self._instance.node_count)
-        self._random = np.random.default_rng(seed)
-        self._search: LocalSearch | None = None
-        self._seeker: TabuSearch | None = None
-        self._reduced = np.empty(0)  # the smallest reduced costs, ascending
-        self._next_node = self._runs = self._misses = 0
-        self._worthwhile = self._instance.edge_count >= _SMALL
-        self._patience = state.seconds + state.seconds_left / 3
+        self._guide, self._random = Guide(state.problem, nearby), np.random.default_rng(seed)
+        self._improver: Improver | None = None
+        self._tabu: TabuSearch | None = None
+        self._next_node = self._rounds = self._misses = 0
+        self._worth_compiling = self._instance.edge_count >= SIZES.least_edges
+        self._is_large = self._instance.node_count >= SIZES.large_sites
+        self._last_wait = state.seconds + BEFORE_TREE.compiler_share * state.seconds_left
 
     def first_network(self) -> None:
-        """Try the cheapest links and, if conflicts get in the way, those that have the fewest."""
-        instance, costs = self._instance, self._state.problem.costs
-        self._offer_greedy(self._order(None))
-        if self._best() is None and len(instance.conflicts):
-            merits = instance.conflicts.counts(instance.edge_count) * (np.ptp(costs) + 1) + costs
-            quiet = skeleton(instance, merits)
-            self._offer_greedy(quiet[np.argsort(merits[quiet], kind="stable")])
-        if self._worthwhile:
+        """Construct one from the cheapest links. On a large input, improve it at once."""
+        if self._worth_compiling:
             KERNEL.request()
+        self._construct()
+        if self._instance.node_count >= SIZES.early_sites and (improver := self._compiled_search()):
+            improver.sweep_best(ROUNDS.quick_sweep)
+            improver.sweep_best(ROUNDS.full_sweep)
 
     def starting_network(self, root: Root) -> None:
-        """Search around the root's point, and for longer while many edges would survive elimination."""
-        state = self._state
+        """Search around the root's point, until few edges would survive elimination or the search stalls."""
+        state, plan = self._state, BEFORE_TREE
         if root.prices is None or root.point is None or state.proven:
             return
         state.enter("local search")
-        self._follow(root.prices, root.point)
-        deadline = state.seconds + 0.7 * state.seconds_left
-        for run in range(20 if self._worthwhile else 1):
-            self._improve(root.point, 1500 * 1.15**run)
-            small = int(2.2 * 1.11**run * self._instance.node_count)
-            best = self._best()
-            gap = math.inf if best is None else state.problem.costs[best].sum() - root.prices.bound
-            if state.proven or state.should_stop() or state.seconds > deadline:
+        self._guide, self._improver = Guide.from_root(state.problem, root.prices, root.point), None
+        deadline = state.seconds + plan.time_share * state.seconds_left
+        gap, idle = self._best_cost() - root.prices.bound, []
+        for done in range(plan.most_rounds if self._worth_compiling else 1):
+            effort = plan.first_effort * plan.effort_growth**done
+            self._round(root.point, effort, plan.tabu_boost)
+            before, gap = gap, self._best_cost() - root.prices.bound
+            idle.append(effort * self._instance.node_count)
+            if gap <= (1 - plan.least_progress) * before:  # or there is no network yet
+                idle.clear()
+            stalled = len(idle) >= plan.idle_rounds and sum(idle) >= plan.idle_steps
+            if stalled or state.proven or state.should_stop() or state.seconds > deadline:
                 return
-            if np.searchsorted(self._reduced, gap - state.problem.step) < min(small, len(self._reduced)):
+            if self._few_edges_survive(gap, plan.core_edges * plan.core_growth**done):
                 return
 
     def assist(self, point: Point, nodes: int) -> None:
         """Called at each node of a tree. Searches from its point now and then, and less while in vain."""
         if nodes < self._next_node:
             return
-        pause, before = min(max(20, nodes // 5), 300), self._state.upper
-        self._worthwhile |= nodes > 500
+        plan, before = IN_TREE, self._state.upper
+        pause = min(max(plan.shortest_pause, int(plan.pause_share * nodes)), plan.longest_pause)
+        self._worth_compiling |= nodes > SIZES.long_tree
         if self._next_node:
-            self._improve(point, pause * (1500 if self._far() else 400) / min(1 + self._misses / 2, 10))
+            effort = pause * (plan.effort_far if self._is_far() else plan.effort_near)
+            self._round(point, effort / min(1 + plan.fading * self._misses, plan.most_fading))
             self._misses = 0 if self._state.upper < before else self._misses + 1
         self._next_node = nodes + pause
 
-    def _follow(self, prices: Prices, point: Point) -> None:
-        """Search among each node's best edges by reduced cost, and more where conflicts are dense."""
-        instance, conflicts = self._instance, self._instance.conflicts
-        load = np.zeros(len(conflicts.edges))  # how much of the point is in conflict with each contested edge
-        for edge, value in zip(point.support.edges.tolist(), point.weights.tolist(), strict=True):
-            load[conflicts.edges.searchsorted(conflicts.rivals(edge))] += value
-        edges = most_promising(instance, prices, 30 * instance.node_count)[0]
-        self._reduced = np.sort(prices.of(edges))
-        edges = np.union1d(edges, conflicts.edges[(load > 1) & instance.usable[conflicts.edges]])
-        places, contested = locate(conflicts.edges, edges)
-        unblocked = np.ones(len(edges))  # roughly, the chance that a network leaves the edge free
-        unblocked[contested] = np.exp(-0.7 * load[places[contested]]).clip(0.1)
-        ends = instance.tails[edges], instance.heads[edges]
-        best = edges[best_per_node(*ends, prices.of(edges), instance.node_count, _CANDIDATES, unblocked)]
-        self._candidates = np.unique(np.concatenate([best, point.support.edges, instance.built]))
-        self._potentials = prices.node_duals
+    def _construct(self) -> None:
+        """Try the nearby links, then more of them, and at last those with the fewest conflicts."""
+        instance, problem, conflicts = self._instance, self._state.problem, self._instance.conflicts
+        if locate(conflicts.edges, self._guide.candidates)[1].mean() < SIZES.contested_share:
+            self._offer(self._repaired(self._guide.by_cost()))
+        if best_known(self._state) is None and len(conflicts):
+            self._guide = Guide(problem, skeleton(instance, problem.costs, SIZES.repair_edges))
+            self._offer(self._repaired(self._guide.by_cost()))
+        if best_known(self._state) is None:
+            merits = conflicts.counts(instance.edge_count) * (np.ptp(problem.costs) + 1) + problem.costs
+            quiet = skeleton(instance, merits)
+            self._offer(greedy_network(instance, quiet[np.argsort(merits[quiet], kind="stable")]))
 
-    def _improve(self, point: Point, effort: float) -> None:
-        """Search for about `effort` steps per node, from the rounded point or the best network."""
-        if not self._worthwhile or not self._compiled():
-            self._offer_greedy(self._order(point))
+    def _round(self, point: Point, effort: float, tabu_boost: float = 1) -> None:
+        self._rounds += 1
+        noise = self._random.uniform(0, ROUNDS.noise * (self._rounds > 1), len(point.weights))
+        order, improver = self._guide.by_value(point, noise), self._compiled_search()
+        if improver is None:
+            self._offer(self._repaired(order))
             return
-        steps, self._runs = effort * self._instance.node_count, self._runs + 1
-        if self._best() is None and self._runs > 1 and len(self._instance.conflicts):
-            self._seek((1 if self._next_node else 6) * steps)
-        start = self._best() if self._runs % 5 == 0 else None
-        if start is None:
-            start = greedy_network(self._instance, self._order(point), keep_conflicts=False)
-        if start is None:
-            return
-        if self._search is None or not locate(self._search.edges, start)[1].all():
-            self._search = self._local_search(np.union1d(self._candidates, start))
-        self._search.restart(start)
-        heats = _HOT if self._far() else _COLD
-        self._run(self._search, steps, heats[(self._runs - 1) % len(heats)])
+        if best_known(self._state) is None and self._rounds > 1 and len(self._instance.conflicts):
+            self._seek(tabu_boost * effort)
+        if self._is_large and best_known(self._state) is not None:
+            if (start := self._repaired(order)) is not None:
+                improver.sweep(start, ROUNDS.quick_sweep)
+            self._sweep_best(improver, effort)
+        elif self._instance.node_count >= SIZES.swept_sites and self._is_far():
+            self._anneal(improver, order, effort / 2)
+            self._sweep_best(improver, effort / 2)
+        else:
+            self._anneal(improver, order, effort)
 
-    def _run(self, search: LocalSearch, steps: float, hottest: float) -> None:
-        state, slices = self._state, max(8, int(steps / _SLICE))
-        for heat in np.geomspace(hottest, hottest / 5, slices).tolist():
-            if state.proven or state.should_stop():
-                return
-            with state.native():
-                network = search.run(int(steps / slices), heat)
-            if network is not None:
-                state.offer(network)
+    def _anneal(self, improver: Improver, order: Ints, effort: float) -> None:
+        start = best_known(self._state) if self._rounds % ROUNDS.from_best_every == 0 else None
+        if start is None:
+            start = greedy_network(self._instance, order, keep_conflicts=False)
+        if start is not None:
+            heats = ROUNDS.hot if self._is_far() else ROUNDS.cold
+            improver.anneal(start, effort, heats[(self._rounds - 1) % len(heats)])
 
-    def _seek(self, steps: float) -> None:
+    def _sweep_best(self, improver: Improver, effort: float) -> None:
+        for _ in range(math.ceil(effort / (ROUNDS.full_sweep * ROUNDS.sweep_overlap))):
+            improver.sweep_best(ROUNDS.full_sweep)
+
+    def _seek(self, effort: float) -> None:
         from .local_search import TabuSearch
 
-        state, slices = self._state, max(8, int(steps / _SLICE))
-        if self._seeker is None:
-            edges = skeleton(self._instance, state.problem.costs, 40)
-            self._seeker = TabuSearch(
-                state.problem, edges, self._potentials, int(self._random.integers(2**31))
-            )
-        for _ in range(slices):
-            if state.proven or state.should_stop() or self._best() is not None:
-                return
+        state, steps = self._state, effort * self._instance.node_count
+        if self._tabu is None:
+            edges = skeleton(self._instance, state.problem.costs, SIZES.tabu_edges)
+            self._tabu = TabuSearch(state.problem, edges, self._seed())
+        while steps > 0 and best_known(state) is None and not (state.proven or state.should_stop()):
             with state.native():
-                network = self._seeker.run(int(steps / slices))
-            if network is not None:
-                state.offer(network)
+                network = self._tabu.run(min(steps, ROUNDS.tabu_steps))
+            self._offer(network)
+            steps -= ROUNDS.tabu_steps
 
-    def _local_search(self, edges: Ints) -> LocalSearch:
-        from .local_search import LocalSearch  # Numba takes a while to import
-
-        return LocalSearch(self._state.problem, edges, self._potentials, int(self._random.integers(2**31)))
-
-    def _best(self) -> Ints | None:
-        return self._state.incumbent.edges if self._state.incumbent else self._state.hint
-
-    def _far(self) -> bool:
-        """Far from the bound, conflicts are what matters. Getting around them takes heat and time."""
+    def _compiled_search(self) -> Improver | None:
+        """None while it is being compiled. Only a solve that must repeat waits for that."""
         state = self._state
-        return self._runs > 1 and state.upper - state.bound > 0.02 * abs(state.bound)
-
-    def _compiled(self) -> bool:
-        """Wait for the compiler, but not for more than a part of the time limit."""
-        state, phase = self._state, self._state.phase
-        if not KERNEL.ready() and state.repeatable:
-            state.phase = "compiling, once"
-            KERNEL.wait(give_up=lambda: state.seconds >= self._patience or state.should_stop())
+        if not self._worth_compiling:
+            return None
+        if state.repeatable and not KERNEL.ready():
+            phase, state.phase = state.phase, "compiling, once"
+            KERNEL.wait(give_up=lambda: state.seconds >= self._last_wait or state.should_stop())
             state.phase = phase
-        return KERNEL.ready()
+        if self._improver is None and KERNEL.ready():
+            from .improvement import Improver
 
-    def _offer_greedy(self, preferred: Ints) -> None:
-        if (network := greedy_network(self._instance, preferred)) is not None:
-            self._state.offer(network)
+            self._improver = Improver(state, self._guide, self._random)
+        return self._improver
 
-    def _order(self, point: Point | None) -> Ints:
-        """The point's edges by falling value, a little shuffled, and then the candidates by cost."""
-        edges, costs = self._candidates, self._state.problem.costs
-        by_cost = edges[np.argsort(costs[edges], kind="stable")]
-        if point is None:
-            return by_cost
-        support = point.support.edges
-        noise = self._random.uniform(0, 0.5 * (self._runs > 1), len(support))
-        return np.append(support[np.lexsort((costs[support], noise - point.weights.round(3)))], by_cost)
+    def _few_edges_survive(self, gap: float, per_site: float) -> bool:
+        reduced = self._guide.least_reduced
+        survivors = np.searchsorted(reduced, gap - self._state.problem.step)
+        return bool(survivors < min(per_site * self._instance.node_count, len(reduced)))
+
+    def _is_far(self) -> bool:
+        state = self._state
+        return self._rounds > 1 and self._best_cost() - state.bound > ROUNDS.far_gap * abs(state.bound)
+
+    def _best_cost(self) -> float:
+        best = best_known(self._state)
+        return math.inf if best is None else float(self._state.problem.costs[best].sum())
+
+    def _repaired(self, order: Ints) -> Ints | None:
+        return repaired_network(self._instance, order, self._seed(), self._state.should_stop)
+
+    def _offer(self, network: Ints | None) -> None:
+        if network is not None:
+            offer_merged(self._state, network)
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**31))

@@ -38,5 +38,5 @@ def test_tabu_search_finds_a_network_hidden_among_dense_conflicts():
     pairs = [pair for _ in range(9000) if not ring.issuperset(pair := rng.sample(range(435), 2))]
     instance = instance.with_rules(pairs, built=[min(ring)])
     assert greedy_network(instance, np.argsort(instance.costs)) is None
-    search = TabuSearch(Problem(instance), np.arange(435), np.zeros(30), seed=0)
+    search = TabuSearch(Problem(instance), np.arange(435), seed=0)
     assert dtecp.check(instance, search.run(10**8).tolist())

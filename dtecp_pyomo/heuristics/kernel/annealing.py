@@ -13,70 +13,79 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Floats, Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
 from ..compiler import KERNEL
 from .chains import Search, descend, record, wake
 from .ears import trace
-from .network import EPSILON, Graph, across, objective, toggle
+from .network import EPSILON, Graph, across, adopt, fill_clash_table, objective, toggle
 
 
 class KickTuning(NamedTuple):
     most_edges: int = 3  # forced by one kick; more are rarely repaired at a profit
     draws_per_edge: int = 4  # some draws hit an edge that is chosen already
-    most_hops: int = 2  # between forced edges: near enough for one chain to join them
+    most_hops: int = 1  # between forced edges: near enough for one chain to join them
     many_rivals: int = 3  # an edge that displaces so many is seldom worth it
     bold_share: float = 0.2  # so only this share of such draws is taken
     overhead: int = 10  # steps that a kick costs, whatever follows
-    # The penalty drifts to where about half of the networks have a fault.
-    penalty_rise: float = 1.003
-    penalty_fall: float = 0.997
-    highest_penalty: float = 100.0  # times the heat; beyond that the search would freeze
+    # The penalty rises after each kick that leaves a fault, and else falls. If it rises slowly, some fault
+    # lingers somewhere all the time, and no network counts.
+    penalty_rise: float = 1.02
+    penalty_fall: float = 0.99
+    lowest_penalty: float = 3.0  # times the heat; with less, kicks would leave faults all over
+    highest_penalty: float = 100.0  # times the heat; with more, the search would freeze
     steps_per_log: int = 100_000  # a long descent clears the log this often, so that it never fills
 
 
-TUNING = KickTuning()
+class Run(NamedTuple):
+    start: Ints  # 1 for each edge of the network to start from; empty to go on
+    steps: int
+    first_heat: float
+    last_heat: float
+    appeal: Floats  # for each edge, the chance that a kick takes it when it is drawn
+    seed: int
+    tuning: KickTuning
 
 
 @entry_point(KERNEL, allocates=False)
-def anneal(parts: Search, start: Ints, steps: int, heat: float, seed: int) -> None:
-    """Go on for so many steps, from the network `start` unless that is empty."""
-    np.random.seed(seed)
-    search = by_reference(parts)
-    tally = search.net.tally
-    last_step = tally.steps + steps
-    if len(start):
-        _load(search, start)
+def anneal(parts: Search, orders: Run) -> None:
+    """Descend to a local optimum, and then kick while cooling, until the steps are spent."""
+    search, run = by_reference(parts), by_reference(orders)
+    np.random.seed(run.seed)
+    tally, tuning = search.net.tally, run.tuning
+    last_step = tally.steps + run.steps
+    if len(run.start):
+        _restart(search, run.start)
     while search.lengths.queue and tally.steps < last_step:
         search.lengths.log = 0
-        descend(search, min(last_step, tally.steps + TUNING.steps_per_log))
+        descend(search, min(last_step, tally.steps + tuning.steps_per_log))
     while tally.steps < last_step:
-        _try_kick(search, heat, last_step + steps)  # a kick that has begun may finish
-        if tally.faults:
-            tally.penalty = min(tally.penalty * TUNING.penalty_rise, TUNING.highest_penalty * heat)
-        else:
-            tally.penalty = max(tally.penalty * TUNING.penalty_fall, heat)
+        heat = run.last_heat * (run.first_heat / run.last_heat) ** ((last_step - tally.steps) / run.steps)
+        _try_kick(search, run, heat, last_step + run.steps)  # a kick that has begun may finish
+        penalty = tally.penalty * (tuning.penalty_rise if tally.faults else tuning.penalty_fall)
+        tally.penalty = min(max(penalty, tuning.lowest_penalty * heat), tuning.highest_penalty * heat)
     trace(search.net, search.ears)
 
 
 @inlined
-def _load(search: Search, network: Ints) -> None:
+def _restart(search: Search, network: Ints) -> None:
     net = search.net
-    for edge in range(len(net.chosen)):
-        if net.chosen[edge]:
-            toggle(net, edge)
-    for edge in network:
-        toggle(net, edge)
-        wake(search, edge)
+    adopt(net, network)
+    fill_clash_table(net.rules)
     trace(net, search.ears)
+    for index in range(search.ears.sizes.edges):
+        wake(search, search.ears.sequence[index])
 
 
 @inlined
-def _try_kick(search: Search, heat: float, last_step: int) -> None:
+def _try_kick(search: Search, run: Run, heat: float, last_step: int) -> None:
     net = search.net
-    threshold = objective(net) - heat * np.log(np.random.random() + 1e-300)
-    forced = _force_edges(search)
+    threshold = objective(net) - heat * np.log(1 - np.random.random())
+    forced = _force_edges(search, run)
+    net.tally.steps += run.tuning.overhead
+    if not forced:
+        return
     trace(net, search.ears)
     if net.tally.faults:
         _wake_conflicts(search)
@@ -88,25 +97,25 @@ def _try_kick(search: Search, heat: float, last_step: int) -> None:
     if objective(net) > threshold + EPSILON:
         for index in range(search.lengths.log - 1, -1, -1):
             toggle(net, search.log[index])
-    net.tally.steps += TUNING.overhead
 
 
 @inlined
-def _force_edges(search: Search) -> int:
+def _force_edges(search: Search, run: Run) -> int:
     """Add and lock a few edges along a random walk. They become the first entries of the log."""
-    net, graph = search.net, search.net.graph
-    node, wanted = np.random.randint(len(net.degree)), np.random.randint(1, TUNING.most_edges + 1)
+    net, graph, tuning = search.net, search.net.graph, run.tuning
+    node, wanted = np.random.randint(len(net.degree)), np.random.randint(1, tuning.most_edges + 1)
     search.lengths.log = 0
-    for _ in range(TUNING.draws_per_edge * wanted):
+    for _ in range(tuning.draws_per_edge * wanted):
         edge = _random_edge(graph, node)
         node = across(graph, edge, node)
         if search.lengths.log == wanted or net.chosen[edge]:
             continue
-        if net.blocked[edge] < TUNING.many_rivals or np.random.random() < TUNING.bold_share:
+        boldness = 1.0 if net.blocked[edge] < tuning.many_rivals else tuning.bold_share
+        if np.random.random() < boldness * run.appeal[edge]:
             toggle(net, edge)
             record(search, edge)
             net.locked[edge] = 1
-            for _ in range(np.random.randint(TUNING.most_hops + 1)):
+            for _ in range(np.random.randint(tuning.most_hops + 1)):
                 node = across(graph, _random_edge(graph, node), node)
     return search.lengths.log
 

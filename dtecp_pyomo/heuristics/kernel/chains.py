@@ -22,11 +22,11 @@ from .network import EPSILON, Network, across, keep_if_best, objective, toggle
 
 class ChainTuning(NamedTuple):
     longest: int = 6  # edges; longer chains find more per kick, but less per second
-    breadth: tuple[int, ...] = (7, 4)  # additions tried at each depth; the first matters most
+    first_breadth: int = 7  # choices for the first added edge, which matters most
+    later_breadth: int = 4
     overhead: int = 10  # steps that a start costs, whatever it finds
 
 
-TUNING = ChainTuning()
 START = np.dtype(
     [
         ("node", np.int64),
@@ -50,6 +50,7 @@ class Chain(NamedTuple):
     gains: Floats  # before its own edge
     closing: Ints  # for each node, an unchosen edge from it to the start, or _NONE
     start: Any  # a record of type START
+    tuning: ChainTuning
 
 
 class Search(NamedTuple):
@@ -101,7 +102,7 @@ def _improve_from(search: Search, node: int) -> None:
         _explore(search)
     for place in range(graph.starts[node], graph.starts[node + 1]):
         chain.closing[across(graph, graph.around[place], node)] = _NONE
-    net.tally.steps += TUNING.overhead
+    net.tally.steps += chain.tuning.overhead
 
 
 @inlined
@@ -146,7 +147,7 @@ def _explore(search: Search) -> None:
             for index in range(length):
                 move.holds[move.edges[index]] = 0
             break
-        if length + 1 < TUNING.longest:
+        if length + 1 < chain.tuning.longest:
             level = length
             _enter_level(chain, level, node, gain)
         else:
@@ -168,7 +169,8 @@ def _next_edge(net: Network, chain: Chain, level: int) -> int:
     place = graph.starts[node] + cursor
     if level & 1 == 0:
         return net.incident[place] if cursor < net.degree[node] else _NONE
-    if place == graph.starts[node + 1] or chain.tried[level] == TUNING.breadth[level // 2]:
+    breadth = chain.tuning.first_breadth if level == 1 else chain.tuning.later_breadth
+    if place == graph.starts[node + 1] or chain.tried[level] == breadth:
         return _NONE
     edge = graph.around[place]
     return edge if graph.levelled[edge] < chain.gains[level] else _NONE

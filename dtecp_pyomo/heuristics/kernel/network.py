@@ -31,7 +31,10 @@ TALLY = np.dtype(
 
 
 class Graph(NamedTuple):
-    """The candidate edges. Those at node v are `around[starts[v]:starts[v + 1]]`, by levelled cost."""
+    """The edges in play. Those at node v are `around[starts[v]:starts[v + 1]]`, by levelled cost.
+
+    In a region these are only some of the candidates. The others keep their numbers, and still block rivals.
+    """
 
     tails: Ints
     heads: Ints
@@ -84,13 +87,34 @@ def objective(net: Network) -> float:
 
 @compiled
 def toggle(net: Network, edge: int) -> None:
-    sign = 1 - 2 * net.chosen[edge]
-    net.chosen[edge] += sign
-    net.tally.cost += sign * net.graph.costs[edge]
+    sign = _book(net, edge)
     _update_end(net, edge, net.graph.tails[edge], sign)
     _update_end(net, edge, net.graph.heads[edge], sign)
-    _update_conflicts(net, edge, sign)
-    _update_rows(net, edge, sign)
+
+
+@inlined
+def adopt(net: Network, wanted: Ints) -> None:
+    """Make this the network, whatever was chosen before and on whichever graph."""
+    graph = net.graph
+    for edge in range(len(wanted)):
+        if net.chosen[edge] != wanted[edge]:
+            _book(net, edge)
+    for node in range(len(net.degree)):
+        net.degree[node] = 0
+        for place in range(graph.starts[node], graph.starts[node + 1]):
+            if net.chosen[graph.around[place]]:
+                _update_end(net, graph.around[place], node, 1)
+
+
+@inlined
+def fill_clash_table(rules: Rules) -> None:
+    slot, clash = rules.slot, rules.clash
+    for edge in range(len(slot)):
+        if slot[edge]:
+            for index in range(rules.slice_starts[edge], rules.slice_starts[edge + 1]):
+                for place in range(rules.slices[index, 0], rules.slices[index, 1]):
+                    clash[slot[edge], slot[rules.rivals[place]]] = 1
+            clash[slot[edge], 0] = 0
 
 
 @compiled
@@ -98,8 +122,20 @@ def keep_if_best(net: Network) -> None:
     tally = net.tally
     if tally.faults == 0 and tally.cost < tally.best_cost - EPSILON:
         tally.best_cost = tally.cost
-        for edge in range(len(net.chosen)):
-            net.best[edge] = net.chosen[edge]
+        best, chosen = net.best, net.chosen
+        for edge in range(len(chosen)):
+            best[edge] = chosen[edge]
+
+
+@compiled
+def _book(net: Network, edge: int) -> int:
+    """Toggle the edge in all but the degrees. The answer is 1 if it came, and −1 if it went."""
+    sign = 1 - 2 * net.chosen[edge]
+    net.chosen[edge] += sign
+    net.tally.cost += sign * net.graph.costs[edge]
+    _update_conflicts(net, edge, sign)
+    _update_rows(net, edge, sign)
+    return sign
 
 
 @inlined

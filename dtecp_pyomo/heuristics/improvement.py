@@ -1,0 +1,109 @@
+"""Puts the compiled local search to use: on a whole network, or on a large one region by region.
+
+Importing this imports Numba.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Ints, locate
+from ..search.state import State
+from .guidance import Guide
+from .local_search import LocalSearch
+from .merging import best_known, merged, offer_merged
+from .regions import Neighbourhoods
+
+
+@dataclass(frozen=True)
+class ImprovementTuning:
+    cooling: float = 5.0  # a run ends this many times colder than it began
+    steps_per_slice: int = 2_000_000  # between looks at the clock: some hundredths of a second
+    region_heat: float = 0.4
+    region_sites: int = 150  # smaller regions are held too tightly by their borders
+    largest_share: float = 0.4  # of the sites in one region, or it would be the whole search again
+    smallest_share: float = 1 / 30  # since cutting a region out takes time in proportion to the network
+    core_share: float = 0.7  # of a region's sites; those on its border need another region
+    regions_per_offer: int = 20  # an offer checks the whole network
+
+
+TUNING = ImprovementTuning()
+
+
+class Improver:
+    """Offers what it finds to the state. Effort is in steps per site."""
+
+    def __init__(self, state: State, guide: Guide, random: np.random.Generator) -> None:
+        self._state, self._guide, self._random = state, guide, random
+        self._instance, self._costs = state.problem.instance, state.problem.costs
+        self._search: LocalSearch | None = None
+
+    def anneal(self, start: Ints, effort: float, heat: float) -> None:
+        """Search the whole network, from a start that may break rules."""
+        search = self._search_holding(start)
+        search.restart(start)
+        for network in self._cool(search, effort * self._instance.node_count, heat):
+            offer_merged(self._state, network)
+
+    def sweep(self, network: Ints, effort: float) -> None:
+        """Search overlapping regions of a valid network, until each site has been well inside one."""
+        search = self._search_holding(network)
+        for count, sites in enumerate(self._regions(search.edges), 1):
+            search.restart(network, sites)
+            for found in self._cool(search, effort * len(sites), TUNING.region_heat):
+                network = self._better_of(network, found)
+            if count % TUNING.regions_per_offer == 0:
+                self._state.offer(network)
+        offer_merged(self._state, network)
+
+    def sweep_best(self, effort: float) -> None:
+        if (best := best_known(self._state)) is not None:
+            self.sweep(best, effort)
+
+    def _cool(self, search: LocalSearch, steps: float, heat: float) -> Iterator[Ints]:
+        """The best valid network of the hot half of a run, and then that of the cold half.
+
+        The second may be the dearer one, and still hold cheaper patches.
+        """
+        slices = math.ceil(steps / 2 / TUNING.steps_per_slice)
+        for hottest, coldest in pairwise(np.geomspace(heat, heat / TUNING.cooling, 3)):
+            best = None
+            for heats in pairwise(np.geomspace(hottest, coldest, slices + 1).tolist()):
+                if self._should_stop():
+                    break
+                with self._state.native():
+                    found = search.run(steps / 2 / slices, *heats)
+                best = best if found is None else found
+            if best is not None:
+                yield best
+            search.forget_best()
+
+    def _regions(self, edges: Ints) -> Iterator[Ints]:
+        instance, size = self._instance, self._instance.node_count
+        nearest = Neighbourhoods(size, instance.tails[edges], instance.heads[edges])
+        count = int(np.clip(TUNING.region_sites, TUNING.smallest_share * size, TUNING.largest_share * size))
+        covered = np.zeros(size, dtype=bool)
+        for centre in self._random.permutation(size).tolist():
+            if not covered[centre] and not self._should_stop():
+                sites = nearest.around(centre, max(count, 2))
+                covered[sites[: int(TUNING.core_share * count)]] = True
+                yield sites
+
+    def _better_of(self, network: Ints, found: Ints) -> Ints:
+        if self._state.problem.rows:  # a merger might break them
+            return min(network, found, key=lambda edges: self._costs[edges].sum())
+        return merged(self._instance, self._costs, network, found)
+
+    def _search_holding(self, network: Ints) -> LocalSearch:
+        if self._search is None or not locate(self._search.edges, network)[1].all():
+            guide, seed = self._guide, int(self._random.integers(2**31))
+            edges = np.union1d(guide.candidates, network)
+            regrets = guide.prices.of(edges) if guide.prices else None
+            self._search = LocalSearch(self._state.problem, edges, guide.potentials, seed, regrets)
+        return self._search
+
+    def _should_stop(self) -> bool:
+        return self._state.proven or self._state.should_stop()

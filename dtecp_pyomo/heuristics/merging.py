@@ -1,0 +1,53 @@
+"""The best of two networks, place by place: the partition crossover of Whitley, Hains and Howe (2009).
+
+Two good networks agree on most edges, and their differences fall into patches that share no site and no
+conflict. A network that is dearer in all may still be cheaper in some patch, and each such patch is taken
+over if the result stays two-edge-connected.
+
+If A is 5 cheaper than B in the north and B is 3 cheaper in the south, then A with B's south beats both.
+
+See "Local search" in docs/algorithm.md.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..instance import Instance
+from ..search.state import State
+from ..separation.graphs import bridgeless_components, components
+
+
+def best_known(state: State) -> Ints | None:
+    return state.incumbent.edges if state.incumbent else state.hint
+
+
+def offer_merged(state: State, network: Ints) -> None:
+    """Offer a valid network, and the best of it and the best known."""
+    problem, best = state.problem, best_known(state)
+    merger = network if best is None else merged(problem.instance, problem.costs, best, network)
+    state.offer(merger)
+    if merger is not network:  # the user's own rules may have refused the merger
+        state.offer(network)
+
+
+def merged(instance: Instance, costs: Floats, one: Ints, other: Ints) -> Ints:
+    """A valid network that is no dearer than either of two valid ones."""
+    base, donor = sorted([one, other], key=lambda network: costs[network].sum())
+    differing = np.setxor1d(base, donor, assume_unique=True)
+    if not len(differing):
+        return base
+    patches = _patches(instance, differing)
+    changes = np.bincount(patches, np.where(np.isin(differing, donor), 1, -1) * costs[differing])
+    for patch in np.argsort(changes)[: np.count_nonzero(changes < 0)]:
+        trial = np.setxor1d(base, differing[patches == patch], assume_unique=True)
+        if not bridgeless_components(instance.node_count, instance.tails[trial], instance.heads[trial]).any():
+            base = trial
+    return base
+
+
+def _patches(instance: Instance, edges: Ints) -> Ints:
+    """The patch of each edge. Edges that share a site or a conflict are in the same one."""
+    tails, heads = instance.tails[edges], instance.heads[edges]
+    first, second = instance.conflicts.among(edges).T
+    sites = components(instance.node_count, np.append(tails, tails[first]), np.append(heads, tails[second]))
+    return sites[tails]
