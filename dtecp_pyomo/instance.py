@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arrays import NO_INTS, Floats, Ints, Mask
+from .attributes.graph import attribute_for, columns_of, points_of
+from .attributes.names import LINK_RULES
 from .conflicts import Conflicts
 from .errors import InputError
 from .requirement import Requirement
@@ -51,13 +54,14 @@ class Instance:
     built: Ints = field(default_factory=lambda: NO_INTS)
     forbidden: Ints = field(default_factory=lambda: NO_INTS)
     name: str = "network"
-    coordinates: Floats | None = None  # one (x, y) row per node
+    coordinates: Floats | None = None  # one (x, y) row per node; NaN where a site has none
     geographic: bool = False  # whether (x, y) is (longitude, latitude) in degrees
     keys: Sequence[Hashable] | None = None  # a MultiGraph's own edge keys
     # Later fields need a plain default, which is what an instance from an older pickle falls back on.
     requirement: Requirement = _ANY_ONE_LINK
     notes: tuple[str, ...] = ()  # what was read, and what was assumed on the way
     routes: Mapping[int, Floats] | None = None  # the points along a link, by its position, where known
+    aliases: Mapping[EdgeId, int] | None = None  # the positions of merged links, by their mirrors' ids
 
     def __post_init__(self) -> None:
         if not self.nodes:
@@ -108,12 +112,16 @@ class Instance:
     ) -> Instance:
         """Make an instance of a Graph or MultiGraph. `rules` are those of `with_rules`.
 
-        Edges keep their `id` attribute if all have one, and nodes are placed by `pos` if all have one.
+        Attributes mean what they do in the graph's file: `id`, `status`, `built`, `forbidden`, `group` and
+        `risk` on edges, and coordinates and `optional` on nodes. With no `weight`, a `cost` will do.
         """
         if graph.is_directed():
             raise InputError("the graph is directed, but links work both ways: pass graph.to_undirected()")
         edges = list(graph.edges(data=True))
-        ids = [data.get("id") for _, _, data in edges]
+        links, sites = [data for _, _, data in edges], [data for _, data in graph.nodes(data=True)]
+        ids, as_in_files = [data.get("id") for data in links], attribute_for("cost", links)
+        if weight == "weight" and as_in_files and not any(weight in data for data in links):
+            weight = as_in_files
         for source, target, data in edges:
             if weight not in data:
                 raise InputError(
@@ -126,7 +134,21 @@ class Instance:
             name=str(graph.name or "network"),
         )
         keys = [key for _, _, key in graph.edges(keys=True)] if graph.is_multigraph() else None
-        return replace(plain, keys=keys, coordinates=_positions(graph)).with_rules(conflicts, **rules)
+        points, geographic = points_of(sites, graph.graph.get("crs"))
+        notes = [f"Read as a NetworkX graph. The cost is the attribute {weight!r}."]
+        columns = columns_of(links, LINK_RULES, notes)
+        optional = np.flatnonzero(columns_of(sites, ["optional"], notes).says_yes("optional"))
+        return replace(
+            plain,
+            conflicts=Conflicts(groups=columns.members("group")),
+            built=np.flatnonzero(columns.marked("built") & plain.usable),
+            forbidden=np.flatnonzero(columns.marked("forbidden")),
+            requirement=Requirement(risks=columns.members("risk"), optional=optional),
+            keys=keys,
+            coordinates=points,
+            geographic=geographic,
+            notes=tuple(notes),
+        ).with_rules(conflicts, **rules)
 
     def with_rules(
         self,
@@ -258,8 +280,8 @@ class Instance:
         graph = nx.MultiGraph(name=self.name) if multi else nx.Graph(name=self.name)
         graph.add_nodes_from(self.nodes)
         if self.coordinates is not None:
-            places = map(tuple, self.coordinates.tolist())
-            nx.set_node_attributes(graph, dict(zip(self.nodes, places, strict=True)), "pos")
+            places = zip(self.nodes, map(tuple, self.coordinates.tolist()), strict=True)
+            nx.set_node_attributes(graph, {node: at for node, at in places if np.isfinite(at[0])}, "pos")
         positions = np.arange(self.edge_count) if edges is None else self.positions(edges)
         for position, edge in zip(positions.tolist(), self.records(positions), strict=True):
             key = [self._key(position)] if multi else []
@@ -304,7 +326,8 @@ class Instance:
 
     @cached_property
     def _id_positions(self) -> dict[Hashable, int]:
-        return {edge_id: position for position, edge_id in enumerate(self.edge_ids)}
+        aliases = (self.aliases or {}).items()
+        return dict(chain(zip(self.edge_ids, range(self.edge_count), strict=True), aliases))
 
     @cached_property
     def _end_index(self) -> tuple[Ints, Ints]:
@@ -336,11 +359,3 @@ def _checked_ids(ids: Iterable[Any], count: int) -> tuple[EdgeId, ...]:
     if len(set(checked)) < count:
         raise InputError(f"the link id {Counter(checked).most_common(1)[0][0]!r} is repeated")
     return checked
-
-
-def _positions(graph: nx.Graph) -> Floats | None:
-    try:
-        points = np.array([place for _, place in graph.nodes(data="pos")], dtype=float)
-    except (TypeError, ValueError):
-        return None
-    return points if points.shape == (len(graph), 2) and np.isfinite(points).all() else None

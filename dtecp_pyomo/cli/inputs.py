@@ -11,10 +11,9 @@ from .input_flags import FILE_FLAGS
 
 
 def read_instance(args: Namespace) -> Instance:
-    if getattr(args, "example", False):
-        return _example(args)
-    return read(
-        args.network, args.conflicts, built=args.built, forbidden=args.forbidden, **table_options(args)
+    instance = _example(args) if getattr(args, "example", False) else _file(args)
+    return instance.with_requirement(
+        paths=args.paths, site_failures=args.site_failures, where_possible=args.where_possible
     )
 
 
@@ -25,11 +24,20 @@ def table_options(args: Namespace) -> dict[str, Any]:
 
 def input_files(args: Namespace) -> list[str | None]:
     """The files that no output may overwrite."""
-    return [args.network, *(args.conflicts or ()), args.built, args.forbidden]
+    single = (args.network, args.built, args.forbidden, args.optional, args.sites)
+    files = [file for file in (*single, *(args.conflicts or ()), *(args.risks or ())) if file]
+    return [*files, *(file.rpartition("#")[0] for file in files)]  # a sheet's workbook too
+
+
+def _file(args: Namespace) -> Instance:
+    flags = ("built", "forbidden", "risks", "optional", "sites", "upgrade", "nearest", "mirrored")
+    return read(
+        args.network, args.conflicts, **{flag: getattr(args, flag) for flag in flags}, **table_options(args)
+    )
 
 
 def _example(args: Namespace) -> Instance:
     for flag in FILE_FLAGS:
-        if getattr(args, flag) is not None:
+        if getattr(args, flag) is not None and getattr(args, flag) is not False:
             raise InputError(f"--{flag} goes with a NETWORK file, not with --example")
     return example()

@@ -5,54 +5,81 @@ from typing import Any
 
 from ..errors import InputError
 from ..instance import EdgeId, Instance
+from .formats import FORMATS, matrix, node_link, table
 from .formats.tsplib import is_tsplib, parse_tour
-from .network.graph_syntax import graph_format, lines_of, parse_graph, parse_json
-from .network.graphs import site_labels
-from .network.rules import LIST_LAYOUTS, listed_links
-from .outputs.result_json import check_version, hashable, plain_label
-from .source import Source
-from .tables.columns import Options
+from .network.lookup import listed_links
+from .network.rules import LIST_LAYOUTS, are_merged
+from .options import Options
+from .outputs.plain import plain_label
+from .outputs.result_json import check_version
+from .source import Input, Source, shown_name
+from .tables.columns import Naming
+from .tables.sheets import named
 from .tables.table import Table
-from .text.decoding import FilePath, blame
+from .text.decoding import blame
+from .text.json_text import hashable, lines_of
 from .text.labels import names_of
 
 
 def read_design(
-    path: FilePath,
+    path: Input,
     instance: Instance,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> list[EdgeId]:
-    """The ids of the links in one of our outputs, a table of links, a graph file or a TSPLIB tour."""
-    options = Options(columns or {}, decimal, encoding)
-    with blame(path):
+    """The ids of the links in one of our outputs, a table of links, a network's file or a TSPLIB tour."""
+    # As in an upgrade, only the links themselves matter: a status that we do not know is no error.
+    options = Options(
+        columns=Naming.of(columns).without_positions(), decimal=decimal, encoding=encoding, upgrade=True
+    )
+    with blame(shown_name(path)):
         source = Source(path, options)
-        source.prefer_sheet(sheet)  # the command line gives one sheet name for all its files
-        kind = graph_format(source.text, source.suffix)
-        saved = parse_json(source.text) if kind == "JSON" else None
-        if kind == "JSON" and not (isinstance(saved, dict) and "nodes" in saved):
-            table = _json_links(saved, source.text, instance)
-        elif kind:
-            table = _graph_links(source.text, kind, options)
-        elif source.suffix == ".tour" or is_tsplib(source.text):
-            table = _tour_links(source.text)
-        else:
-            table = source.table(*LIST_LAYOUTS)
-        return [instance.edge_ids[link] for link in listed_links(instance, table).tolist()]
+        if sheet and source.sheet is None and named(source.all_sheets, sheet):
+            source.sheet = sheet  # the command line gives one sheet name for all its files
+        links = listed_links(instance, _links(source, instance))
+    seen: set[int] = set()
+    design = []
+    for link, is_merged in zip(links.tolist(), are_merged(instance, links).tolist(), strict=True):
+        if not (is_merged and link in seen):  # like its network, a design may list both directions
+            design.append(instance.edge_ids[link])
+        seen.add(link)
+    return design
 
 
-def _json_links(saved: Any, text: str, instance: Instance) -> Table:
-    if isinstance(saved, dict) and "format_version" in saved:
+def _links(source: Source, instance: Instance) -> Table:
+    if source.json.keys() & {"edges", "features", "format_version"} and not node_link.FORMAT.recognises(
+        source
+    ):
+        return _json_links(source.json, source.text, instance)
+    if source.suffix == ".tour" or is_tsplib(source.text):
+        return _tour_links(source.text)
+    kind = next(kind for kind in FORMATS if kind is not matrix.FORMAT and kind.recognises(source))
+    if kind is table.FORMAT:
+        return source.table(*LIST_LAYOUTS)
+    draft = kind.read(source)
+    sites, listed = names_of(draft.instance.nodes), draft.table or Table({}, [0] * draft.instance.edge_count)
+    columns = {
+        "link": listed.cells("id"),
+        "source": [sites[site] for site in draft.instance.tails],
+        "target": [sites[site] for site in draft.instance.heads],
+    }
+    if draft.all_pairs:
+        raise InputError("the file lists only sites, so it is no design")
+    return Table(columns, listed.lines)
+
+
+def _json_links(saved: dict[str, Any], text: str, instance: Instance) -> Table:
+    if "format_version" in saved:
         check_version(saved)
     try:
-        if "features" in saved:
-            drawn = [item for item in saved["features"] if (item["geometry"] or {}).get("type") != "Point"]
-            records = [item["properties"] for item in drawn]
-        else:
-            records = saved["edges"]
+        records = (
+            [item["properties"] for item in saved["features"] if not _is_site(item)]
+            if "features" in saved
+            else saved["edges"]
+        )
         ids = () if isinstance(instance.edge_ids, range) else instance.edge_ids
         columns = {
             "link": _names(records, "id", ids),
@@ -65,21 +92,15 @@ def _json_links(saved: Any, text: str, instance: Instance) -> Table:
     return Table(columns, lines_of(r'"source"\s*:', text, len(records)))
 
 
+def _is_site(feature: dict[str, Any]) -> bool:
+    geometry = feature["geometry"]
+    return geometry.get("type") == "Point" if geometry else "site" in feature["properties"]
+
+
 def _names(records: list[dict[str, Any]], key: str, labels: Sequence[Hashable]) -> list[str]:
     """Saved labels as a table would spell them. JSON tells 1 from "1", and so must we."""
     names = dict(zip((hashable(plain_label(label)) for label in labels), names_of(labels), strict=True))
     return [names.get(hashable(r[key]), str(hashable(r[key]))) if key in r else "" for r in records]
-
-
-def _graph_links(text: str, kind: str, options: Options) -> Table:
-    graph = parse_graph(text, kind)
-    sites = dict(zip(graph.nodes, map(str, site_labels(graph, options)), strict=True))
-    columns = {
-        "link": ["" if options.declines("id") else str(data.get("id", "")) for _, _, data in graph.edges],
-        "source": [sites[source] for source, _, _ in graph.edges],
-        "target": [sites[target] for _, target, _ in graph.edges],
-    }
-    return Table(columns, graph.lines)
 
 
 def _tour_links(text: str) -> Table:

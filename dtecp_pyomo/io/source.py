@@ -1,33 +1,131 @@
-"""A file that the user named, opened once and then read as whatever it turns out to be."""
+"""A file or frame that the user gave, opened once and then read as whatever it turns out to be."""
 
 import os
 import re
+import sys
+from functools import cached_property
+from typing import Any
 
-from .tables.columns import Layout, Options
+from ..errors import InputError
+from .options import Options
+from .tables.columns import Layout
 from .tables.delimited import parse_table
+from .tables.frames import frame_sheet, is_frame
+from .tables.ods import ods_sheets
+from .tables.sheets import Sheet, fitting_sheet, named
 from .tables.table import Table
-from .tables.workbook import has_sheet, is_workbook, parse_workbook
-from .text.decoding import FilePath, decode, read_bytes, stem, suffix
+from .tables.xls import xls_sheets
+from .tables.xlsx import xlsx_sheets
+from .text.archives import Archive
+from .text.decoding import FilePath, NotText, decode, read_bytes, stem, suffix
+from .text.json_text import looks_like_json, parse_json
+from .text.markup import root_name
+from .text.signatures import OLD_OFFICE, ZIP, NotATable, binary_kind, structured_kind
+
+Input = FilePath | Any  # or a pandas frame, or a NetworkX graph
+
+
+def is_graph(given: Input) -> bool:
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(given, networkx.Graph)
+
+
+def is_one_input(given: Input) -> bool:
+    return isinstance(given, str | os.PathLike) or is_frame(given)
+
+
+def shown_name(given: Input) -> FilePath:
+    """What a message calls it."""
+    if is_frame(given) or is_graph(given):
+        return "the data frame" if is_frame(given) else "the graph"
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"expected a path or a pandas frame, not {type(given).__name__}")
+    return given
 
 
 class Source:
-    """`text` is empty for a workbook. The path `plan.xlsx#Ducts` names one of its sheets."""
+    """The path `plan.xlsx#Ducts` names one sheet of a workbook, or one layer of a GeoPackage."""
 
-    def __init__(self, path: FilePath, options: Options, sheet: str | None = None) -> None:
-        with_sheet = re.fullmatch(r"(?i)(.*\.xls[xm])#(.+)", os.fspath(path))
-        if with_sheet and not os.path.exists(path):
-            path, sheet = with_sheet.groups()
-        data = read_bytes(path)
-        self.name, self.suffix = stem(path), suffix(path)
-        self.text = "" if is_workbook(data) else decode(data, options.encoding)
-        self._workbook, self._sheet, self.options = b"" if self.text else data, sheet, options
+    def __init__(
+        self, given: Input, options: Options, sheet: str | None = None, only_sites: bool = False
+    ) -> None:
+        self.options, self.sheet, self.only_sites = options, sheet, only_sites
+        self.frame = given if is_frame(given) else None
+        self.graph: Any = given if is_graph(given) else None
+        is_file = self.frame is None and self.graph is None
+        self.path: FilePath = given if is_file else "network"
+        with_sheet = re.fullmatch(r"(?i)(.*\.(?:xls[xm]?|ods|gpkg))#(.+)", os.fspath(self.path))
+        if with_sheet and not os.path.exists(self.path):
+            self.path, self.sheet = with_sheet.groups()
+        self.data = read_bytes(self.path) if is_file else b""
+        self.name, self.suffix = stem(self.path), suffix(self.path)
 
-    def prefer_sheet(self, sheet: str | None) -> None:
-        """Read this sheet if there is one, and the path has not named another."""
-        if sheet and self._workbook and self._sheet is None and has_sheet(self._workbook, sheet):
-            self._sheet = sheet
+    @cached_property
+    def text(self) -> str:
+        """Empty for all that is not text."""
+        if self.frame is not None or self.graph is not None or binary_kind(self.data):
+            return ""
+        try:
+            return decode(self.data, self.options.encoding, self._note_guess)
+        except NotText:
+            return ""
+
+    @cached_property
+    def json(self) -> dict[str, Any]:
+        """Empty for all that is not a JSON object."""
+        is_json = self.text and (self.suffix in (".json", ".geojson") or looks_like_json(self.text))
+        content = parse_json(self.text) if is_json else None
+        return content if isinstance(content, dict) else {}
+
+    @cached_property
+    def xml_root(self) -> str | None:
+        return root_name(self.text)
+
+    @cached_property
+    def archive(self) -> Archive | None:
+        return Archive(self.data) if self.data.startswith(ZIP) else None
+
+    @cached_property
+    def all_sheets(self) -> list[Sheet]:
+        """Empty for all that is not a workbook or a frame."""
+        if self.frame is not None:
+            return [frame_sheet(self.frame)]
+        if self.data.startswith(OLD_OFFICE):
+            return xls_sheets(self.data)
+        if self.archive and "xl/workbook.xml" in self.archive.names:
+            return xlsx_sheets(self.archive)
+        return ods_sheets(self.archive) if self.archive and "content.xml" in self.archive.names else []
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        """The named sheet, or else the visible ones."""
+        if self.sheet is None or self.frame is not None or not self.all_sheets:
+            return [sheet for sheet in self.all_sheets if sheet.visible]
+        if found := named(self.all_sheets, self.sheet):
+            return found
+        titles = ", ".join(repr(sheet.title) for sheet in self.all_sheets)
+        raise InputError(f"there is no sheet {self.sheet!r} among {titles}")
+
+    def describe(self, sheet: str | None) -> str:
+        """Where a table came from."""
+        return (
+            "a data frame"
+            if self.frame is not None
+            else f"the workbook's sheet {sheet!r}"
+            if sheet
+            else "CSV"
+        )
 
     def table(self, *layouts: Layout) -> Table:
-        if self.text:
-            return parse_table(self.text, layouts, self.options)
-        return parse_workbook(self._workbook, layouts, self.options, self._sheet)
+        if self.sheets:
+            return fitting_sheet(self.sheets, layouts, self.options).table(layouts, self.options)
+        if not self.text:
+            unknown = "not a text file (if it is, name its encoding with --encoding)"
+            raise NotATable(f"this is {binary_kind(self.data) or unknown}")
+        if kind := structured_kind(self.text, self.suffix):
+            raise NotATable(f"this is {kind}")
+        return parse_table(self.text, layouts, self.options)
+
+    def _note_guess(self, encoding: str) -> None:
+        name = os.path.basename(self.path)
+        self.options.note(f"{name} is not UTF-8, and is read as {encoding}: --encoding names another.")

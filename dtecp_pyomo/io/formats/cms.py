@@ -11,7 +11,9 @@ import numpy as np
 from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import Instance
+from ..network.draft import Draft
 from ..network.lookup import check_pair_count, links_between
+from ..source import Source
 from ..text.decoding import blame
 from ..text.limits import check_limit
 from ..text.stream import Numbers
@@ -58,8 +60,8 @@ def parse_cms(text: str, name: str) -> Instance:
     return replace(instance, conflicts=Conflicts(pairs))
 
 
-FORMAT = Format(
-    ".cms and .gcc",
-    lambda source: source.suffix in (".cms", ".gcc"),
-    lambda source: parse_cms(source.text, source.name),
-)
+def _read(source: Source) -> Draft:
+    return Draft(instance=parse_cms(source.text, source.name), cost="the edge's weight")
+
+
+FORMAT = Format("a .cms or .gcc file", lambda source: source.suffix in (".cms", ".gcc"), _read)

@@ -1,15 +1,14 @@
 """DIMACS graphs as conflict graphs: vertex i is the i-th link."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Ints
 from ...conflicts import Conflicts
 from ...errors import InputError
-from ...instance import Instance
 from ..network.lookup import check_pair_count
-from ..text.decoding import FilePath, blame, line_at, read_text
+from ..text.decoding import line_at
 from ..text.limits import check_limit
 from ..text.stream import Numbers
 
@@ -22,37 +21,30 @@ _HEADER = re.compile(
 _NOISE = re.compile(rf"(?im)^(?:{_COMMENT}|[^\S\n]*n[^\S\n].*|[^\S\n]*e(?=\s))")
 
 
-def read_dimacs(path: FilePath, instance: Instance) -> Instance:
-    """The instance with the conflicts of a DIMACS file added."""
-    with blame(path):
-        return parse_dimacs(read_text(path), instance)
-
-
 def is_dimacs(text: str) -> bool:
     return bool(
         _HEADER.match(text) or re.search(r"(?im)^ *(p +(edges?|col)\b|e +\d+ +\d+ *$)", text[:20_000])
     )
 
 
-def parse_dimacs(text: str, instance: Instance) -> Instance:
+def parse_dimacs(text: str, link_count: int, file_order: Ints | None = None) -> Conflicts:
+    """`file_order` gives the position of each link of the network's file, if some of these were merged."""
+    link_count = link_count if file_order is None else len(file_order)
     header = _HEADER.match(text)
-    if not header:
-        first = re.search(rf"(?im)^(?!{_COMMENT})[^\S\n]*\S", text)
-        line = line_at(text, first.start() if first else len(text))
-        raise InputError("a DIMACS graph starts with 'p edge VERTICES EDGES'", line=line)
-    vertices, promised, line = int(header["vertices"]), int(header["edges"]), line_at(text, header.end())
-    check_limit("conflicts", promised, line)
-    if vertices > instance.edge_count:
-        cause = (
-            f"the conflict graph has {vertices:,} vertices, but there are only {instance.edge_count:,} links"
-        )
+    vertices, start = (int(header["vertices"]), header.end()) if header else (link_count, 0)
+    line = line_at(text, start)
+    check_limit("conflicts", int(header["edges"]) if header else 0, line)
+    if vertices > link_count:
+        cause = f"the conflict graph has {vertices:,} vertices, but there are only {link_count:,} links"
         raise InputError(cause, line=line)
 
-    numbers = Numbers("\n" * (line - 1) + _NOISE.sub("", text[header.end() :]))
+    numbers = Numbers("\n" * (line - 1) + _NOISE.sub("", text[start:]))
     numbers.check_rows(2, "a conflict")
     places = np.arange(len(numbers)).reshape(-1, 2)
+    check_limit("conflicts", len(places))
     pairs = numbers.whole(places, 1, vertices, "a vertex") - 1
     numbers.refuse(pairs[:, 0] == pairs[:, 1], "vertex {} is in conflict with itself", places[:, 0])
-    check_pair_count(pairs, promised, text.rstrip().count("\n") + 1)
-    known = instance.conflicts
-    return replace(instance, conflicts=Conflicts(np.concatenate([known.pairs, pairs]), known.groups))
+    if header:
+        check_pair_count(pairs, int(header["edges"]), text.rstrip().count("\n") + 1)
+    pairs = pairs if file_order is None else file_order[pairs]
+    return Conflicts(pairs[pairs[:, 0] != pairs[:, 1]])

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...instance import Instance
+from ..network.draft import Draft
 from ..source import Source
 
 
 @dataclass(frozen=True)
 class Format:
-    name: str
+    name: str  # as the notes and the list of formats give it
     recognises: Callable[[Source], bool]
-    read: Callable[[Source], Instance]
+    read: Callable[[Source], Draft]

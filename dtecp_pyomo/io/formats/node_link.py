@@ -1,11 +1,28 @@
-"""JSON graphs."""
+"""Node-link JSON, as NetworkX and D3 write it."""
 
-from ..network.graph_syntax import graph_format, parse_graph
-from ..network.graphs import network_of_graph
+from ..network.draft import Draft
+from ..network.graphs import Graph, draft_of_graph
+from ..source import Source
+from ..text.json_text import hashable, lines_of, objects_in
 from .format import Format
 
-FORMAT = Format(
-    "JSON",
-    lambda source: graph_format(source.text, source.suffix) == "JSON",
-    lambda source: network_of_graph(parse_graph(source.text, "JSON"), source.name, source.options),
-)
+
+def _recognises(source: Source) -> bool:
+    return "nodes" in source.json and bool(source.json.keys() & {"edges", "links"})
+
+
+def _read(source: Source) -> Draft:
+    content = source.json
+    about = content.get("graph")
+    graph = Graph(crs=about.get("crs") if isinstance(about, dict) else None)
+    if str(content.get("directed")).lower() not in ("none", "false", "0"):
+        graph.directed_at = lines_of(r'"directed"\s*:', source.text, 1)[0]
+    for place, node in enumerate(objects_in(content, "nodes")):
+        graph.add_node(hashable(node.pop("id", place)), node)
+    edges = objects_in(content, "edges" if "edges" in content else "links")
+    for edge, line in zip(edges, lines_of(r'"source"\s*:', source.text, len(edges)), strict=True):
+        graph.add_edge(hashable(edge.pop("source", None)), hashable(edge.pop("target", None)), edge, line)
+    return draft_of_graph(graph, source.name, source.options)
+
+
+FORMAT = Format("node-link JSON", _recognises, _read)

@@ -1,17 +1,22 @@
 """Symmetric TSPLIB instances and tours (G. Reinelt, TSPLIB 95)."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import NO_INTS, Floats, Ints
 from ...errors import InputError
 from ...instance import Instance
-from ..network.complete import RowCosts, complete_instance, distances
-from ..text.decoding import FilePath, blame, line_at, quote, read_text, stem
-from ..text.limits import check_limit
+from ..network.candidates import which_pairs
+from ..network.complete import RowCosts, all_links, distances
+from ..network.draft import Draft
+from ..network.lookup import pair_codes
+from ..network.neighbours import candidate_pairs
+from ..source import Source
+from ..text.decoding import FilePath, blame, line_at, read_text, stem
+from ..text.limits import NEAREST_HINT, check_limit
 from ..text.stream import Numbers
+from ..text.wording import quote
 from .format import Format
 from .tsplib_distances import METRICS, geo_degrees
 
@@ -21,6 +26,7 @@ _KEYWORD = re.compile(
     r"\b[^\S\n]*:?(?P<value>.*))"
 )
 _SECTIONS = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION"}
+_ON_THE_GLOBE = ("GEO", "GEOM")
 # Whether rows run right of the diagonal, and whether they hold it. By symmetry a column layout is
 # the row layout of the other triangle.
 _TRIANGLES = {
@@ -38,7 +44,7 @@ _TRIANGLES = {
 def read_tsplib(path: FilePath, first_nodes: int | None = None) -> Instance:
     """The complete graph of a TSPLIB file, or of its first nodes."""
     with blame(path):
-        return parse_tsplib(read_text(path), stem(path), first_nodes)
+        return _instance(_File(read_text(path)), stem(path), first_nodes)
 
 
 def is_tsplib(text: str) -> bool:
@@ -47,36 +53,73 @@ def is_tsplib(text: str) -> bool:
     )
 
 
-def parse_tsplib(text: str, name: str, first_nodes: int | None = None) -> Instance:
-    file = _File(text)
+def _recognises(source: Source) -> bool:
+    return (source.suffix in (".tsp", ".atsp") and bool(source.text)) or is_tsplib(source.text)
+
+
+def _read(source: Source) -> Draft:
+    file, options = _File(source.text), source.options
+    instance = _instance(file, source.name, nearest=options.nearest)
+    if options.nearest:
+        options.note(f"The candidates join {which_pairs(options)}.")
+    return Draft(instance=instance, cost=f"TSPLIB's {file.word('EDGE_WEIGHT_TYPE')} distance", all_pairs=True)
+
+
+def _instance(
+    file: "_File", name: str, first_nodes: int | None = None, nearest: int | None = None
+) -> Instance:
     file.check_symmetric_tsp()
     size = file.dimension()
     kept = size if first_nodes is None else first_nodes
     if not 0 < kept <= size:
         raise InputError(f"cannot take the first {kept} of {size} nodes")
-    check_limit("links", kept * (kept - 1) // 2, file.lines["DIMENSION"])
+    if nearest is None:
+        check_limit("links", kept * (kept - 1) // 2, file.lines["DIMENSION"], NEAREST_HINT)
 
     kind = file.choice("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"])
+    axes, metric = METRICS.get(kind, (3 if file.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2, None))
     labels, points = np.arange(1, size + 1), None
-    if kind == "EXPLICIT":
-        row_costs = _matrix_rows(file, size, kept)
-        if "NODE_COORD_SECTION" in file.spans:
-            axes = 3 if file.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2
-            labels, points = file.points("NODE_COORD_SECTION", size, axes)
-    else:
-        axes, metric = METRICS[kind]
+    if metric or "NODE_COORD_SECTION" in file.spans:
         labels, points = file.points("NODE_COORD_SECTION", size, axes)
-        row_costs = distances(points[:kept], metric)
-    if kind == "GEO" and points is not None:
-        points = geo_degrees(points[:, ::-1])
-    elif "DISPLAY_DATA_SECTION" in file.spans:
-        points = file.points("DISPLAY_DATA_SECTION", size, 2)[1]
-    return replace(
-        complete_instance(labels[:kept].tolist(), row_costs, name),
-        built=_fixed_edges(file, labels, kept),
-        coordinates=None if points is None else points[:kept, :2].copy(),
-        geographic=kind == "GEO",
+    drawn, fixed = _drawn_points(file, kind, points, size), _fixed_edges(file, labels, kept)
+    geographic = kind in _ON_THE_GLOBE
+
+    if nearest is None:
+        row_costs = (
+            distances(points[:kept], metric)
+            if metric and points is not None
+            else _matrix_rows(file, size, kept)
+        )
+        tails, heads, costs = all_links(kept, row_costs)
+        low, high = fixed.T
+        built = np.unique(low * (2 * kept - low - 1) // 2 + high - low - 1)
+    elif metric and points is not None and drawn is not None and axes == 2:
+        near = pair_codes(*candidate_pairs(drawn if geographic else points, geographic, nearest))
+        codes = np.union1d(near, pair_codes(*fixed.T))
+        tails, heads = (codes >> 32).astype(np.int32), (codes & 0xFFFFFFFF).astype(np.int32)
+        costs, built = (
+            metric(points[tails].T, points[heads].T),
+            np.flatnonzero(np.isin(codes, pair_codes(*fixed.T))),
+        )
+    else:
+        raise InputError(f"--nearest needs distances from two coordinates, and {kind} has none")
+    return Instance(
+        nodes=tuple(labels[:kept].tolist()),
+        edge_ids=range(len(costs)),
+        tails=tails,
+        heads=heads,
+        costs=costs,
+        built=built,
+        name=name,
+        coordinates=None if drawn is None else drawn[:kept, :2].copy(),
+        geographic=geographic,
     )
+
+
+def _drawn_points(file: "_File", kind: str, points: Floats | None, size: int) -> Floats | None:
+    if kind in _ON_THE_GLOBE and points is not None:  # latitude comes first there
+        return geo_degrees(points[:, ::-1]) if kind == "GEO" else points[:, ::-1]
+    return file.points("DISPLAY_DATA_SECTION", size, 2)[1] if "DISPLAY_DATA_SECTION" in file.spans else points
 
 
 def parse_tour(text: str) -> tuple[list[int], list[int]]:
@@ -195,8 +238,9 @@ def _matrix_rows(file: _File, size: int, kept: int) -> RowCosts:
 
 
 def _fixed_edges(file: _File, labels: Ints, kept: int) -> Ints:
+    """The smaller and the larger node position of each."""
     if "FIXED_EDGES_SECTION" not in file.spans:
-        return NO_INTS
+        return NO_INTS.reshape(0, 2)
     numbers = file.numbers("FIXED_EDGES_SECTION")
     if len(numbers) % 2 == 0 or numbers.values[-1] != -1:
         raise InputError("fixed edges are pairs of nodes, closed by -1", line=numbers.line(len(numbers)))
@@ -204,11 +248,7 @@ def _fixed_edges(file: _File, labels: Ints, kept: int) -> Ints:
     numbers.refuse(~np.isin(ends, labels), "a fixed edge names the unknown node {}")
     low, high = np.sort(np.searchsorted(labels, ends).reshape(-1, 2)).T
     numbers.refuse(np.repeat(low == high, 2), "a fixed edge joins node {} to itself")
-    return np.unique((low * (2 * kept - low - 1) // 2 + high - low - 1)[high < kept])
+    return np.column_stack([low, high])[high < kept]
 
 
-FORMAT = Format(
-    "TSPLIB",
-    lambda source: source.suffix in (".tsp", ".atsp") or is_tsplib(source.text),
-    lambda source: parse_tsplib(source.text, source.name),
-)
+FORMAT = Format("TSPLIB", _recognises, _read)

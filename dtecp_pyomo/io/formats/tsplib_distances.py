@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...arrays import Floats
-from ..network.complete import Metric, euclidean
+from ..network.complete import Metric
+from ..network.geometry import euclidean
 
 # The specification's own constants: the published optima depend on them.
 _PI = 3.141592
@@ -47,6 +48,16 @@ def _geographical(here: Floats, there: Floats) -> Floats:
     return np.floor(_EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1, 1)) + 1.0)
 
 
+def _geodesic_metres(here: Floats, there: Floats) -> Floats:
+    """GEOM, of the World TSP: decimal degrees, and a formula that stays exact at short range."""
+    (lat1, lon1), (lat2, lon2) = np.radians(here), np.radians(there)
+    along, against = np.sin((lon1 - lon2) / 2) ** 2, np.cos((lon1 - lon2) / 2) ** 2
+    east = np.cos(lat2) * np.sin(lon1 - lon2)
+    north = np.sin(lat1 + lat2) * along - np.sin(lat1 - lat2) * against
+    up = np.cos(lat1 - lat2) * against - np.cos(lat1 + lat2) * along
+    return np.floor(1000 * _EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up) + 1.0)
+
+
 def _diffractometer(*speeds: float) -> Metric:
     """The time that the slowest of three motors takes. The first can turn either way round."""
 
@@ -69,6 +80,7 @@ METRICS: dict[str, tuple[int, Metric]] = {
     "MAX_3D": (3, _maximum),
     "ATT": (2, _pseudo_euclidean),
     "GEO": (2, _geographical),
+    "GEOM": (2, _geodesic_metres),
     "XRAY1": (3, _diffractometer(1.0, 1.0, 1.0)),
     "XRAY2": (3, _diffractometer(1.25, 1.5, 1.15)),
 }

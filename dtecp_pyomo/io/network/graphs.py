@@ -1,99 +1,122 @@
-"""A network from the nodes, edges and attributes of a graph file."""
+"""A network from the nodes, edges and attributes of a graph."""
 
-import re
-from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from ...arrays import Floats
+from ...attributes.graph import WGS84, with_drawn_position
+from ...attributes.names import GLOBE, PLANE
+from ...attributes.values import cell_of, typed
 from ...errors import InputError
-from ...instance import Instance
-from ..tables.columns import Layout, Options
-from ..tables.table import Table
-from ..text.decimals import Exact
-from ..text.decoding import quote
-from ..text.labels import name_of, names_of, typed
-from .complete import euclidean, great_circle
-from .graph_syntax import Attributes, Graph
-from .links import GLOBE, LINK_RULES, PLANE, coordinates_of, links_of
+from ..options import Options
+from ..tables.collecting import table_of_records
+from ..tables.columns import Layout
+from ..text.labels import are_serial, name_of, names_of, told_apart
+from .draft import Draft
+from .geometry import fit_on_globe
+from .links import LINK_ROLES, links_of, with_usable_ids
+from .routes import with_routes
+from .shapes import shapes_in
+from .sites import coordinates_in, optional_rows, with_optional
+
+Attributes = dict[Any, Any]
+
+_NOT_A_NUMBER = ("nan", "NaN", "<NA>")  # pandas makes a node of a missing end
 
 
-def network_of_graph(graph: Graph, name: str, options: Options) -> Instance:
-    attributes = [data for _, _, data in graph.edges]
-    table = _attribute_table(attributes, graph.lines, Layout((), ("cost", *LINK_RULES)), options)
-    if "id" in table and "" in table.columns["id"] and "id" not in options.columns:
-        del table.columns["id"]  # editors give ids to some edges only
+@dataclass
+class Graph:
+    """A graph as its file lists it. A line is 0 where it is not known."""
+
+    nodes: dict[Hashable, Attributes] = field(default_factory=dict)
+    node_lines: list[int] = field(default_factory=list)
+    ends: list[tuple[Any, Any]] = field(default_factory=list)
+    edges: list[Attributes] = field(default_factory=list)
+    edge_lines: list[int] = field(default_factory=list)
+    directed_at: int | None = None
+    crs: Any = None
+
+    def add_node(self, node: Any, attributes: Attributes, line: int = 0) -> None:
+        if node is None or not isinstance(node, Hashable) or str(node) in _NOT_A_NUMBER:
+            raise InputError(f"a node needs an id, and {node!r} is none", line=line or None)
+        if node in self.nodes:
+            raise InputError(f"the node id {node!r} is repeated", line=line or None)
+        self.nodes[node] = attributes
+        self.node_lines.append(line)
+
+    def add_edge(self, source: Any, target: Any, attributes: Attributes, line: int = 0) -> None:
+        self.ends.append((source, target))
+        self.edges.append(attributes)
+        self.edge_lines.append(line)
+
+
+def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
+    table = table_of_records(graph.edges, graph.edge_lines, Layout((), (*LINK_ROLES, "geometry")), options)
+    table = with_usable_ids(table, options)
+    instance = links_of(table, _site_labels(graph, options), _end_positions(graph), name, options)
+    sites = table_of_records(list(graph.nodes.values()), graph.node_lines, Layout((), ("optional",)), options)
+    points, geographic = _coordinates(graph, options)
+    instance = replace(instance, coordinates=points, geographic=geographic)
+    draft = Draft(
+        instance=with_optional(instance, optional_rows(sites, options)),
+        table=table,
+        directed_at=graph.directed_at,
+        other_names=names_of(graph.nodes),
+    )
+    if "geometry" in table and points is not None:
+        with suppress(InputError):  # the links have their ends, so routes are a nicety
+            shapes, _ = shapes_in(table)
+            if not geographic or all(fit_on_globe(part) for shape in shapes for part in shape):
+                return with_routes(draft, shapes, options)
+    return draft
+
+
+def _end_positions(graph: Graph) -> list[int]:
     places = {node: place for place, node in enumerate(graph.nodes)}
-    ends = [places[end] for edge in graph.edges for end in edge[:2]]
-    points, geographic = _coordinates(list(graph.nodes.values()), options)
-    others = sorted({key for data in attributes for key in data} - set(LINK_RULES))
-    if "cost" in table:
-        costs = table.numbers("cost")[0]
-    elif not attributes:
-        costs = np.empty(0)
-    elif points is not None and (options.declines("cost") or not others):
-        costs = (great_circle if geographic else euclidean)(points[ends[::2]].T, points[ends[1::2]].T)
-    else:
-        among = f" among their attributes {', '.join(map(quote, others[:12]))}" if others else ""
-        fallback = "" if points is None else ", or take the distances between the sites with --column cost="
-        raise table.error(0, f"the links have no cost{among}: name it with --column cost=NAME{fallback}")
-    instance = links_of(table, site_labels(graph, options), ends, costs, name)
-    return replace(instance, coordinates=points, geographic=geographic)
+    positions = []
+    for ends, line in zip(graph.ends, graph.edge_lines, strict=True):
+        for role, end in zip(("source", "target"), ends, strict=True):
+            if not isinstance(end, Hashable) or end not in places:
+                cause = f"the {role} is missing" if end is None else f"there is no site {end!r}"
+                raise InputError(cause, line=line or None)
+            positions.append(places[end])
+    return positions
 
 
-def _attribute_table(
-    records: list[Attributes], lines: Sequence[int], layout: Layout, options: Options
-) -> Table:
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    columns = {
-        role: [_cell(record.get(keys[place])) for record in records]
-        for role, place in options.assign(keys, layout).items()
-    }
-    return Table(columns, lines, options.decimal)
-
-
-def _cell(value: Any) -> str:
-    return "" if value is None else Exact(value) if type(value) in (int, float) else str(value)
-
-
-def site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
+def _site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
     """The nodes' ids, or their labels where the ids are mere serial numbers."""
-    ids, chosen = list(graph.nodes), options.columns.get("site")
-    serial = all(re.fullmatch(r"n?\d+", str(node)) for node in ids)
-    keys = {key.lower(): key for data in graph.nodes.values() for key in data}
-    wanted = [chosen.lower()] if chosen is not None else ["label", "name"] if serial else []
+    ids, chosen = list(graph.nodes), options.columns.names.get("site")
+    keys = {str(key).lower(): key for data in graph.nodes.values() for key in data}
+    wanted = (
+        [chosen.lower()] if chosen is not None else ["label", "name"] if are_serial(map(str, ids)) else []
+    )
     key = next((keys[name] for name in wanted if name in keys), None)
     if key or chosen == "id":
-        options.note_found("site")
+        options.columns.found.add("site")
     if not key:
         return typed(names_of(ids)) if all(isinstance(node, str) for node in ids) else ids
-    labels = [name_of(_cell(data.get(key))) or str(node) for node, data in graph.nodes.items()]
-    uses = Counter(labels)
-    distinct = [
-        label if uses[label] == 1 else f"{label} ({node})" for node, label in zip(ids, labels, strict=True)
-    ]
-    return typed(names_of(distinct))
+    labels = [name_of(cell_of(data.get(key))) for data in graph.nodes.values()]
+    return typed(
+        told_apart(["" if label in _NOT_A_NUMBER else label for label in labels], list(map(str, ids)))
+    )
 
 
-def _coordinates(nodes: list[Attributes], options: Options) -> tuple[Floats | None, bool]:
-    """The points of all nodes, if all have one, and whether they lie on the globe."""
-    records = [_drawn_position(data) | data for data in nodes]
-    for axes in (GLOBE, PLANE):
+def _coordinates(graph: Graph, options: Options) -> tuple[Floats | None, bool]:
+    records = [with_drawn_position(data) for data in graph.nodes.values()]
+    for axes in ((*GLOBE, *PLANE), PLANE):
         try:
-            table = _attribute_table(records, [0] * len(nodes), Layout(axes), options)
-            if all(axis in table for axis in axes):
-                return coordinates_of(table, axes), axes is GLOBE
-        except InputError:
-            if options.columns.keys() & axes:
+            points, geographic = coordinates_in(
+                table_of_records(records, graph.node_lines, Layout((), axes), options)
+            )
+        except InputError as error:
+            if options.columns.names.keys() & axes:
                 raise
+            options.note(f"Some coordinates are not used, since {error.cause}.")
+        else:
+            is_declared = (
+                points is not None and bool(WGS84.fullmatch(str(graph.crs))) and fit_on_globe(points)
+            )
+            return points, geographic or is_declared
     return None, False
-
-
-def _drawn_position(data: Attributes) -> Attributes:
-    position, graphics = data.get("pos"), data.get("graphics")
-    if isinstance(position, list | tuple) and len(position) == 2:
-        return dict(zip(PLANE, position, strict=True))
-    return {axis: graphics.get(axis) for axis in PLANE} if isinstance(graphics, dict) else {}

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...attributes.names import GLOBE, PLANE
 from ...errors import InputError
 from ...instance import Instance
-from ..network.links import GLOBE, PLANE, end_roles
-from ..network.rules import id_names
+from ..network.links import end_roles
+from ..network.lookup import id_names
 from ..tables.delimited import format_table
 from ..text.atomic import write_atomically
 from ..text.decoding import FilePath
@@ -54,7 +55,10 @@ def _link_rows(instance: Instance, ids: list[str]) -> Iterator[list[str]]:
     points: list[list[str]] = [[]] * instance.node_count
     if instance.coordinates is not None:
         header += end_roles(GLOBE if instance.geographic else PLANE)
-        points = [list(map(format_number, point)) for point in instance.coordinates]
+        points = [
+            [format_number(value) if np.isfinite(value) else "" for value in point]
+            for point in instance.coordinates
+        ]
     yield header
     sites = list(map(guard, names_of(instance.nodes)))
     links = zip(instance.tails.tolist(), instance.heads.tolist(), instance.costs.tolist(), strict=True)

@@ -2,20 +2,23 @@
 
 import io
 import json
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from ...attributes.names import GLOBE, PLANE
 from ...errors import InputError
 from ...instance import Instance
 from ...result import Result
-from ..network.links import GLOBE, PLANE
-from ..network.rules import id_names
+from ..network.lookup import id_names
 from ..tables.delimited import format_table
 from ..text.atomic import check_can_write, write_atomically
 from ..text.decoding import FilePath
-from ..text.labels import guard, name_of, names_of
-from .result_json import plain, plain_label, result_to_dict
+from ..text.labels import guard, names_of
+from .geojson import geojson_of
+from .plain import summary_of
+from .result_json import result_to_dict
 
 
 def write_result(result: Result, path: FilePath) -> None:
@@ -47,52 +50,42 @@ def _json(result: Result) -> bytes:
 
 
 def _csv(result: Result) -> bytes:
-    rows = ([*map(guard, names), format_number(cost)] for *names, cost in _named_links(result))
-    return format_table(("id", "source", "target", "cost"), rows)
+    rows = (
+        [*map(guard, names), format_number(cost), *("yes" if built else "no" for built in marks.values())]
+        for names, cost, marks in _named_links(result)
+    )
+    return format_table(
+        ("id", "source", "target", "cost", *(["built"] if len(result.instance.built) else [])), rows
+    )
 
 
 def _graphml(result: Result) -> bytes:
     import networkx as nx
 
     instance = result.instance
-    summary = {key: value for key, value in _summary(result).items() if value is not None}
-    graph = nx.MultiGraph(**summary)
+    graph = nx.MultiGraph(**{key: value for key, value in summary_of(result).items() if value is not None})
     points = [()] * instance.node_count if instance.coordinates is None else instance.coordinates.tolist()
     for site, point in zip(names_of(instance.nodes), points, strict=True):
-        graph.add_node(site, **dict(zip(GLOBE if instance.geographic else PLANE, point, strict=False)))
-    for link, source, target, cost in _named_links(result):
-        graph.add_edge(source, target, key=link, cost=cost)  # the key becomes the edge's id
+        axes = zip(GLOBE if instance.geographic else PLANE, point, strict=False)
+        graph.add_node(site, **{axis: value for axis, value in axes if math.isfinite(value)})
+    for (link, source, target), cost, marks in _named_links(result):
+        graph.add_edge(source, target, key=link, cost=cost, **marks)  # the key becomes the edge's id
     buffer = io.BytesIO()
     nx.write_graphml_xml(graph, buffer)
     return buffer.getvalue()
 
 
 def _geojson(result: Result) -> bytes:
-    instance = result.instance
-    points = dict(zip(instance.nodes, plain(instance.coordinates), strict=True))
-    links = [_feature("LineString", [points[e.source], points[e.target]], plain(e)) for e in result.edges]
-    sites = [_feature("Point", point, {"site": plain_label(site)}) for site, point in points.items()]
-    return _dump({"type": "FeatureCollection", **_summary(result), "features": links + sites})
+    return _dump(geojson_of(result))
 
 
-def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": kind, "coordinates": coordinates},
-        "properties": properties,
-    }
-
-
-def _summary(result: Result) -> dict[str, Any]:
-    figures = {name: plain(getattr(result, name)) for name in ("status", "cost", "bound", "gap")}
-    return {"name": name_of(result.instance.name), **figures}
-
-
-def _named_links(result: Result) -> Iterator[tuple[str, str, str, float]]:
-    instance = result.instance
+def _named_links(result: Result) -> Iterator[tuple[tuple[str, str, str], float, dict[str, bool]]]:
+    """Each link's id and ends, its cost, and `built` if the network has any built links."""
+    instance, new = result.instance, {edge.id for edge in result.new_edges}
     sites, ids = dict(zip(instance.nodes, names_of(instance.nodes), strict=True)), id_names(instance)
     for edge in result.edges:
-        yield str(ids[instance.position(edge)]), sites[edge.source], sites[edge.target], float(edge.cost)
+        names = str(ids[instance.position(edge)]), sites[edge.source], sites[edge.target]
+        yield names, float(edge.cost), {"built": edge.id not in new} if len(instance.built) else {}
 
 
 def _dump(content: dict[str, Any]) -> bytes:

@@ -1,31 +1,52 @@
 """A result as JSON, and back. What one release stores, every later release must load."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ...errors import InputError
 from ...instance import Edge, Instance
-from ...result import Explanation, Progress, Result, Stats, Status
-from ..network.graph_syntax import parse_json
+from ...result import Explanation, Progress, Result, Stats, Status, WeakPoint
 from ..text.decoding import FilePath, blame, read_text
+from ..text.json_text import hashable, parse_json
 from ..text.labels import name_of
+from .plain import edge_records, plain, plain_label
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # more keys need no new version, since a reader skips those that it does not know
 
 T = TypeVar("T")
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     """The object that `--json` prints and that a `.json` output holds."""
-    instance = result.instance
-    names = ("status", "cost", "bound", "gap", "solver", "seconds", "edges", "stats", "explanation")
+    instance, why = result.instance, result.explanation
+    about = [*result.edges, *(edge for point in result.weak_points for edge in point.edges)]
+    about += [*why.edges, *(edge for conflict in why.conflicts for edge in conflict)] if why else []
+    known = dict(zip((edge.id for edge in about), edge_records(about, instance), strict=True))
+
+    def records(edges: Iterable[Edge]) -> list[dict[str, Any]]:
+        return [dict(known[edge.id]) for edge in edges]
+
+    figures = ("status", "cost", "new_cost", "bound", "gap", "solver", "seconds")
     return {
         "format_version": FORMAT_VERSION,
-        **{name: plain(getattr(result, name)) for name in names},
+        **{name: plain(getattr(result, name)) for name in figures},
+        "notes": list(instance.notes),
+        "requirement": _requirement_record(instance),
+        "edges": records(result.edges),
+        "weak_points": [_weak_point_record(point, records(point.edges)) for point in result.weak_points],
+        "islands": [plain_label(tuple(island)) for island in result.islands],
+        "stats": plain(result.stats),
+        "explanation": why
+        and plain(replace(why, nodes=(), edges=(), conflicts=()))
+        | {
+            "nodes": plain_label(tuple(why.nodes)),
+            "edges": records(why.edges),
+            "conflicts": list(map(records, why.conflicts)),
+        },
         "instance": {
             "name": instance.name,
             "sites": [plain_label(node) for node in instance.nodes],
@@ -58,53 +79,49 @@ def check_version(saved: Any) -> None:
         raise InputError(f"{cause}: upgrade dtecp-pyomo")
 
 
-def plain(value: Any) -> Any:
-    """A value in JSON's own types. A number that is not finite becomes null."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Edge):
-        labels = {name: plain_label(getattr(value, name)) for name in ("id", "source", "target")}
-        return labels | {"cost": plain(value.cost)}
-    if is_dataclass(value):
-        record = {field.name: getattr(value, field.name) for field in fields(value)}
-        if isinstance(value, Explanation):
-            record["nodes"] = plain_label(tuple(value.nodes))
-        return plain(record)
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else plain_label(value)
+def _requirement_record(instance: Instance) -> dict[str, Any]:
+    needs, ids = instance.requirement, instance.edge_ids
+    return {
+        "paths": needs.paths,
+        "site_failures": needs.site_failures,
+        "where_possible": needs.where_possible,
+        "optional": [plain_label(instance.nodes[site]) for site in needs.optional.tolist()],
+        "risks": [
+            {"name": plain_label(name), "links": [plain_label(ids[link]) for link in links.tolist()]}
+            for name, links in needs.risks.items()
+        ],
+    }
 
 
-def plain_label(label: Any) -> Any:
-    """A tuple becomes a list, and a label that JSON has no type for becomes its text."""
-    if isinstance(label, np.number | np.bool_):
-        label = label.item()
-    if isinstance(label, tuple):
-        return [plain_label(part) for part in label]
-    if label is None or isinstance(label, int) or (isinstance(label, float) and math.isfinite(label)):
-        return label
-    return str(label)
-
-
-def hashable(saved: Any) -> Hashable:
-    return tuple(map(hashable, saved)) if isinstance(saved, list) else saved
+def _weak_point_record(point: WeakPoint, edges: list[dict[str, Any]]) -> dict[str, Any]:
+    labels = {name: plain_label(getattr(point, name)) for name in ("site", "risk")}
+    return {"kind": point.kind, "cut_off": int(point.cut_off), "edges": edges, **labels}
 
 
 def _result(saved: dict[str, Any], instance: Instance | None) -> Result:
     site = hashable if instance is None else _site_finder(instance)
 
     def edge(record: dict[str, Any]) -> Edge:
-        found = Edge(record["id"], site(record["source"]), site(record["target"]), float(record["cost"]))
+        found = Edge(record["id"], site(record["source"]), site(record["target"]), _number(record["cost"]))
         if instance is not None:
             place = instance.position(found)
+            found = replace(found, id=instance.edge_ids[place])  # it may be saved under its mirror's id
             ends = {instance.nodes[instance.tails[place]], instance.nodes[instance.heads[place]]}
             if ends != {found.source, found.target}:
                 cause = f"the result has {found.source} – {found.target}, but the network has"
                 raise InputError(f"{cause} {instance.describe(place)}")
         return found
 
+    def weak_point(record: dict[str, Any]) -> WeakPoint:
+        return WeakPoint(
+            kind=str(record["kind"]),
+            cut_off=int(record["cut_off"]),
+            edges=tuple(map(edge, record["edges"])),
+            site=site(record["site"]) if record["kind"] == "site" else None,
+            risk=risks.get(hashable(record["risk"]), hashable(record["risk"])),
+        )
+
+    risks = {hashable(plain_label(name)): name for name in instance.requirement.risks} if instance else {}
     edges = tuple(map(edge, saved["edges"]))
     stats = _from_fields(Stats, saved["stats"])
     stats.history = [_from_fields(Progress, step) for step in stats.history]
@@ -118,15 +135,30 @@ def _result(saved: dict[str, Any], instance: Instance | None) -> Result:
         )
     return Result(
         status=Status(saved["status"]),
-        cost=None if saved["cost"] is None else float(saved["cost"]),
-        bound=None if saved["bound"] is None else float(saved["bound"]),
+        cost=None if saved["cost"] is None else _number(saved["cost"]),
+        bound=None if saved["bound"] is None else _number(saved["bound"]),
         edges=edges,
         solver=str(saved["solver"]),
-        seconds=float(saved["seconds"]),
+        seconds=_number(saved["seconds"]),
         stats=stats,
-        instance=_saved_instance(saved["instance"], edges) if instance is None else instance,
+        instance=_saved_instance(saved, edges) if instance is None else instance,
         explanation=explanation,
+        weak_points=tuple(map(weak_point, saved.get("weak_points", ()))),
+        islands=tuple(tuple(map(site, island)) for island in saved.get("islands", ())),
     )
+
+
+def _number(saved: Any) -> float:
+    if isinstance(saved, bool) or not math.isfinite(float(saved)):
+        raise ValueError(f"{saved!r} is not a finite number")
+    return float(saved)
+
+
+def _flag(saved: Any) -> bool:
+    """The text "false" would pass for true."""
+    if saved not in (True, False):
+        raise ValueError(f"{saved!r} is not true or false")
+    return bool(saved)
 
 
 def _from_fields(kind: type[T], saved: Any) -> T:
@@ -147,13 +179,24 @@ def _site_finder(instance: Instance) -> Callable[[Any], Hashable]:
 
 
 def _saved_instance(saved: dict[str, Any], edges: tuple[Edge, ...]) -> Instance:
+    about, needs = saved["instance"], saved.get("requirement", {})
+    ids = {edge.id for edge in edges}
     instance = Instance.from_edges(
         [(edge.source, edge.target, edge.cost) for edge in edges],
         ids=[edge.id for edge in edges],
-        nodes=map(hashable, saved["sites"]),
-        name=str(saved["name"]),
+        nodes=map(hashable, about["sites"]),
+        name=str(about["name"]),
+        built=[record["id"] for record in saved["edges"] if _flag(record.get("built", False))],
+    ).with_requirement(
+        **{name: needs.get(name) for name in ("paths", "site_failures", "where_possible")},
+        optional=list(map(hashable, needs.get("optional", ()))),
+        risks={
+            hashable(risk["name"]): [link for link in risk["links"] if link in ids]
+            for risk in needs.get("risks", ())
+        },
     )
-    if saved["coordinates"] is None or len(saved["coordinates"]) != instance.node_count:
+    instance = replace(instance, notes=tuple(map(str, saved.get("notes", ()))))
+    if about["coordinates"] is None or len(about["coordinates"]) != instance.node_count:
         return instance
-    points = np.array(saved["coordinates"], dtype=float).reshape(instance.node_count, 2)
-    return replace(instance, coordinates=points, geographic=bool(saved["geographic"]))
+    points = np.array(about["coordinates"], dtype=float).reshape(instance.node_count, 2)
+    return replace(instance, coordinates=points, geographic=_flag(about["geographic"]))

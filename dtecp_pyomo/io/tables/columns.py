@@ -4,53 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...attributes.names import GLOBE, LINK_RULES, NAMES, PLANE, places_by_role
 from ...errors import InputError
-from ..text.decoding import quote
 from ..text.labels import tidy
 
-_SOURCE = "source from src u origin start tail von fromnode fromsite sourcenode sourcesite"
-_TARGET = "target to dst v destination dest end head nach tonode tosite targetnode targetsite"
-_NUMBER = "nr no number"
-_LINK_ID = "linkid edgeid linknr linkno linknumber"
-_AXES = {"x": "x", "y": "y", "latitude": "latitude lat", "longitude": "longitude lon long lng"}
-
-
-def _numbered(names: str, *endings: str) -> str:
-    return " ".join(name + ending for name in names.split() for ending in endings)
-
-
-# The names of each role, in tiers: a name of an earlier tier wins, and two of one tier are ambiguous.
-_NAMES: dict[str, list[str]] = {
-    "id": ["id", _LINK_ID, "link edge", _NUMBER],
-    "source": ["source", f"{_SOURCE} {_numbered('node site', '1', 'a')} aend"],
-    "target": ["target", f"{_TARGET} {_numbered('node site', '2', 'b')} bend zend"],
-    "cost": ["cost", "costs price kosten preis", "weight length distance dist km länge"],
-    "status": ["status"],
-    "built": ["built existing"],
-    "forbidden": ["forbidden"],
-    "group": ["group", "groups groupid conflictgroup"],
-    "site": ["site node", "id siteid nodeid", "name label sitename nodename", "city town location place"],
-    "link": [_LINK_ID, "link edge", "id", _NUMBER],
-    "first": [f"first firstlink firstedge {_numbered('link edge id', '1', 'a')} e1"],
-    "second": [f"second secondlink secondedge {_numbered('link edge id', '2', 'b')} e2"],
-    "third": [f"third {_numbered('link edge id', '3', 'c')} e3"],
-    "source1": [_numbered(_SOURCE, "1", "a")],
-    "target1": [_numbered(_TARGET, "1", "a")],
-    "source2": [_numbered(_SOURCE, "2", "b")],
-    "target2": [_numbered(_TARGET, "2", "b")],
-    **{axis: [names] for axis, names in _AXES.items()},
-    **{
-        f"{end}_{axis}": [_numbered(prefixes, *names.split())]
-        for end, prefixes in (("source", "source from"), ("target", "target to"))
-        for axis, names in _AXES.items()
-    },
-}
-# In a links table these may be mere notes, so they count only where the role is required.
-_NAMES_IF_REQUIRED = {"group": ["duct operator srlg risk riskgroup gruppe"]}
-_UNIT = re.compile(r"\(.*\)|\[.*\]|(?<=\w)[\s_]+(in[\s_]+)?(km|mi?|miles|eur|usd|gbp|chf|deg)$", re.DOTALL)
-
 # Without these a file still reads, so a misspelt name for one would go unnoticed.
-_SILENT_ROLES = {"id", "cost", "status", "built", "forbidden", "group", "site", *_AXES}
+_SILENT_ROLES = {"id", "cost", "site", "optional", "geometry", *LINK_RULES, *GLOBE, *PLANE}
+_POSITION = re.compile(r"#?([1-9][0-9]{0,4})")
 
 
 @dataclass(frozen=True)
@@ -64,61 +24,57 @@ class Layout:
         return ",".join(self.required)
 
 
-@dataclass
-class Options:
-    """What the user said about the files."""
+@dataclass(frozen=True)
+class Naming:
+    """The columns that the user named, by header or by position from 1."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    _found: set[str] = field(default_factory=set, init=False)
+    names: Mapping[str, str] = field(default_factory=dict)
+    found: set[str] = field(default_factory=set)  # the roles whose named column some file had
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
-        for role in sorted(self.columns.keys() - _NAMES.keys()):
-            raise InputError(f"--column has no role {role!r}: the roles are {', '.join(_NAMES)}")
+        for role in sorted(self.names.keys() - NAMES.keys()):
+            raise InputError(f"--column has no role {role!r}: the roles are {', '.join(NAMES)}")
+
+    @classmethod
+    def of(cls, columns: Mapping[str, str | int] | None) -> "Naming":
+        return cls(
+            {role: name if isinstance(name, str) else f"#{name}" for role, name in (columns or {}).items()}
+        )
 
     def declines(self, role: str) -> bool:
         """Whether the user said `--column ROLE=`: no column plays this role."""
-        return self.columns.get(role) == ""
+        return self.names.get(role) == ""
+
+    def is_position(self, role: str) -> bool:
+        return bool(_POSITION.fullmatch(self.names.get(role, "")))
+
+    def without_positions(self, keep: Sequence[str] = ()) -> "Naming":
+        """For the other files of a command, whose columns stand elsewhere."""
+        names = {
+            role: name for role, name in self.names.items() if role in keep or not self.is_position(role)
+        }
+        return Naming(names, self.found)
 
     def candidates(self, header: Sequence[str], layout: Layout) -> dict[str, list[int]]:
         """For each role that the header has, the columns that fit it best."""
-        exact = [tidy(name).casefold() for name in header]
-        named = {role: tidy(name).casefold() for role, name in self.columns.items() if name}
-        if "id" in named and "link" not in named:
-            named["link"] = named["id"]
         roles = [role for role in (*layout.required, *layout.optional) if not self.declines(role)]
-        claimed = {named[role] for role in roles if role in named}
-        keys = ["" if name in claimed else re.sub(r"[\W_]", "", _UNIT.sub("", name)) for name in exact]
-        found = {}
-        for role in roles:
-            tiers = _NAMES[role] + (_NAMES_IF_REQUIRED.get(role, []) if role in layout.required else [])
-            places = [place for place, name in enumerate(exact) if name == named.get(role)]
-            for tier in map(str.split, tiers):
-                places = places or [place for place, key in enumerate(keys) if key in tier]
-            if places:
-                found[role] = places
-        return found
+        named = {role: places for role in roles if (places := self.named_places(header, role))}
+        claimed = {place for places in named.values() for place in places}
+        others = ["" if place in claimed else tidy(name) for place, name in enumerate(header)]
+        return places_by_role(others, roles, layout.required) | named
 
-    def assign(self, header: Sequence[str], layout: Layout) -> dict[str, int]:
-        """The column of each role that the header has."""
-        found = self.candidates(header, layout)
-        for role, places in found.items():
-            names = [tidy(header[place]) for place in places]
-            if len(names) > 1:
-                same = len({name.casefold() for name in names}) == 1
-                fix = "rename one" if same else f"choose one with --column {role}=NAME"
-                raise InputError(f"{' and '.join(map(quote, names))} could each be the {role}: {fix}")
-            if names[0].casefold() == tidy(self.columns.get(role, "")).casefold():
-                self.note_found(role)
-        return {role: places[0] for role, places in found.items()}
-
-    def note_found(self, role: str) -> None:
-        self._found.add(role)
+    def named_places(self, header: Sequence[str], role: str) -> list[int]:
+        name = tidy(self.names.get(role) or (self.names.get("id", "") if role == "link" else "")).casefold()
+        if not name:
+            return []
+        places = [place for place, cell in enumerate(header) if tidy(cell).casefold() == name]
+        position = _POSITION.fullmatch(name)
+        if not position or (places and places_by_role(header, NAMES)):  # a header may be a number too
+            return places
+        place = int(position[1]) - 1
+        return [place] if place < len(header) and sum(map(bool, header)) > 1 else []
 
     def check_all_found(self) -> None:
-        for role, name in self.columns.items():
-            if name and role in _SILENT_ROLES and role not in self._found:
+        for role, name in self.names.items():
+            if name and role in _SILENT_ROLES and role not in self.found:
                 raise InputError(f"there is no column {name!r} for --column {role}={name}")

@@ -3,36 +3,58 @@
 import csv
 import io
 import re
+import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 
 from ...errors import InputError
-from .columns import Layout, Options
-from .table import HEADER_ROWS, Header, Row, Table, best_header, collect, no_header
+from ..options import Options
+from ..text.signatures import NotATable, text_kind
+from .collecting import collect
+from .columns import Layout
+from .headers import HEADER_ROWS, Header, Row, best_header, no_header
+from .sheets import Sheet
+from .table import Table
 
 _DELIMITERS = ",;\t| "
+_TOP_CHARACTERS = 200_000
+_LISTS = ("link", "site")  # a bare list of these needs no header
 
 
 def parse_table(text: str, layouts: Sequence[Layout], options: Options) -> Table:
     """The delimiter is the one that reveals a header: counting marks would trip over decimal commas."""
-    tops = {delimiter: _top_rows(text, delimiter) for delimiter in _DELIMITERS}
-    headers = {mark: best_header((row for row, _ in top), layouts, options) for mark, top in tops.items()}
-    delimiter = max(headers, key=lambda mark: (headers[mark].merit, len(headers[mark].roles)))
-    header = headers[delimiter]
-    if header.missing:
-        bare = Layout(("link",))
-        if bare not in [Layout(layout.required) for layout in layouts] or re.search("[,;\t]", text):
-            raise no_header(header, layouts)
-        return collect(Header((0, ["link"]), bare, frozenset()), _rows(text, ",", 0, 1), Options())
-
-    header_end = next(end for row, end in tops[delimiter] if row is header.row)
-    table = collect(header, _rows(text, delimiter, header_end, len(header.row[1])), options)
-    # Spreadsheets that write 1.250 for 1250 save with semicolons or tabs, and write 980 with no decimals.
-    whole_costs = any(cell.strip().isdigit() for cell in table.columns.get("cost", ()))
-    if delimiter == ";" or (delimiter == "\t" and whole_costs):
-        table.usual_decimal = None
+    with _long_cells():
+        tops = {mark: _top_rows(text, mark) for mark in _delimiters_in(text)}
+        headers = {
+            mark: best_header((row for row, _ in top), layouts, options.columns) for mark, top in tops.items()
+        }
+        delimiter = max(headers, key=lambda mark: (headers[mark].merit, len(headers[mark].roles)))
+        header = headers[delimiter]
+        try:
+            if header.missing:
+                return _bare_list(text, header, layouts)
+            header_end = next(end for row, end in tops[delimiter] if row is header.row)
+            table = collect(header, _rows(text, delimiter, header_end, len(header.row[1])), options)
+        except InputError:
+            if header.missing or delimiter == " ":  # any sentence with "from" and "to" has such a header
+                _check_is_a_table(text, tops)
+            raise
+    table.usual_decimal = usual_decimal(delimiter, table.columns.get("cost", ()))
     return table
+
+
+def usual_decimal(delimiter: str, costs: Iterable[str]) -> str | None:
+    """Spreadsheets that write 1.250 for 1250 save with semicolons or tabs, and write 980 with no decimals."""
+    is_doubtful = delimiter == ";" or (delimiter == "\t" and any(cell.strip().isdigit() for cell in costs))
+    return None if is_doubtful else "."
+
+
+def readings(text: str) -> dict[str, Sheet]:
+    """The text as a sheet, under each delimiter that it may have."""
+    return {mark: Sheet(None, partial(_rows, text, mark, 0, sys.maxsize)) for mark in _delimiters_in(text)}
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -44,9 +66,42 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> byt
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
 
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """A route may take megabytes, and the csv module's limit is global."""
+    usual = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _delimiters_in(text: str) -> list[str]:
+    return [mark for mark in _DELIMITERS if mark == "," or mark in text[:_TOP_CHARACTERS]]
+
+
+def _bare_list(text: str, closest: Header, layouts: Sequence[Layout]) -> Table:
+    role = next((role for role in _LISTS for layout in layouts if layout.required == (role,)), None)
+    if role is None or re.search("[,;\t]", text):
+        raise no_header(closest, layouts)
+    return collect(Header((0, [role]), Layout((role,)), frozenset()), _rows(text, ",", 0, 1), Options())
+
+
+def _check_is_a_table(text: str, tops: dict[str, list[tuple[Row, int]]]) -> None:
+    """Most rows of a table have the same number of cells."""
+    if kind := text_kind(text):
+        raise NotATable(f"this is {kind}") from None
+    for mark, top in tops.items():
+        widths = Counter(len(cells) for (_, cells), _ in top if cells and not cells[0].startswith("#"))
+        for width, count in widths.most_common(1):
+            if width > 1 and count > widths.total() / 2 and (mark != " " or count > 1):
+                return
+    raise NotATable("this text is no table") from None
+
+
 def _top_rows(text: str, delimiter: str) -> list[tuple[Row, int]]:
     """The first rows, each with its last line."""
-    reader = csv.reader(io.StringIO(text[:200_000]), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text[:_TOP_CHARACTERS]), delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     with suppress(csv.Error):
         for cells in islice(reader, HEADER_ROWS):

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ...arrays import Floats
-from .decoding import quote
+from ...attributes.values import Exact
+from .wording import quote
 
 _UNIT = r"[$€£¥₹]|[A-Z]{3}|km|mi?|°"
 _WRITTEN = re.compile(
@@ -21,10 +22,6 @@ _UNDER_MARK = {
 }
 _LEDGER_MINUS = re.compile(r"\((.+)\)|(.*\d)-")
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
-
-
-class Exact(str):
-    """A number that its file stored as a number, so that its point is surely a decimal point."""
 
 
 class BadNumber(Exception):

@@ -5,7 +5,7 @@ import gzip
 import os
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,9 +21,14 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_WESTERN = "cp1252"
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 # Western words hold no run of four accented letters, and no signs. Other code pages read as Western do.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d_][¡-¬¯-³µ¶¸-¿ˆ˜‡†‰ƒ][^\W\d_]|[£¥¦¯][^\W\d_]{2}")
+
+
+class NotText(InputError):
+    pass
 
 
 @contextmanager
@@ -71,7 +76,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
     return decode(read_bytes(path), encoding)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, on_guess: Callable[[str], None] | None = None) -> str:
     """Text with `\\n` line ends. A byte-order mark overrules `encoding`, which overrules detection."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_encoding(data)
@@ -87,19 +92,16 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     # Joined files carry marks in the middle, and old DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("this is not a text file. If it is, name its encoding with --encoding")
+        raise NotText("this is not a text file. If it is, name its encoding with --encoding")
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if on_guess and name == _WESTERN and not encoding:
+        on_guess("Windows-1252")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
-
-
-def quote(text: str) -> str:
-    """A piece of the file, cut short for a message."""
-    return repr(text if len(text) <= 60 else text[:60] + "…")
 
 
 def _unzipped(path: FilePath) -> Path:
@@ -129,7 +131,7 @@ def _code_page(data: bytes) -> str:
     text = data.decode("cp1252", errors="replace")
     odd = re.search("\ufffd|[ÂÃ][\x80-¿]", text) or _NOT_WESTERN.search(text)
     if not odd:
-        return "cp1252"
+        return _WESTERN
     from charset_normalizer import from_bytes
 
     guess = from_bytes(data[max(0, odd.start() - 50_000) : odd.end() + 50_000]).best()

@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+
+from ...attributes.values import WHOLE
 
 _LOOKALIKES = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\xad\u200b\u200e\u200f\u2060")  # odd or unseen
 _UNWRITABLE = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")  # XML or UTF-8 cannot hold them
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")  # any longer would lose digits in a spreadsheet
+_UUID = re.compile(r"(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}")
 _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
 
@@ -35,14 +38,28 @@ def names_of(labels: Iterable[Hashable]) -> list[str]:
     return names
 
 
-def typed(names: list[str]) -> list[int] | list[str]:
-    """Integers if that changes the spelling of none of them, so `007` stays text."""
-    return [int(name) for name in names] if all(map(_WHOLE.fullmatch, names)) else names
+def is_uuid(name: str) -> bool:
+    return bool(_UUID.fullmatch(name))
+
+
+def are_serial(ids: Iterable[str]) -> bool:
+    """Whether a program made up these ids, so that people know the sites by their names."""
+    return all(re.fullmatch(r"n?\d+", name) or is_uuid(name) for name in ids)
+
+
+def told_apart(names: Sequence[str], ids: Sequence[str]) -> list[str]:
+    """Each site's name, or its id if it has none. A repeated name gets the id added."""
+    names = [name or key for name, key in zip(names, ids, strict=True)]
+    uses = Counter(names)
+    return names_of(
+        name if uses[name] == 1 else f"{name} ({key[:8] if is_uuid(key) else key})"
+        for name, key in zip(names, ids, strict=True)
+    )
 
 
 def guard(name: str) -> str:
     """Keep a spreadsheet from running a label as a formula."""
-    return f"'{name}" if _FORMULA.match(name) and not _WHOLE.fullmatch(name) else name
+    return f"'{name}" if _FORMULA.match(name) and not WHOLE.fullmatch(name) else name
 
 
 def unguard(cell: str) -> str:

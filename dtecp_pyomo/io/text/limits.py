@@ -9,8 +9,9 @@ LIMITS = {
     "rows": 50_000_000,
     "unpacked bytes": 1_000_000_000,
 }
+NEAREST_HINT = ": keep only the near pairs with --nearest K"
 
 
-def check_limit(what: str, count: int, line: int | None = None) -> None:
+def check_limit(what: str, count: int, line: int | None = None, hint: str = "") -> None:
     if count > LIMITS[what]:
-        raise InputError(f"{count:,} {what} are more than the limit of {LIMITS[what]:,}", line=line)
+        raise InputError(f"{count:,} {what} are more than the limit of {LIMITS[what]:,}{hint}", line=line)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError
-from .decoding import line_at, quote
+from .decoding import line_at
+from .wording import quote
 
 _BLANK = re.compile(r"\s")
 _WORD = re.compile(r"\S+")

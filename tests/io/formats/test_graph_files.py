@@ -23,7 +23,6 @@ def test_file_order_parallel_links_and_repeated_labels(tmp_path, name, extension
         ("g.graphml", GRAPHML.replace('"undirected"', '"directed"'), 4, "directed"),
         ("g.graphml", GRAPHML.replace(">3<", ">NaN<"), 9, "finite"),
         ("g.graphml", GRAPHML.replace('source="0"', 'source="5"'), 8, "no site '5'"),
-        ("g.graphml", GRAPHML.replace("<edge ", '<edge id="e" '), 8, "repeated"),
         ("g.graphml", GRAPHML[:-30], 9, "truncated"),
         ("g.graphml", '<!DOCTYPE g [<!ENTITY a "b">]>' + GRAPHML, 1, "entities"),
         ("g.gml", GML.replace("graph [", "graph [ directed 1"), 1, "directed"),
@@ -53,9 +52,12 @@ def test_distances_stand_in_for_costs_only_where_nothing_else_could(tmp_path):
     text = "graph [ node [ id 0 Latitude 0 Longitude 0 ] node [ id 1 Latitude 0 Longitude 1 ] edge [ {} ] ]"
     bare = read(put(tmp_path, "bare.gml", text.format("source 0 target 1")))
     assert bare.geographic and bare.costs.tolist() == pytest.approx([111.2], abs=0.01)
-    path = put(tmp_path, "speeds.gml", text.format("source 0 target 1 LinkSpeed 10"))
-    assert_refused(read, path, 1, "'LinkSpeed'", "distances")
+    path = put(tmp_path, "amounts.gml", text.format("source 0 target 1 Betrag 10"))
+    assert_refused(read, path, 1, "'Betrag'", "distances")
     assert rows(read(path, columns={"cost": ""})) == rows(bare)
+    assert rows(read(put(tmp_path, "speeds.gml", text.format("source 0 target 1 LinkSpeed 10")))) == rows(
+        bare
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,13 @@ import gzip
 import tracemalloc
 
 import pytest
-from io_support import assert_refused, brief, put, row_order, rows
+from io_support import assert_refused, brief, put, rows
 from samples import CMS, MATRIX, SQUARE
 
 from dtecp_pyomo.errors import InputError
-from dtecp_pyomo.instance import Instance
 from dtecp_pyomo.io import read, read_design
-from dtecp_pyomo.io.formats.dimacs import read_dimacs
 from dtecp_pyomo.io.formats.tsplib import read_tsplib
 from dtecp_pyomo.io.text import limits
-
-SIX_LINKS = Instance.from_edges([(u, v, 1) for u, v in row_order(4)])
 
 
 @pytest.mark.parametrize(
@@ -167,7 +163,6 @@ def test_unpacking_stops_at_the_limit(tmp_path, monkeypatch):
 )
 def test_dimacs_as_it_circulates(tmp_path, text):
     path = put(tmp_path, "conflicts.txt", text)
-    assert read_dimacs(path, SIX_LINKS).conflicts.pairs.tolist() == [[0, 1], [2, 5]]
     assert read(put(tmp_path, "t.tsp", SQUARE), path).conflicts.pairs.tolist() == [[0, 1], [2, 5]]
 
 
@@ -180,12 +175,14 @@ def test_dimacs_as_it_circulates(tmp_path, text):
         ("p edge 6 2\ne 1 2\nc\ne 3 3\n", 4, "itself"),
         ("p edge 6 1\ne 0 2\n", 2, "from 1 to 6"),
         ("p edge 6 900000000\n", 1, "limit"),
-        ("c\ne 1 2\n", 2, "p edge"),
+        ("c\ne 1 7\n", 2, "from 1 to 6"),
     ],
     ids=brief,
 )
 def test_bad_dimacs(tmp_path, text, line, cause):
-    assert_refused(lambda path: read_dimacs(path, SIX_LINKS), put(tmp_path, "c.col", text), line, cause)
+    assert_refused(
+        lambda path: read(put(tmp_path, "t.tsp", SQUARE), path), put(tmp_path, "c.col", text), line, cause
+    )
 
 
 @pytest.mark.parametrize(

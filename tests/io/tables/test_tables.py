@@ -70,7 +70,8 @@ def test_decimal_marks(tmp_path, cells, decimal, costs):
 @pytest.mark.parametrize(
     "text, line, cause",
     [
-        *[(CLEAN.replace("-2", bad), 3, "finite") for bad in ("NaN", "inf", "1e999", "1_0", "#DIV/0!")],
+        *[(CLEAN.replace("-2", bad), 3, "finite") for bad in ("NaN", "inf", "1e999", "1_0")],
+        (CLEAN.replace("-2", "#DIV/0!"), 3, "cell C3"),
         (CLEAN.replace("-2", ""), 3, "cost is missing"),
         (CLEAN[:-6], 4, "cost is missing"),
         (CLEAN.replace("NA,007", ",007"), 3, "source is missing"),
@@ -80,9 +81,9 @@ def test_decimal_marks(tmp_path, cells, decimal, costs):
         (GERMAN.replace("1250,5", "1.250"), 2, "--decimal"),
         (GERMAN.replace("-2", "2.5"), 3, "--decimal"),
         (CLEAN.replace("1250.5", "1 km").replace("-2", "2 m"), 3, "another unit"),
-        (CLEAN.replace("cost", "Betrag"), 1, "--column cost="),
-        (CLEAN.replace("cost", "weight,length"), 1, "--column cost="),
-        ("from,to,x,y\na,b,1,2\n", None, "--column cost="),
+        (CLEAN.replace("cost", "Betrag"), 2, "--column cost="),
+        ("from,to,weight,length\na,b,1,2\n", 1, "--column cost="),
+        ("from,to,x,y\na,b,1,2\n", 2, "--column cost="),
         ("a,b,1\n", 1, "no header"),
         (LINKS.replace("ca,", "ab,"), 4, "repeated from line 2"),
         ("from,to,cost,status\na,b,1,maybe\n", 2, "--column status="),

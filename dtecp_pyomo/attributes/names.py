@@ -1,0 +1,117 @@
+"""The names under which each role is known."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
+LINK_RULES = ("status", "built", "forbidden", "group", "risk")
+
+
+def _joined(beginnings: str, endings: str) -> str:
+    return " ".join(first + last for first in beginnings.split() for last in endings.split())
+
+
+_SOURCE = "source from src u origin start tail von fromnode fromsite sourcenode sourcesite"
+_TARGET = "target to dst v destination dest end head nach tonode tosite targetnode targetsite"
+_SOURCE_ID = _joined(f"{_SOURCE} startnode input a nodea sitea", "id")
+_TARGET_ID = _joined(f"{_TARGET} endnode b z nodeb nodez siteb sitez", "id")
+_PLACE = "node site bus city pop station location loc name"
+_NUMBER = "nr no number"
+_LINK_ID = "linkid edgeid linknr linkno linknumber"
+_SITE_NAME = ["name label sitename nodename", "city town location place"]
+_AXES = {"x": "x", "y": "y", "latitude": "latitude lat", "longitude": "longitude lon long lng"}
+LENGTHS = "length distance dist km länge fibrelength fiberlength"
+RISKS = "srlg srlgs sharedrisk riskgroup duct ducts conduit trench"
+
+# The names of each role, in tiers: a name of an earlier tier wins, and two of one tier are ambiguous.
+NAMES: dict[str, list[str]] = {
+    "id": ["id", _LINK_ID, "link edge", _NUMBER],
+    "source": [
+        "source",
+        f"{_SOURCE} {_joined('node site', '1 a')} aend",
+        f"bus0 fbus city1 {_joined('from start source a', _PLACE)} {_joined(_PLACE, 'a from')}",
+        _SOURCE_ID,
+    ],
+    "target": [
+        "target",
+        f"{_TARGET} {_joined('node site', '2 b')} bend zend",
+        f"bus1 tbus city2 {_joined('to end target b z', _PLACE)} {_joined(_PLACE, 'b z to')}",
+        _TARGET_ID,
+    ],
+    "source_id": [_SOURCE_ID],
+    "target_id": [_TARGET_ID],
+    "cost": ["cost", "costs price kosten preis", "weight length distance dist km länge", LENGTHS],
+    "status": ["status"],
+    "built": ["built existing"],
+    "forbidden": ["forbidden"],
+    "group": ["group", "groups groupid conflictgroup"],
+    "risk": ["risk", "risks"],
+    "geometry": ["wkt geometry geom", "thegeom shape route location"],
+    "site": ["site node", "id siteid nodeid", *_SITE_NAME, "bus busid", "frameindex"],
+    "name": _SITE_NAME,
+    "optional": ["optional"],
+    "link": [_LINK_ID, "link edge", "id", _NUMBER],
+    "first": [f"first firstlink firstedge {_joined('link edge id', '1 a')} e1"],
+    "second": [f"second secondlink secondedge {_joined('link edge id', '2 b')} e2"],
+    "third": [f"third {_joined('link edge id', '3 c')} e3"],
+    "source1": [_joined(_SOURCE, "1 a")],
+    "target1": [_joined(_TARGET, "1 a")],
+    "source2": [_joined(_SOURCE, "2 b")],
+    "target2": [_joined(_TARGET, "2 b")],
+    **{axis: [names] for axis, names in _AXES.items()},
+    **{
+        f"{end}_{axis}": [_joined(prefixes, names)]
+        for end, prefixes in (("source", "source from"), ("target", "target to"))
+        for axis, names in _AXES.items()
+    },
+}
+# In a links table these may be mere notes, so they count only where the role is required.
+_NAMES_IF_REQUIRED = {"group": ["duct operator srlg risk riskgroup gruppe", f"{RISKS} risks"]}
+# Beside `from` and `to`, a `source` says where the data came from.
+_SOURCE_OF = {"to": "from", "v": "u", "end": "start", "bus1": "bus0", "nodeb": "nodea", "nodez": "nodea"}
+
+_TIERS = {role: [frozenset(tier.split()) for tier in tiers] for role, tiers in NAMES.items()}
+_UNIT = re.compile(r"\(.*\)|\[.*\]|(?<=\w)[\s_]+(in[\s_]+)?(km|mi?|miles|eur|usd|gbp|chf|deg)$", re.DOTALL)
+_FIBRE_PATH = re.compile(r"(networks/0/)?(spans|nodes)/0/")  # the Open Fibre Data Standard's tables
+_LONGEST_NAME = 200
+
+
+def places_by_role(
+    header: Sequence[str], roles: Collection[str], required: Collection[str] = ()
+) -> dict[str, list[int]]:
+    """For each role that the header has, the columns that fit it best."""
+    header = [name[:_LONGEST_NAME] for name in header]
+    if any(map(_FIBRE_PATH.match, header)):  # there, a bare `id` is the whole network's
+        header = [name if _FIBRE_PATH.match(name) else "" for name in header]
+    places = defaultdict(list)
+    for place, name in enumerate(header):
+        places[key_of(name)].append(place)
+
+    found = {}
+    for role in roles:
+        more = _NAMES_IF_REQUIRED.get(role, ()) if role in required else ()
+        for tier in (*_TIERS[role], *(frozenset(names.split()) for names in more)):
+            if keys := tier.intersection(places):
+                found[role] = sorted(place for key in keys for place in _plainest(places[key], header))
+                break
+    if "source" in found and "target" in found:
+        partner = _SOURCE_OF.get(key_of(header[found["target"][0]]), "target")
+        if partner != "target" and partner in places:
+            found["source"] = places[partner]
+    if "id" in roles and "bus0" in places and "name" in places:  # PyPSA's tables
+        found.setdefault("id", places["name"])
+    return found
+
+
+@lru_cache(maxsize=4096)
+def key_of(name: str) -> str:
+    """A name without its case, spaces and unit."""
+    key = re.sub(r"[\W_]", "", _UNIT.sub("", _FIBRE_PATH.sub("", name.strip().casefold())))
+    return "wkt" if key.startswith("wkt") else key
+
+
+def _plainest(places: list[int], header: Sequence[str]) -> list[int]:
+    """`length` wins over `length_m`, which is the same thing in another unit."""
+    return [place for place in places if not _UNIT.search(header[place].casefold())] or places

@@ -1,0 +1,81 @@
+"""GeoJSON (RFC 7946), and the `crs` member of its first edition."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...attributes.names import key_of
+from ...errors import InputError
+from ..network.draft import Draft
+from ..network.geometry import NO_CRS
+from ..network.maps import Feature, draft_of_features
+from ..network.shapes import Shape
+from ..source import Source
+from ..text.json_text import lines_of, objects_in
+from .format import Format
+
+_NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2}  # lists around a position
+_AREAS = ("Polygon", "MultiPolygon")
+_ID_KEYS = {"id", "site", "node", "siteid", "nodeid", "linkid", "edgeid"}
+
+
+def features_in(source: Source) -> list[Feature]:
+    content = source.json
+    items = [content] if content.get("type") == "Feature" else objects_in(content, "features")
+    features = []
+    for item, line in zip(items, lines_of(r'"geometry"\s*:', source.text, len(items)), strict=True):
+        properties = item.get("properties") or {}
+        if not isinstance(properties, dict):
+            raise InputError('"properties" must be an object', line=line or None)
+        if "id" in item and _ID_KEYS.isdisjoint(map(key_of, properties)):
+            properties["id"] = item["id"]
+        features.append(Feature(shape_of(item.get("geometry"), line), properties, line))
+    return features
+
+
+def crs_of(content: dict[str, Any]) -> str:
+    if content.get("geographic") is False:  # our own output, of a network in the plane
+        return NO_CRS
+    try:
+        return str(content["crs"]["properties"]["name"]) if content.get("crs") else "EPSG:4326"
+    except (KeyError, TypeError):
+        raise InputError('the "crs" has no name: save the file in WGS 84') from None
+
+
+def shape_of(geometry: Any, line: int = 0) -> Shape:
+    """Areas come out empty."""
+    try:
+        if not geometry:
+            return []
+        members = geometry["geometries"] if geometry["type"] == "GeometryCollection" else [geometry]
+        return [part for member in members for part in _parts(member)]
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError("this is not a valid GeoJSON geometry", line=line or None) from None
+
+
+def _parts(geometry: dict[str, Any]) -> Shape:
+    kind, coordinates = geometry["type"], geometry["coordinates"]
+    if kind in _AREAS:
+        return []
+    if not _NESTING[kind]:
+        coordinates = [coordinates] if coordinates else []
+    if kind == "MultiPoint":
+        return [_points([position]) for position in coordinates]
+    parts = [_points(part) for part in (coordinates if _NESTING[kind] == 2 else [coordinates]) if part]
+    return parts if kind == "Point" else [part if len(part) > 1 else part[[0, 0]] for part in parts]
+
+
+def _points(positions: list[Any]) -> Floats:
+    return np.array([position[:2] for position in positions], dtype=float).reshape(len(positions), 2)
+
+
+def _read(source: Source) -> Draft:
+    return draft_of_features(features_in(source), crs_of(source.json), source.name, source.options)
+
+
+def is_geojson(source: Source) -> bool:
+    return source.json.get("type") in ("FeatureCollection", "Feature")
+
+
+FORMAT = Format("GeoJSON", is_geojson, _read)

@@ -1,0 +1,176 @@
+"""A distance matrix with the sites' labels above and beside it. It may be full or triangular."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...attributes.names import places_by_role
+from ...attributes.values import NOTHING, typed
+from ...errors import InputError
+from ..network.draft import Draft
+from ..network.lookup import pair_codes
+from ..network.sites import only_sites
+from ..source import Source
+from ..tables.collecting import TOTAL, refuse_error_cells
+from ..tables.delimited import readings, usual_decimal
+from ..tables.headers import Row
+from ..tables.sheets import Sheet, only
+from ..tables.table import Table
+from ..text.labels import name_of
+from ..text.limits import check_limit
+from .format import Format
+from .workbook_sheets import link_sheets, with_other_sheets
+
+_NO_LINK = NOTHING | {"inf", "Inf", "INF", "Infinity", "∞", "–", "—", "x", "X"}
+_TOP_ROWS, _TOP_CHARACTERS = 12, 2_000_000  # enough to recognise one by
+
+
+@dataclass(frozen=True)
+class _Corner:
+    line: int  # of the column labels
+    column: int  # of the row labels
+    labels: list[str]
+
+
+def _recognises(source: Source) -> bool:
+    if source.only_sites or (
+        len(source.sheets) > 1 and any("cost" in h.roles for h in link_sheets(source).values())
+    ):
+        return False
+    sheets = source.sheets or readings(source.text[:_TOP_CHARACTERS]).values()
+    return any(map(_corner, sheets))
+
+
+def _read(source: Source) -> Draft:
+    options = source.options
+    marks = {} if source.sheets else {sheet: mark for mark, sheet in readings(source.text).items()}
+    corners = {sheet: corner for sheet in source.sheets or marks if (corner := _corner(sheet))}
+    sheet = only(list(corners)) if source.sheets else next(iter(corners))
+    with sheet.blamed():
+        labels, tails, heads, table = _entries(sheet, corners[sheet])
+        usual = usual_decimal(marks[sheet], table.columns["cost"]) if marks else sheet.usual_decimal
+        costs = replace(table, decimal=options.decimal, usual_decimal=usual).numbers("cost")[0]
+        links = _without_zero_triangle(tails, heads, costs)
+        if options.mirrored is None:
+            links = links[
+                _each_pair_once(tails[links], heads[links], costs[links], table.take(links.tolist()), labels)
+            ]
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    if not costs[links].all():
+        options.note("A 0 in the matrix is a link that costs nothing. Only an empty cell means no link.")
+    instance = replace(
+        only_sites(typed(labels), source.name),
+        edge_ids=range(len(links)),
+        tails=tails[links],
+        heads=heads[links],
+        costs=costs[links],
+    )
+    form = f"a distance matrix in {source.describe(sheet.title)}"
+    return with_other_sheets(Draft(instance=instance, form=form, cost="the matrix entry"), sheet, source)
+
+
+def _corner(sheet: Sheet) -> _Corner | None:
+    """A matrix shows in the first cells of its rows, which repeat the labels above them."""
+    top: list[Row] = []
+    with suppress(InputError):  # the wrong delimiter
+        top.extend(
+            (line, list(map(name_of, cells))) for line, cells in islice(_filled(sheet.rows()), _TOP_ROWS)
+        )
+    for place, (line, header) in enumerate(top[:-2]):
+        below = [cells for _, cells in top[place + 1 :]]
+        column = min(next((at for at, cell in enumerate(cells) if cell), 0) for cells in below)
+        firsts = [cells[column] if column < len(cells) else "" for cells in below]
+        if header[:1] == firsts[:1] and max(map(len, below)) > len(header):  # R writes no corner cell
+            header = ["", *header]
+        corner, labels = "".join(header[: column + 1]), header[column + 1 :]
+        known = set(labels) - {""}
+        strangers = sum(first not in known for first in firsts)
+        is_data = re.fullmatch(r"[\d.,]+", corner) or corner in known or corner in firsts
+        if (
+            not is_data
+            and strangers <= 1 < len(known.intersection(firsts))
+            and len(set(firsts)) == len(firsts)
+        ):
+            return _Corner(line, column, labels)
+        if len(places_by_role(header, ("source", "target", "x", "y", "latitude", "longitude"))) > 1:
+            return None
+    return None
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    return ((line, cells) for line, cells in rows if "".join(cells).strip())
+
+
+def _entries(sheet: Sheet, corner: _Corner) -> tuple[list[str], Ints, Ints, Table]:
+    """The labels, and for each cell off the diagonal its row, its column and its cost."""
+    rows = [
+        (line, cells[corner.column :])
+        for line, cells in _filled(sheet.below(corner.line))
+        if not (cells[0].startswith("# ") or TOTAL.fullmatch("".join(cells[: corner.column + 1]).strip()))
+    ]
+    lines = [line for line, _ in rows]
+    beside = Table({"site": ["".join(cells[:1]) for _, cells in rows]}, lines).distinct_labels("site")
+    refuse_error_cells(beside, lines, corner.column)
+    named = [label for label in corner.labels if label and not TOTAL.fullmatch(label)]
+    above = Table({"site": named}, [corner.line] * len(named)).distinct_labels("site")
+    refuse_error_cells(above, [corner.line] * len(above))
+    _check_square(above, beside, lines)
+    labels = list(dict.fromkeys(above + beside if above[0] not in beside else beside + above))
+    places = {label: place for place, label in enumerate(labels)}
+    columns = [places.get(label, -1) for label in corner.labels]
+
+    tails, heads, table = [], [], Table({"cost": []}, found_lines := list[int]())
+    for label, (line, cells) in zip(beside, rows, strict=True):
+        for at, cell in enumerate(cells[1:]):
+            if cell.strip() in _NO_LINK or (at < len(columns) and TOTAL.fullmatch(corner.labels[at])):
+                continue
+            if at >= len(columns) or columns[at] < 0:
+                raise InputError(f"{cell.strip()!r} stands in a column that has no label", line=line)
+            if "#" in cell or ":" in cell:
+                refuse_error_cells([cell], [line], corner.column + 1 + at)
+            if columns[at] != places[label]:
+                tails.append(places[label])
+                heads.append(columns[at])
+                table.columns["cost"].append(cell)
+                found_lines.append(line)
+        check_limit("links", len(tails) // 2, line)
+    return labels, np.array(tails, dtype=np.int32), np.array(heads, dtype=np.int32), table
+
+
+def _check_square(above: list[str], beside: list[str], lines: list[int]) -> None:
+    """A triangle may lack its empty row and its empty column, which are at opposite ends."""
+    in_both = set(above) & set(beside)
+    for first, last in ((above, beside), (beside, above)):
+        if in_both.issuperset(first[1:] + last[:-1]):
+            return
+    label = next(label for label in (*beside[1:], *above, *beside) if label not in in_both)
+    line = lines[beside.index(label) if label in beside else -1]
+    raise InputError(
+        f"{label!r} needs both a row and a column: is it misspelt, or the file truncated?", line=line
+    )
+
+
+def _without_zero_triangle(tails: Ints, heads: Ints, costs: Floats) -> Ints:
+    """Programs fill the other half of a triangular matrix with zeros."""
+    for half in (tails < heads, tails > heads):
+        if costs[half].any() and not costs[~half].any():
+            return np.flatnonzero(half)
+    return np.arange(len(costs))
+
+
+def _each_pair_once(tails: Ints, heads: Ints, costs: Floats, table: Table, labels: list[str]) -> Ints:
+    _, first, pair = np.unique(pair_codes(tails, heads), return_index=True, return_inverse=True)
+    for cell in np.flatnonzero(~np.isclose(costs, costs[first[pair]], rtol=1e-9, atol=0))[:1]:
+        there, back = costs[cell], costs[first[pair[cell]]]
+        cause = f"the matrix is asymmetric: {labels[tails[cell]]} to {labels[heads[cell]]} is {there:g}, "
+        cause += f"but the way back is {back:g}"
+        raise table.error(cell, f"{cause}. Keep one triangle, or add --mirrored merge to count both as links")
+    return first
+
+
+FORMAT = Format("a distance matrix", _recognises, _read)

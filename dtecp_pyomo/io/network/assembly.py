@@ -1,0 +1,73 @@
+"""From a draft to an instance: its costs, its mirror images, its candidates, and the notes on all that."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Ints
+from ...attributes.names import RISKS, key_of
+from ...errors import InputError
+from ...instance import Instance
+from ..options import Options
+from ..text.wording import quote, some
+from .candidates import between_sites, upgraded
+from .costs import priced
+from .draft import Draft
+from .mirrors import with_mirrors_settled
+
+
+@dataclass(frozen=True)
+class Assembled:
+    instance: Instance
+    headline: str  # the format, the sheet and the cost
+    file_order: Ints | None  # the position of each link of the file, if links were merged
+
+
+def assemble(draft: Draft, options: Options) -> Assembled:
+    file_order = None
+    if draft.all_pairs:
+        instance, cost = (draft.instance, draft.cost) if draft.cost else between_sites(draft, options)
+        if options.upgrade:
+            options.note("The file lists no links, so nothing is built yet.")
+    else:
+        if options.nearest and not options.upgrade:
+            raise InputError("--nearest chooses candidates for a table of sites, or for --upgrade")
+        instance, cost = priced(draft, options)
+        instance, file_order = with_mirrors_settled(instance, draft.directed_at, options)
+        if options.upgrade:
+            listed = instance.edge_count
+            instance, cost = upgraded(instance, cost, options)
+            if file_order is not None:
+                file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
+        _note_lookalikes(instance, options)
+    _note_unused_columns(draft, options)
+    return Assembled(instance, f"Read as {draft.form}. The cost is {cost}.", file_order)
+
+
+def _note_unused_columns(draft: Draft, options: Options) -> None:
+    unused = list(draft.table.unused) if draft.table else []
+    risky = [name for name in unused if key_of(name) in RISKS.split() and not draft.all_pairs]
+    for name in risky:
+        uses = (
+            f"--column risk={name} makes its links fail together, and --column group={name} allows only one"
+        )
+        options.note(f"The column {quote(name)} is not used: {uses}.")
+    for name in unused if draft.table and not (draft.all_pairs or "id" in draft.table) else ():
+        if key_of(name) == "name" and options.other_files:
+            options.note(
+                f"The links are numbered from 0. If other files go by {quote(name)}, add --column id={name}."
+            )
+    if others := [name for name in unused if name not in risky]:
+        options.note(f"Not used: {some(others, 8)}.")
+
+
+def _note_lookalikes(instance: Instance, options: Options) -> None:
+    """`Bonn` beside `bonn`, or `7` beside `7.0`, is usually one site that was typed in two ways."""
+    spellings = defaultdict(list)
+    for site in instance.nodes:
+        if isinstance(site, str):
+            spellings[re.sub(r"\s|\.0+$", "", site.casefold())].append(site)
+    for sites in [sites for sites in spellings.values() if len(sites) > 1][:1]:
+        options.note(f"Names that are nearly the same count as different sites, such as {some(sites)}.")

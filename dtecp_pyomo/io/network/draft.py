@@ -1,0 +1,27 @@
+"""What a format hands on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...arrays import Floats
+from ...instance import Instance
+from ..tables.table import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """A network as its file lists it. Its costs wait for any table of sites."""
+
+    instance: Instance
+    form: str = ""  # the format in words, where its name alone would say too little
+    cost: str | None = None  # what the instance's costs are, in words, if the format has settled them
+    table: Table | None = None  # a row for each link; with `all_pairs`, for each site
+    all_pairs: bool = False  # the file lists only sites, and any two may be linked
+    lengths: Floats | None = None  # of the routes; NaN for a link that has none
+    directed_at: int | None = None  # the line that makes the graph directed, or 0 if that is not known
+    other_names: Sequence[str] | None = (
+        None  # a second name for each site, by which another table may know it
+    )
+    sites: Draft | None = None  # from another sheet

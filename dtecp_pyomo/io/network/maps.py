@@ -1,0 +1,213 @@
+"""A network from a map: lines are links, and points are sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...attributes.values import MISSING, cell_of, typed
+from ...errors import InputError
+from ..options import Options
+from ..tables.collecting import table_of_records
+from ..tables.columns import Layout
+from ..tables.table import Table
+from ..text.labels import are_serial, told_apart
+from ..text.wording import quote, some
+from .draft import Draft
+from .geometry import fit_on_globe, look_like_degrees, to_degrees
+from .junctions import join_loose_ends, locate_named_sites, note_near_misses
+from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
+from .routes import stitched, with_routes
+from .shapes import Shape, is_line, is_point
+from .sites import SITE_ROLES, only_sites, optional_rows, unique_places, with_optional
+
+LINE_ROLES = (*ENDS, "source_id", "target_id", *LINK_ROLES)
+
+_FARTHEST = 1e100  # squares of larger coordinates overflow
+
+
+class Feature(NamedTuple):
+    shape: Shape
+    properties: dict[str, Any]
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Lines or points, each with a row of a table."""
+
+    table: Table
+    shapes: Sequence[Shape]
+
+    def take(self, rows: Sequence[int]) -> "Layer":
+        return Layer(self.table.take(rows), [self.shapes[row] for row in rows])
+
+
+NO_LAYER = Layer(Table({}, []), [])
+
+
+def draft_of_features(features: Sequence[Feature], crs: str | None, name: str, options: Options) -> Draft:
+    """A feature with no geometry still counts if it names its two ends, or says that it is a site."""
+    lines, points = [], []
+    for feature in features:
+        if is_line(feature.shape) or (not feature.shape and _has(feature, ENDS, options)):
+            lines.append(feature)
+        elif is_point(feature.shape) or (not feature.shape and "site" in feature.properties):
+            points.append(feature)
+    note_left_out(len(features) - len(lines) - len(points), options)
+    return draft_of_layers(
+        _layer(lines, LINE_ROLES, options), _layer(points, SITE_ROLES, options), crs, name, options
+    )
+
+
+def note_left_out(count: int, options: Options) -> None:
+    if count:
+        options.note(f"Features that are neither a line nor a single point are left out: {count:,}.")
+
+
+def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, options: Options) -> Draft:
+    if not (lines.shapes or points.shapes):
+        raise InputError("the network has no sites: the map holds no lines and no points")
+    lines, points, geographic = _in_degrees(lines, points, crs, options)
+    sites = _Sites(_without_repeats(points))
+    if not lines.shapes:
+        instance = replace(only_sites(sites.labels(), name), coordinates=sites.points, geographic=geographic)
+        instance = with_optional(instance, optional_rows(sites.table, options))
+        return Draft(instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names())
+
+    lines = _in_one_piece(lines, geographic, options)
+    ends = sites.named(_end_names(lines.table, options))
+    tips = np.array(
+        [[shape[0][0], shape[-1][-1]] if shape else np.full((2, 2), np.nan) for shape in lines.shapes]
+    )
+    for row in np.flatnonzero((ends < 0).any(axis=1) & np.isnan(tips[:, 0, 0]))[:1]:
+        raise lines.table.error(row, "the link has no line, and no site of its own name at each end")
+    locate_named_sites(sites.points, ends, tips, geographic)
+    if has_loose_ends := (ends < 0).any():
+        ends[ends < 0], junctions = join_loose_ends(sites.points, tips[ends < 0], geographic)
+        sites.add([f"{round(x, 6):.12g} {round(y, 6):.12g}" for x, y in junctions.tolist()], junctions)
+
+    table = with_usable_ids(lines.table, options)
+    instance = links_of(table, sites.labels(), ends, name, options, lenient=True)
+    instance = with_optional(instance, optional_rows(sites.table, options))
+    if np.isfinite(sites.points).any():
+        instance = replace(instance, coordinates=sites.points, geographic=geographic)
+    draft = with_routes(
+        Draft(instance=instance, table=table, other_names=sites.other_names()), lines.shapes, options
+    )
+    if unlinked := [instance.nodes[site] for site in np.setdiff1d(np.arange(instance.node_count), ends)]:
+        options.note(f"No line ends at {some(unlinked)}.")
+    if has_loose_ends:
+        options.note("Lines that do not name their ends are joined where their end points are equal.")
+        note_near_misses(draft.instance, options)
+    return draft
+
+
+class _Sites:
+    """The map's points, and then the sites that only its lines show."""
+
+    def __init__(self, layer: Layer) -> None:
+        self.table = layer.table
+        self.points: Floats = np.array(
+            [shape[0][0] if shape else (np.nan,) * 2 for shape in layer.shapes]
+        ).reshape(-1, 2)
+        self._ids, self._names = layer.table.given("site"), layer.table.given("name")
+        self._by_name = are_serial(filter(None, self._ids))
+
+    def named(self, names: list[str]) -> Ints:
+        """The two sites of each line. -1 leaves an end to its point: it has no name, or a repeated one."""
+        by_id, by_name = unique_places(self._ids), unique_places(self._names)
+        places = max(by_id, by_name, key=lambda known: sum(name in known for name in names))
+        self._by_name |= places is by_name
+        unknown = [name for name in dict.fromkeys(names) if name and name not in places]
+        places.update({name: place for place, name in enumerate(unknown, len(self._ids))})
+        self.add(unknown, np.full((len(unknown), 2), np.nan))
+        return np.array([places.get(name, -1) for name in names]).reshape(-1, 2)
+
+    def add(self, ids: list[str], points: Floats) -> None:
+        self._ids, self._names = self._ids + ids, self._names + [""] * len(ids)
+        self.points = np.concatenate([self.points, points])
+
+    def labels(self) -> list[int] | list[str]:
+        places = unique_places(self._ids)
+        keys = [key if places.get(key, -1) >= 0 else str(place + 1) for place, key in enumerate(self._ids)]
+        pairs = zip(self._names, self._ids, strict=True)
+        return typed(
+            told_apart([(name or key) if self._by_name else (key or name) for name, key in pairs], keys)
+        )
+
+    def other_names(self) -> list[str]:
+        return self._ids if self._by_name else self._names
+
+
+def _has(feature: Feature, roles: Sequence[str], options: Options) -> bool:
+    keys = [key for key, value in feature.properties.items() if cell_of(value) not in MISSING]
+    return len(options.columns.candidates(keys, Layout(tuple(roles)))) == len(roles)
+
+
+def _layer(features: Sequence[Feature], roles: tuple[str, ...], options: Options) -> Layer:
+    records, lines = [feature.properties for feature in features], [feature.line for feature in features]
+    return Layer(
+        table_of_records(records, lines, Layout((), roles), options), [feature.shape for feature in features]
+    )
+
+
+def _in_degrees(lines: Layer, points: Layer, crs: str | None, options: Options) -> tuple[Layer, Layer, bool]:
+    for layer in (lines, points):
+        for row, shape in enumerate(layer.shapes):
+            if not all(np.abs(part).max() < _FARTHEST for part in shape):
+                raise layer.table.error(row, "a coordinate is not a finite number")
+    parts = [part for shape in (*lines.shapes, *points.shapes) for part in shape]
+    if not parts:
+        return lines, points, False
+    given = np.concatenate(parts)
+    degrees, geographic = to_degrees(given, crs) if crs else (given, look_like_degrees(given))
+    if geographic and not fit_on_globe(degrees):
+        degrees, geographic = given, False
+        options.note("The coordinates should be degrees, but do not fit on the globe: they count as a plane.")
+    elif not crs:
+        kind = "longitude and latitude" if geographic else "points in a plane"
+        options.note(f"The file names no coordinate system, so the coordinates are taken for {kind}.")
+    if degrees is given:
+        return lines, points, geographic
+    options.note("The coordinates are converted to longitude and latitude (WGS 84).")
+    moved = iter(np.split(degrees, np.cumsum([len(part) for part in parts])))
+    lines, points = (
+        Layer(layer.table, [[next(moved) for _ in shape] for shape in layer.shapes])
+        for layer in (lines, points)
+    )
+    return lines, points, True
+
+
+def _without_repeats(points: Layer) -> Layer:
+    """Exports list a site once for each of its lines. Only a second place makes a second site."""
+    first: dict[tuple[str, bytes], int] = {}
+    for row, (key, shape) in enumerate(zip(points.table.given("site"), points.shapes, strict=True)):
+        first.setdefault((key, np.round(shape, 7).tobytes()), row)
+    return points.take(list(first.values()))
+
+
+def _end_names(table: Table, options: Options) -> list[str]:
+    if not all(role in table for role in ENDS):  # a lone `source` says where the data came from
+        return [""] * (2 * len(table))
+    source, target = naming_ends(table, options)
+    return [name for pair in zip(table.given(source), table.given(target), strict=True) for name in pair]
+
+
+def _in_one_piece(lines: Layer, geographic: bool, options: Options) -> Layer:
+    """A line of separate pieces is a link for each piece, unless it names its ends."""
+    rows, shapes, names = [], [], _end_names(lines.table, options)
+    for row, shape in enumerate(lines.shapes):
+        pieces = stitched(shape, geographic) if len(shape) > 1 else shape
+        links = [pieces] if len(pieces) < 2 or all(names[2 * row : 2 * row + 2]) else [[p] for p in pieces]
+        if len(links) > 1 and "cost" in lines.table and not options.upgrade:
+            cause = f"the line has {len(links)} separate pieces, but one {quote(lines.table.headers['cost'])}"
+            raise lines.table.error(row, f"{cause}: split it, or take the lengths with --column cost=")
+        rows += [row] * len(links)
+        shapes += links
+    if len(rows) == len(lines.shapes):
+        return Layer(lines.table, shapes)
+    options.note("Each separate piece of a line is a link of its own.")
+    return Layer(lines.table.take(rows).without("cost"), shapes)
