@@ -1,9 +1,14 @@
 """Which heuristics suit a requirement."""
 
+from copy import copy
+from dataclasses import replace
 from typing import Any, Protocol, cast
+
+import numpy as np
 
 from ..arrays import Ints
 from ..bounding.root import Root
+from ..conflicts import Conflicts
 from ..search.state import State
 from ..separation import Point
 from ..separation.demands import demands_of
@@ -29,7 +34,7 @@ def heuristics_for(state: State, nearby: Ints, seed: int) -> NetworkFinder:
     if instance.requirement.is_default:
         return Heuristics(state, nearby, seed)
     rerouting = Rerouting(state, nearby, seed)
-    if not demands_of(instance).is_two_everywhere:
+    if instance.requirement.paths != 2 or not demands_of(instance).is_everywhere:
         return rerouting
     # The chain search knows only link failures, but its networks are good, and seldom lack much.
     chains = Heuristics(cast(State, _MendingState(state, rerouting)), nearby, seed)
@@ -54,10 +59,18 @@ class _InTurn:
 
 
 class _MendingState:
-    """The state, except that a promising network is mended if it is refused."""
+    """The state as the chain search sees it: risks are conflicts, and a refused network gets mended.
+
+    A network with at most one link of each risk survives them all, and the search is good at conflicts.
+    """
 
     def __init__(self, state: State, rerouting: Rerouting) -> None:
-        vars(self).update(_state=state, _rerouting=rerouting)
+        problem, instance = copy(state.problem), state.problem.instance
+        if risks := list(instance.requirement.risks.values()):
+            pairs = np.vstack([instance.conflicts.pairs, *(links for links in risks if len(links) == 2)])
+            groups = [*instance.conflicts.groups.values(), *(links for links in risks if len(links) > 2)]
+            problem.instance = replace(instance, conflicts=Conflicts(pairs, dict(enumerate(groups))))
+        vars(self).update(problem=problem, _state=state, _rerouting=rerouting)
 
     def offer(self, edges: Ints) -> None:
         self._state.offer(edges)

@@ -75,7 +75,7 @@ class Mender:
             if self.chosen.isdisjoint(self._rivals[link]):
                 self.chosen.add(link)
 
-    def mend(self, factors: Floats) -> bool:
+    def mend(self, factors: Floats | float) -> bool:
         """Close all gaps, with each candidate's cost times its factor. Answer whether that worked."""
         scaled = np.fromiter(self.costs.values(), float).clip(0) * factors
         prices = dict(zip(self.costs, scaled.tolist(), strict=True))
@@ -175,7 +175,11 @@ class Mender:
             rivals = self.chosen.intersection(self._rivals[link])
             if rivals & self._locked:
                 return np.inf
-            return prices[link] + self._eviction_price * sum(evictions[rival] for rival in rivals)
+            # A link between two sites that both lack one does two jobs.
+            shared = all(len(self.links_at(site)) < self._least_degree[site] for site in self.ends[link])
+            return prices[link] / (1 + shared) + self._eviction_price * sum(
+                evictions[rival] for rival in rivals
+            )
 
         path = self._shortest_path(np.flatnonzero(members & gap.side).tolist(), members & ~gap.side, price)
         for link in path:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints, locate
+from ..arrays import Floats, Ints, locate
 from ..bounding.root import Root
 from ..search.state import State
 from ..separation import Point
@@ -39,9 +39,10 @@ class Rerouting:
         self._next_node, self._pause = 0, TUNING.pause[0]
 
     def first_network(self) -> None:
-        for _ in range(TUNING.first_tries):
-            if self._best() is None:
-                self._round(None)
+        for attempt in range(TUNING.first_tries):
+            if self._best() is None and not self._is_over():
+                self._mender.start_from([])
+                self._finish(self._shuffled() if attempt else 1.0)
 
     def starting_network(self, root: Root) -> None:
         state = self._state
@@ -67,23 +68,19 @@ class Rerouting:
         """Make a network of links that nearly are one."""
         self._include(links)
         self._mender.start_from(links.tolist())
-        self._finish(np.ones(len(self._mender.candidates)))
+        self._finish()
 
-    def _round(self, point: Point | None) -> None:
+    def _round(self, point: Point) -> None:
         """Start from the point's whole links, and mend at costs that favour its others."""
         if self._is_over():
             return
-        if point is not None:
-            self._include(point.support.edges)
-        factors, start = self._shuffled(), []
-        if point is not None:
-            places = locate(self._mender.candidates, point.support.edges)[0]
-            factors[places] *= 1 - TUNING.discount * point.weights.clip(max=1)
-            start = point.support.edges[point.weights > TUNING.discount].tolist()
-        self._mender.start_from(start)
+        self._include(point.support.edges)
+        factors, places = self._shuffled(), locate(self._mender.candidates, point.support.edges)[0]
+        factors[places] *= 1 - TUNING.discount * point.weights.clip(max=1)
+        self._mender.start_from(point.support.edges[point.weights > TUNING.discount].tolist())
         self._finish(factors)
 
-    def _finish(self, factors: np.ndarray) -> None:
+    def _finish(self, factors: Floats | float = 1.0) -> None:
         if self._mender.mend(factors):
             self._mender.prune(self._mender.chosen)
             self._state.offer(self._mender.network)
@@ -123,7 +120,7 @@ class Rerouting:
         mender.prune({link for site in touched for link in mender.links_at(site)})
         return True
 
-    def _shuffled(self) -> np.ndarray:
+    def _shuffled(self) -> Floats:
         return self._random.uniform(1, 1 + TUNING.shuffle, len(self._mender.candidates))
 
     def _include(self, links: Ints) -> None:

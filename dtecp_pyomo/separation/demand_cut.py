@@ -8,9 +8,11 @@ from ..arrays import locate
 from .demands import demands_of
 from .failures import Failure
 from .light_sets import short_sides
-from .protocol import ZERO, Inequality, Point
+from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .reductions import support_graph
-from .survival import fractional_rows, network_of, rows_of_pieces
+from .survival import fractional_rows, network_of, rows_of_pieces, survival_row
+
+_MOST_GREEDY_WORK = 10_000_000  # links times sites: each of the n rows has most links
 
 
 class DemandCutSeparator:
@@ -30,3 +32,21 @@ class DemandCutSeparator:
             yield from rows_of_pieces(instance, Failure(), point.derived(network_of).pieces())
         else:  # a tree needs the partitions too: its cuts alone allow half a ring
             yield from fractional_rows(point, Failure(), partitions=True)
+        if demands.paths == 1 and demands.is_everywhere:
+            yield from _greedy_partitions(point)
+
+
+def _greedy_partitions(point: Point) -> Iterator[Inequality]:
+    """The violated stages of Kruskal's method. Together, they prove a cheapest tree at once."""
+    instance, columns, support = point.instance, point.columns, point.support
+    pieces, stages = np.arange(instance.node_count), []
+    if len(columns) * instance.node_count > _MOST_GREEDY_WORK:
+        return
+    for place in np.argsort(instance.costs[columns.edges], kind="stable").tolist():
+        first, second = pieces[columns.tails[place]], pieces[columns.heads[place]]
+        if first != second:
+            pieces = np.where(pieces == first, second, pieces)
+            stages.append(pieces)
+    for needed, pieces in zip(range(instance.node_count - 2, 0, -1), stages, strict=False):
+        if point.weights @ (pieces[support.tails] != pieces[support.heads]) < needed - MIN_VIOLATION:
+            yield survival_row(instance, Failure(), pieces)

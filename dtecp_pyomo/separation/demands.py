@@ -38,9 +38,9 @@ class Demands:
         self.at_sites = np.maximum(self.paths * (self.groups != NO_GROUP), forced_at)
 
     @property
-    def is_two_everywhere(self) -> bool:
-        """Whether every cut needs two links, as in the paper. `where_possible` often comes to that."""
-        return self.paths == 2 and not self.groups.any()
+    def is_everywhere(self) -> bool:
+        """Whether every cut needs `paths` links. With good candidates, `where_possible` comes to that too."""
+        return not self.groups.any()
 
     def groups_after(self, failure: Failure) -> Ints:
         """The groups that one path must join after a site or a risk has failed."""

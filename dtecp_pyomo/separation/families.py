@@ -39,6 +39,8 @@ FAMILIES = (
     Family("clique", ("paper", "full")),
     Family("odd_cycle", ("paper", "full")),
     Family("f_partition", ("paper", "full")),
+    Family("tree_partition", ("full",)),
+    Family("odd_partition", ("full",)),
 )
 FAMILY_NAMES = tuple(family.name for family in FAMILIES)
 

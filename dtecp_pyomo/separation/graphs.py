@@ -3,6 +3,8 @@
 `GraphBase` returns plain lists. The clustering objects of `Graph` would cost more than the work itself.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from igraph import GraphBase
 
@@ -44,9 +46,27 @@ def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: f
     return sides[lower[weights < below]], weights[weights < below]
 
 
-def source_side(size: int, tails: Ints, heads: Ints, capacities: Floats, source: int, sink: int) -> Mask:
+def component_cuts(
+    size: int, tails: Ints, heads: Ints, capacities: Floats, below: float
+) -> Iterator[tuple[Mask, float]]:
+    """Each component with an edge, unless it is the whole graph, and the light Gomory–Hu cuts within it."""
+    component = components(size, tails, heads)
+    for label in np.flatnonzero(np.bincount(component) > 1):
+        inside = component == label
+        if not inside.all():
+            yield inside, 0.0
+        place, edges = np.cumsum(inside) - 1, inside[tails]
+        small = int(place[-1]) + 1, place[tails[edges]], place[heads[edges]]
+        sides, weights = light_cuts(*small, capacities[edges], below)
+        yield from zip(sides[:, place] & inside, weights.tolist(), strict=True)
+
+
+def source_side(graph: GraphBase, capacities: Floats, source: int, sink: int) -> Mask:
     """The side of a minimum cut between two nodes that holds the first."""
-    whole = np.rint(capacities * _UNIT).tolist()
-    side = np.zeros(size, dtype=bool)
-    side[make_graph(size, tails, heads).st_mincut(source, sink, whole)[2]] = True
+    side = np.zeros(graph.vcount(), dtype=bool)
+    side[graph.st_mincut(source, sink, np.rint(capacities * _UNIT).tolist())[2]] = True
     return side if side[source] else ~side
+
+
+def flow_between(graph: GraphBase, capacities: Floats, source: int, sink: int) -> float:
+    return graph.maxflow_value(source, sink, np.rint(capacities * _UNIT).tolist()) / _UNIT

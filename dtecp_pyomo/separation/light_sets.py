@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Ints, Mask
 from .demands import NO_GROUP, Demands, parted_groups
 from .failures import Subgraph
-from .graphs import bridgeless_components, components, light_cuts
+from .graphs import bridgeless_components, component_cuts, components
 from .protocol import MIN_VIOLATION, ZERO
 from .reductions import Minor
 
@@ -32,7 +32,7 @@ def light_sets(graph: Minor, groups: Ints, need: int, *, all_may_move: bool) -> 
 def short_sides(graph: Minor, demands: Demands, *, is_integer: bool) -> Iterator[Mask]:
     """Sides that part a group, and that fewer than `paths` links leave. At an integer point, it is exact."""
     all_served = bool(demands.served.all())
-    all_may_move = not demands.groups.any() or (all_served and not is_integer)
+    all_may_move = demands.is_everywhere or (all_served and not is_integer)
     if demands.paths == 2:
         # No light cut splits a ring of whole links. Nor need one cross a forced link, which is a bridge.
         whole = graph.weights > 1 - ZERO
@@ -69,15 +69,8 @@ def _light_sides(graph: Minor, groups: Ints, need: int, all_may_move: bool) -> I
             break
         graph = graph.contract_edges(chosen)
 
-    component = components(graph.size, graph.tails, graph.heads)
-    for label in np.flatnonzero(np.bincount(component) > 1):
-        inside = component == label
-        yield inside[graph.node_of]
-        if np.count_nonzero(inside) > 3:  # else every cut is a node
-            place, edges = np.cumsum(inside) - 1, inside[graph.tails]
-            small = int(place[-1]) + 1, place[graph.tails[edges]], place[graph.heads[edges]]
-            for side in light_cuts(*small, graph.weights[edges], too_light)[0]:
-                yield (side[place] & inside)[graph.node_of]
+    for side, _ in component_cuts(graph.size, graph.tails, graph.heads, graph.weights, too_light):
+        yield side[graph.node_of]
 
 
 def _followed(graph: Minor, may_move: Mask) -> Mask:

@@ -8,7 +8,7 @@ stay whole, and a minimum cut chooses those that merge with the new node (Cunnin
 import numpy as np
 
 from ..arrays import Ints, Mask
-from .graphs import degrees, source_side
+from .graphs import make_graph, source_side
 from .light_sets import without_heavy_edges
 from .protocol import ZERO
 from .reductions import Minor
@@ -30,11 +30,12 @@ def weakest_partition(graph: Minor, terminals: Mask) -> Ints:
 
 def _best_merger(graph: Minor, node: int) -> Mask:
     """The set S with this node that has the least 2·|S| − 2·x(E(S)) = Σ (2 − degree) + x(δ(S))."""
-    price = 2 - degrees(graph.size, graph.tails, graph.heads, graph.weights)
+    price = 2 - graph.degrees
     others, sink = np.arange(node), graph.size
     tails = np.append(graph.tails, others)
     heads = np.append(graph.heads, np.where(price[others] > 0, sink, node))
-    return source_side(sink + 1, tails, heads, np.append(graph.weights, np.abs(price[others])), node, sink)
+    capacities = np.append(graph.weights, np.abs(price[others]))
+    return source_side(make_graph(sink + 1, tails, heads), capacities, node, sink)
 
 
 def _around_terminals(graph: Minor, terminals: Mask) -> Minor:

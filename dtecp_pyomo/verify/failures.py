@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -89,13 +90,22 @@ class Survey:
 
     def _failures(self) -> Iterator[Failure]:
         requirement, design = self._requirement, self._design
+        bridges = sorted(link for link, signature in design.signatures.items() if not signature)
         if requirement.paths > 1:
-            bridges = sorted(link for link, signature in design.signatures.items() if not signature)
             yield from (Failure("link", (link,)) for link in bridges)
         yield from (Failure("links", links) for links in self._link_sets)
         if requirement.site_failures:
             yield from (Failure("site", site) for site, links in enumerate(design.around) if len(links) > 1)
-        yield from (Failure("risk", name) for name in requirement.risks)
+        yield from (Failure("risk", name) for name in self._risks_in_design(bridges))
+
+    def _risks_in_design(self, bridges: list[int]) -> Iterator[Hashable]:
+        """Those with a bridge or with several links of the design. No other can split it."""
+        risks = self._requirement.risks
+        if risks:
+            links = np.concatenate(list(risks.values()))
+            owners = np.repeat(np.arange(len(risks)), list(map(len, risks.values())))
+            weights = np.isin(links, self._links).astype(int) + np.isin(links, bridges)
+            yield from compress(risks, np.bincount(owners, weights, len(risks)) > 1)
 
     def _splits_of(self, failures: Iterable[Failure]) -> list[Split]:
         return sorted(filter(None, map(self._split, failures)), key=lambda split: -split.cut_off)
