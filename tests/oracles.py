@@ -7,6 +7,7 @@ import random
 import networkx as nx
 import numpy as np
 import pyomo.environ as pyo
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 import dtecp_pyomo as dtecp
 
@@ -253,3 +254,55 @@ def rough_instance(seed, *, risks=False, optional=False, **requirement):
         optional=rng.sample(sites, rng.randint(1, size - 1)) if optional else (),
         **requirement,
     )
+
+
+def planted_instance(seed, *, risks=False, optional=False, **requirement):
+    """Over 200 links, some in conflict, built or parallel. Where it may, it has spurs and an island too."""
+    rng, size = random.Random(seed), 21
+    rows = [(edge.source, edge.target, edge.cost) for edge in plane_instance(size, seed).edges]
+    short = sorted(range(len(rows)), key=lambda link: rows[link][2])[: 2 * size]
+    rows += [(*rows[link][:2], rows[link][2] + 9) for link in rng.sample(short, 3)]
+    unserved = rng.sample(range(size), 12) if optional else []
+    if requirement.get("where_possible"):
+        outskirts = "0a ab 1c cd d1 2e 3e xy yz zx xy"
+        rows += [(*(int(end) if end.isdigit() else end for end in ends), 50) for ends in outskirts.split()]
+        unserved += ["a", "d"] if optional else []
+    instance = dtecp.Instance.from_edges(rows, [rng.sample(short[1:], 2) for _ in range(6)], built=short[:1])
+    ducts = {f"duct {n}": rng.sample(short, rng.randint(2, 4)) for n in range(8)} if risks else {}
+    return instance.with_requirement(risks=ducts, optional=unserved, **requirement)
+
+
+def optimum_by_rounds(instance):
+    """HiGHS solves over all links, and each failure that its network does not survive becomes rows."""
+    requirement, links = instance.requirement, np.arange(instance.edge_count)
+    rows = [(np.isin(links, clique), 0, 1) for clique in cliques_of(instance)]
+    bounds, must_join = Bounds(np.isin(links, instance.built), instance.usable), {}
+
+    whole = instance.to_networkx(np.flatnonzero(instance.usable).tolist())
+    bridges = [instance.position(ends) for ends in nx.bridges(whole)]
+
+    def broken_rows(chosen):
+        for kind, what, failed, site in failures_of(instance, chosen):
+            graph = nx.empty_graph(instance.node_count)
+            graph.add_edges_from((instance.tails[e], instance.heads[e]) for e in chosen if e not in failed)
+            if (kind, what) not in must_join:
+                must_join[kind, what] = to_be_joined(instance, failed, site)
+            for part in nx.connected_components(graph):
+                if any(part & sites and sites - part for sites in must_join[kind, what]):
+                    inside = np.isin(np.arange(instance.node_count), list(part))
+                    cut = (inside[instance.tails] != inside[instance.heads]) & instance.usable
+                    yield cut & ~np.isin(links, failed), 1, np.inf
+                    if not cut[bridges].any():  # the sum of such rows, which saves many rounds
+                        yield cut, min(requirement.paths, cut.sum()), np.inf
+
+    while True:
+        matrix, lower, upper = map(np.array, zip((0 * links, 0, 0), *rows, strict=True))
+        constraints, exact = LinearConstraint(matrix, lower, upper), {"mip_rel_gap": 0}
+        answer = milp(instance.costs, integrality=1, bounds=bounds, constraints=constraints, options=exact)
+        assert answer.success
+        broken = {
+            (row[0].tobytes(), row[1]): row for row in broken_rows(np.flatnonzero(answer.x > 0.5).tolist())
+        }
+        if not broken:
+            return round(answer.fun)
+        rows += broken.values()
