@@ -1,4 +1,8 @@
-"""A lazy separator that makes the network survive the failure of any one site."""
+"""A lazy separator that makes the network survive the failure of any one site.
+
+It shows how to write one. For real work, use `instance.with_requirement(site_failures=True)` or
+`--site-failures`, which has stronger rows and its own heuristics: see docs/requirements.md.
+"""
 
 import networkx as nx
 

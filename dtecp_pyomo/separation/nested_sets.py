@@ -70,7 +70,8 @@ def nested_sets(point: Point) -> NestedSets:
 
 def _grown_sets(graph: Minor, below: float) -> tuple[Mask, Floats]:
     """Distinct sets of up to half the sites with cuts lighter than `below`, as rows, and those cuts."""
-    size, found = graph.size, {}
+    size = graph.size
+    found: dict[bytes, float] = {}
     steps = min(size // 2 - 1, TUNING.most_work // size**2)
     if steps > 0 and len(graph.weights):
         between = np.zeros((size, size))
@@ -88,7 +89,7 @@ def _grown_sets(graph: Minor, below: float) -> tuple[Mask, Floats]:
             growth -= 2 * between[best]
             growth[rows, best], inside[rows, best] = np.inf, True
             found.update((inside[row].tobytes(), cuts[row]) for row in np.flatnonzero(cuts < below))
-    sides = np.frombuffer(b"".join(found), dtype=bool).reshape(-1, size)
+    sides = np.frombuffer(b"".join(found), dtype=np.bool_).reshape(-1, size)
     return sides, np.array(list(found.values()))
 
 

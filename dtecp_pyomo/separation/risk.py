@@ -41,7 +41,7 @@ class RiskSeparator:
 
 
 def _sides_across(point: Point, graph: GraphBase, failed: list[int], harmless: float) -> Iterator[Mask]:
-    """A light cut holds more than a harmless weight of the failed links, so one of the heaviest crosses it."""
+    """A light cut holds more than a harmless weight of failed links, so one of the heaviest crosses it."""
     capacities, left = point.weights.copy(), point.weights[failed].sum()
     capacities[failed] = 0
     for place in sorted(failed, key=point.weights.__getitem__, reverse=True):

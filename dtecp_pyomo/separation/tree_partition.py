@@ -102,7 +102,7 @@ class _Grower:
 
 
 def _row(instance: Instance, sides: Mask, distances: Ints) -> Inequality:
-    """A partition counts each link between two of its sets once, so the distant ones get the rest as weights."""
+    """A partition counts a link between two of its sets once, so distant ones get the rest as weights."""
     part = np.arange(1, len(sides) + 1, dtype=np.int32) @ sides
     extra = np.pad(distances - 1, (1, 0)).clip(0).astype(np.int16)[part[instance.tails], part[instance.heads]]
     members, edges = np.flatnonzero(part), np.flatnonzero(extra)

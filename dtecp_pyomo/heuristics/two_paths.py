@@ -1,0 +1,77 @@
+"""The chain search, for a requirement that asks for two paths everywhere and for more besides.
+
+That search knows only link failures and conflicts. So it is shown the paper's problem, with each risk as a
+conflict: a network with at most one link of each risk survives them all. Its networks seldom lack much for
+site failures either, and those that do are mended.
+"""
+
+from copy import copy
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from ..arrays import Ints
+from ..bounding.root import Root
+from ..conflicts import Conflicts
+from ..instance import Instance
+from ..requirement import Requirement
+from ..search.state import State
+from ..separation import Point
+from ..separation.protocol import Columns
+from .rerouting import Rerouting
+from .schedule import Heuristics
+
+
+class TwoPaths:
+    """The chain search and then rerouting, at each moment."""
+
+    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
+        self._plain = _with_risks_as_conflicts(state.problem.instance)
+        self._rerouting = Rerouting(state, nearby, seed)
+        self._chains = Heuristics(cast(State, _PlainView(state, self._plain, self._rerouting)), nearby, seed)
+
+    def first_network(self) -> None:
+        self._chains.first_network()
+        self._rerouting.first_network()
+
+    def starting_network(self, root: Root) -> None:
+        if root.point is not None:
+            self._chains.starting_network(replace(root, point=self._on_plain(root.point)))
+        self._rerouting.starting_network(root)
+
+    def assist(self, point: Point, nodes: int) -> None:
+        self._chains.assist(self._on_plain(point), nodes)
+        self._rerouting.assist(point, nodes)
+
+    def _on_plain(self, point: Point) -> Point:
+        return Point.of_columns(Columns(self._plain, point.support.edges), point.weights)
+
+
+def _with_risks_as_conflicts(instance: Instance) -> Instance:
+    risks, conflicts = instance.requirement.risks.values(), instance.conflicts
+    if risks:
+        pairs = np.vstack([conflicts.pairs, *(links for links in risks if len(links) == 2)])
+        groups = [*conflicts.groups.values(), *(links for links in risks if len(links) > 2)]
+        conflicts = Conflicts(pairs, dict(enumerate(groups)))
+    return replace(instance, conflicts=conflicts, requirement=Requirement())
+
+
+class _PlainView:
+    """The state, but with the plain instance. A network that it refuses gets mended, if it is cheap."""
+
+    def __init__(self, state: State, plain: Instance, rerouting: Rerouting) -> None:
+        problem = copy(state.problem)
+        problem.instance = plain
+        vars(self).update(problem=problem, _state=state, _rerouting=rerouting)
+
+    def offer(self, edges: Ints) -> None:
+        self._state.offer(edges)
+        if self._state.problem.costs[edges].sum() < self._state.upper:
+            self._rerouting.offer_mended(edges)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._state, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._state, name, value)
