@@ -14,11 +14,18 @@ See "Local search" in docs/algorithm.md.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+from scipy import sparse  # its csgraph loads on first use, which spares small solves the wait
 
 from ..arrays import Ints, Mask
 from ..separation.graphs import bridgeless_components
+
+
+class Sweep(NamedTuple):
+    """How to search all regions of a network once."""
+
+    effort: float  # steps per site
+    sites: int  # in a region; one that is too small is held tightly by its border
+    heat: float
 
 
 class Region(NamedTuple):
@@ -55,7 +62,7 @@ class Neighbourhoods:
         self._graph = _adjacency(size, np.append(tails, heads), np.append(heads, tails))
 
     def around(self, centre: int, count: int) -> Ints:
-        return csgraph.breadth_first_order(self._graph, centre, return_predecessors=False)[:count]
+        return sparse.csgraph.breadth_first_order(self._graph, centre, return_predecessors=False)[:count]
 
 
 def _shrink_paths(inside: Mask, ends: Ints, nodes: Ints) -> Ints:
@@ -64,7 +71,7 @@ def _shrink_paths(inside: Mask, ends: Ints, nodes: Ints) -> Ints:
     on_path = np.bincount(nodes[ends].ravel(), minlength=nodes.max() + 1) == 2
     on_path[nodes[inside]] = False
     joined = nodes[ends[:, on_path[nodes[ends]].all(axis=0)]]
-    return csgraph.connected_components(_adjacency(len(on_path), *joined), directed=False)[1][nodes]
+    return sparse.csgraph.connected_components(_adjacency(len(on_path), *joined), directed=False)[1][nodes]
 
 
 def _adjacency(size: int, tails: Ints, heads: Ints) -> sparse.csr_array:

@@ -2,8 +2,8 @@
 
 Take the preferred edges that fit, first for the degrees and then to close cycles. A site or a piece that
 stays short of edges *forces* one in, whose rivals must go, and the sites that lose those look for others.
-An edge grows harder to displace each time that it is forced, so that two sites cannot trade the same edges
-for ever. This is plain Python, and works while the compiled searches are being built.
+Each time that an edge is forced, it grows harder both to displace and to force again, so that two sites
+cannot trade the same edges for ever. This is plain Python, and works while the compiled searches are being built.
 
 Say site v needs its edge a, but the chosen edge b = u-w is a's rival. Then v forces a, and b goes. Now u
 and w each take a free edge, or force one in turn.
@@ -20,7 +20,8 @@ import numpy as np
 
 from ..arrays import Ints, bucket, locate
 from ..instance import Instance
-from ..separation.graphs import bridgeless_components, components
+from ..separation.graphs import bridgeless_components, components, make_graph
+from .construction import Paths
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class RepairTuning:
     forcings_per_site: float = 2.0  # local trouble takes far fewer; dense conflicts are for the tabu search
     rounds: int = 200  # of joining the pieces; the last few pieces may take many tries
     orphan_loss: float = 2.0  # for each site that a displaced edge leaves short, beside 1 for the edge
+    reach: float = 0.5  # an edge's rank is divided by this power of the number of bridges that it covers
     noise: float = 1.5  # enough to try the second-best edge now and then
 
 
@@ -77,12 +79,10 @@ class _Repair:
 
     def take_paths(self) -> None:
         """Join sites that both lack an edge, without closing a cycle: cheap networks are mostly paths."""
-        far_end = list(range(self._size))
+        paths = Paths(self._size)
         for edge, (tail, head) in enumerate(self._ends):
-            if max(self._degree[tail], self._degree[head]) < 2 and far_end[tail] != head and self._fits(edge):
+            if max(self._degree[tail], self._degree[head]) < 2 and self._fits(edge) and paths.join(tail, head):
                 self._take(edge)
-                one, other = far_end[tail], far_end[head]
-                far_end[one], far_end[other] = other, one
 
     def mend_degrees(self) -> bool:
         """Give each site two edges, and say whether that has worked."""
@@ -103,15 +103,22 @@ class _Repair:
             return True
         crossing = np.flatnonzero(pieces[tails] != pieces[heads])
         ends = np.column_stack([pieces[tails[crossing]], pieces[heads[crossing]]])
-        exits = np.bincount(ends[self._chosen[crossing]].ravel(), minlength=pieces.max() + 1)
-        starts, order = bucket(ends.ravel(), len(exits))
+        bridges, count = ends[self._chosen[crossing]], int(pieces.max()) + 1
+        exits, tree = np.bincount(bridges.ravel(), minlength=count), make_graph(count, *bridges.T)
+        starts, order = bucket(ends.ravel(), count)
         loose = np.flatnonzero(exits < 2)
-        if not exits.any():  # the largest component need not look for the others
+        if not len(bridges):  # the largest component need not look for the others
             loose = loose[loose != np.bincount(pieces).argmax()]
         for piece in loose.tolist():
-            leaving = crossing[order[starts[piece] : starts[piece + 1]] // 2]
-            if self._chosen[leaving].sum() <= exits[piece]:  # else a neighbour has just reached it
-                self._add_one_of(leaving.tolist())
+            places = order[starts[piece] : starts[piece + 1]]
+            leaving = crossing[places // 2]
+            if self._chosen[leaving].sum() > exits[piece]:  # a neighbour has just reached it
+                continue
+            if len(bridges):  # prefer an edge that closes a cycle over many bridges
+                others, which = np.unique(ends.ravel()[places ^ 1], return_inverse=True)
+                spans = np.array(tree.distances([piece], others.tolist())[0])[which]
+                leaving = leaving[np.argsort(leaving / spans**TUNING.reach, kind="stable")]
+            self._add_one_of(leaving.tolist())
         return False
 
     def _add_one_of(self, edges: Iterable[int]) -> bool:
@@ -130,7 +137,7 @@ class _Repair:
         return True
 
     def _loss(self, edge: int) -> float:
-        loss = TUNING.noise * self._random.random()
+        loss = self._grip[edge] + TUNING.noise * self._random.random()
         for rival in self._blockers[edge]:
             orphans = sum(self._degree[site] <= 2 for site in self._ends[rival])
             loss += 1 + self._grip[rival] + TUNING.orphan_loss * orphans

@@ -18,9 +18,10 @@ from ..search.candidates import skeleton
 from ..search.state import State
 from ..separation import Point
 from .compiler import KERNEL
-from .construction import greedy_network
+from .construction import greedy_network, with_path_joins
 from .guidance import Guide
 from .merging import best_known, offer_merged
+from .regions import Sweep
 from .repair import repaired_network
 
 if TYPE_CHECKING:
@@ -49,8 +50,8 @@ class Rounds:
     cold: tuple[float, ...] = (0.06, 0.2)  # heats, taken in turn
     hot: tuple[float, ...] = (0.4, 1.0, 0.4, 3.0, 1.0)  # getting around conflicts takes more
     far_gap: float = 0.01  # beyond this gap to the bound, conflicts are what matters
-    quick_sweep: float = 200  # effort that takes a greedy network most of the way
-    full_sweep: float = 1000  # many such sweeps beat a few longer ones
+    quick_sweep: Sweep = Sweep(200, 600, 0.1)  # takes a greedy network most of the way
+    full_sweep: Sweep = Sweep(1000, 150, 0.4)  # many such sweeps beat a few longer ones
     sweep_overlap: float = 2.5  # about so many regions of a sweep hold each site
     tabu_steps: int = 2_000_000  # between looks at the clock
 
@@ -144,10 +145,13 @@ class Heuristics:
     def _construct(self) -> None:
         """Try the nearby links, then more of them, and at last those with the fewest conflicts."""
         instance, problem, conflicts = self._instance, self._state.problem, self._instance.conflicts
+        if instance.node_count >= SIZES.early_sites:
+            self._guide = Guide(problem, with_path_joins(instance, problem.costs, self._guide.candidates))
         if locate(conflicts.edges, self._guide.candidates)[1].mean() < SIZES.contested_share:
             self._offer(self._repaired(self._guide.by_cost()))
         if best_known(self._state) is None and len(conflicts):
-            self._guide = Guide(problem, skeleton(instance, problem.costs, SIZES.repair_edges))
+            more = skeleton(instance, problem.costs, SIZES.repair_edges)
+            self._guide = Guide(problem, np.union1d(self._guide.candidates, more))
             self._offer(self._repaired(self._guide.by_cost()))
         if best_known(self._state) is None:
             merits = conflicts.counts(instance.edge_count) * (np.ptp(problem.costs) + 1) + problem.costs
@@ -182,7 +186,7 @@ class Heuristics:
             improver.anneal(start, effort, heats[(self._rounds - 1) % len(heats)])
 
     def _sweep_best(self, improver: Improver, effort: float) -> None:
-        for _ in range(math.ceil(effort / (ROUNDS.full_sweep * ROUNDS.sweep_overlap))):
+        for _ in range(math.ceil(effort / (ROUNDS.full_sweep.effort * ROUNDS.sweep_overlap))):
             improver.sweep_best(ROUNDS.full_sweep)
 
     def _seek(self, effort: float) -> None:
