@@ -15,13 +15,15 @@ from ..search.state import State
 from .guidance import Guide
 from .local_search import LocalSearch
 from .merging import best_known, merged, offer_merged
-from .regions import Neighbourhoods, Sweep
+from .regions import Neighbourhoods
 
 
 @dataclass(frozen=True)
 class ImprovementTuning:
     cooling: float = 5.0  # a run ends this many times colder than it began
     steps_per_slice: int = 2_000_000  # between looks at the clock: some hundredths of a second
+    region_heat: float = 0.4
+    region_sites: int = 150  # smaller ones are held tightly by their borders, and larger ones keep faults
     largest_share: float = 0.4  # of the sites in one region, or it would be the whole search again
     smallest_share: float = 1 / 30  # since cutting a region out takes time in proportion to the network
     core_share: float = 0.7  # of a region's sites; those on its border need another region
@@ -46,20 +48,20 @@ class Improver:
         for network in self._cool(search, effort * self._instance.node_count, heat):
             offer_merged(self._state, network)
 
-    def sweep(self, network: Ints, sweep: Sweep) -> None:
+    def sweep(self, network: Ints, effort: float) -> None:
         """Search overlapping regions of a valid network, until each site has been well inside one."""
         search = self._search_holding(network)
-        for count, sites in enumerate(self._regions(search.edges, sweep.sites), 1):
+        for count, sites in enumerate(self._regions(search.edges), 1):
             search.restart(network, sites)
-            for found in self._cool(search, sweep.effort * len(sites), sweep.heat):
+            for found in self._cool(search, effort * len(sites), TUNING.region_heat):
                 network = self._better_of(network, found)
             if count % TUNING.regions_per_offer == 0:
                 self._state.offer(network)
         offer_merged(self._state, network)
 
-    def sweep_best(self, sweep: Sweep) -> None:
+    def sweep_best(self, effort: float) -> None:
         if (best := best_known(self._state)) is not None:
-            self.sweep(best, sweep)
+            self.sweep(best, effort)
 
     def _cool(self, search: LocalSearch, steps: float, heat: float) -> Iterator[Ints]:
         """The best valid network of the hot half of a run, and then that of the cold half.
@@ -79,10 +81,10 @@ class Improver:
                 yield best
             search.forget_best()
 
-    def _regions(self, edges: Ints, count: int) -> Iterator[Ints]:
+    def _regions(self, edges: Ints) -> Iterator[Ints]:
         instance, size = self._instance, self._instance.node_count
         nearest = Neighbourhoods(size, instance.tails[edges], instance.heads[edges])
-        count = int(np.clip(count, TUNING.smallest_share * size, TUNING.largest_share * size))
+        count = int(np.clip(TUNING.region_sites, TUNING.smallest_share * size, TUNING.largest_share * size))
         covered = np.zeros(size, dtype=bool)
         for centre in self._random.permutation(size).tolist():
             if not covered[centre] and not self._should_stop():

@@ -14,18 +14,10 @@ See "Local search" in docs/algorithm.md.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse  # its csgraph loads on first use, which spares small solves the wait
+from scipy import sparse  # csgraph loads on first use, which spares small solves the wait
 
 from ..arrays import Ints, Mask
 from ..separation.graphs import bridgeless_components
-
-
-class Sweep(NamedTuple):
-    """How to search all regions of a network once."""
-
-    effort: float  # steps per site
-    sites: int  # in a region; one that is too small is held tightly by its border
-    heat: float
 
 
 class Region(NamedTuple):

@@ -21,7 +21,6 @@ from .compiler import KERNEL
 from .construction import greedy_network, with_path_joins
 from .guidance import Guide
 from .merging import best_known, offer_merged
-from .regions import Sweep
 from .repair import repaired_network
 
 if TYPE_CHECKING:
@@ -47,11 +46,15 @@ class Rounds:
 
     noise: float = 0.5  # on the point's values, so that each round starts elsewhere
     from_best_every: int = 5  # rounds; such a one digs deeper in place of wider
-    cold: tuple[float, ...] = (0.06, 0.2)  # heats, taken in turn
-    hot: tuple[float, ...] = (0.4, 1.0, 0.4, 3.0, 1.0)  # getting around conflicts takes more
-    far_gap: float = 0.01  # beyond this gap to the bound, conflicts are what matters
-    quick_sweep: Sweep = Sweep(200, 600, 0.1)  # takes a greedy network most of the way
-    full_sweep: Sweep = Sweep(1000, 150, 0.4)  # many such sweeps beat a few longer ones
+    # The wider the gap to the bound, the more conflicts matter, and getting around them takes heat.
+    far_gap: float = 0.01
+    remote_gap: float = 0.06
+    heats_near: tuple[float, ...] = (0.06, 0.2)  # taken in turn
+    heats_far: tuple[float, ...] = (0.4, 1.0)
+    heats_remote: tuple[float, ...] = (0.3, 1.0, 3.0, 1.0)
+    remote_boost: float = 2  # on the effort, since the tree will be long
+    quick_sweep: float = 300  # effort that takes a greedy network most of the way
+    full_sweep: float = 1000  # many such sweeps beat a few longer ones
     sweep_overlap: float = 2.5  # about so many regions of a sweep hold each site
     tabu_steps: int = 2_000_000  # between looks at the clock
 
@@ -79,7 +82,8 @@ class InTree:
     shortest_pause: int = 20
     longest_pause: int = 300
     effort_near: float = 400  # for each node of the pause
-    effort_far: float = 1500
+    effort_far: float = 1000
+    far_gap: float = 0.02
     fading: float = 0.5  # k searches in vain divide the effort by 1 + k / 2
     most_fading: float = 10
 
@@ -137,7 +141,7 @@ class Heuristics:
         pause = min(max(plan.shortest_pause, int(plan.pause_share * nodes)), plan.longest_pause)
         self._worth_compiling |= nodes > SIZES.long_tree
         if self._next_node:
-            effort = pause * (plan.effort_far if self._is_far() else plan.effort_near)
+            effort = pause * (plan.effort_far if self._gap_above(plan.far_gap) else plan.effort_near)
             self._round(point, effort / min(1 + plan.fading * self._misses, plan.most_fading))
             self._misses = 0 if self._state.upper < before else self._misses + 1
         self._next_node = nodes + pause
@@ -171,7 +175,7 @@ class Heuristics:
             if (start := self._repaired(order)) is not None:
                 improver.sweep(start, ROUNDS.quick_sweep)
             self._sweep_best(improver, effort)
-        elif self._instance.node_count >= SIZES.swept_sites and self._is_far():
+        elif self._instance.node_count >= SIZES.swept_sites and self._gap_above(ROUNDS.far_gap):
             self._anneal(improver, order, effort / 2)
             self._sweep_best(improver, effort / 2)
         else:
@@ -181,12 +185,14 @@ class Heuristics:
         start = best_known(self._state) if self._rounds % ROUNDS.from_best_every == 0 else None
         if start is None:
             start = greedy_network(self._instance, order, keep_conflicts=False)
+        heats = ROUNDS.heats_far if self._gap_above(ROUNDS.far_gap) else ROUNDS.heats_near
+        if self._gap_above(ROUNDS.remote_gap):
+            heats, effort = ROUNDS.heats_remote, effort * ROUNDS.remote_boost
         if start is not None:
-            heats = ROUNDS.hot if self._is_far() else ROUNDS.cold
             improver.anneal(start, effort, heats[(self._rounds - 1) % len(heats)])
 
     def _sweep_best(self, improver: Improver, effort: float) -> None:
-        for _ in range(math.ceil(effort / (ROUNDS.full_sweep.effort * ROUNDS.sweep_overlap))):
+        for _ in range(math.ceil(effort / (ROUNDS.full_sweep * ROUNDS.sweep_overlap))):
             improver.sweep_best(ROUNDS.full_sweep)
 
     def _seek(self, effort: float) -> None:
@@ -222,9 +228,10 @@ class Heuristics:
         survivors = np.searchsorted(reduced, gap - self._state.problem.step)
         return bool(survivors < min(per_site * self._instance.node_count, len(reduced)))
 
-    def _is_far(self) -> bool:
+    def _gap_above(self, share: float) -> bool:
+        """The gap says nothing of the instance until the first round is done."""
         state = self._state
-        return self._rounds > 1 and self._best_cost() - state.bound > ROUNDS.far_gap * abs(state.bound)
+        return self._rounds > 1 and self._best_cost() - state.bound > share * abs(state.bound)
 
     def _best_cost(self) -> float:
         best = best_known(self._state)
