@@ -3,7 +3,7 @@
 Take the preferred edges that fit, first for the degrees and then to close cycles. A site or a piece that
 stays short of edges *forces* one in, whose rivals must go, and the sites that lose those look for others.
 Each time that an edge is forced, it grows harder both to displace and to force again, so that two sites
-cannot trade the same edges for ever. This is plain Python, and works while the compiled searches are being built.
+cannot trade the same edges for ever. This is plain Python, so it works before the searches are compiled.
 
 Say site v needs its edge a, but the chosen edge b = u-w is a's rival. Then v forces a, and b goes. Now u
 and w each take a free edge, or force one in turn.
@@ -81,7 +81,11 @@ class _Repair:
         """Join sites that both lack an edge, without closing a cycle: cheap networks are mostly paths."""
         paths = Paths(self._size)
         for edge, (tail, head) in enumerate(self._ends):
-            if max(self._degree[tail], self._degree[head]) < 2 and self._fits(edge) and paths.join(tail, head):
+            if (
+                max(self._degree[tail], self._degree[head]) < 2
+                and self._fits(edge)
+                and paths.join(tail, head)
+            ):
                 self._take(edge)
 
     def mend_degrees(self) -> bool:
