@@ -32,9 +32,9 @@ if TYPE_CHECKING:
 class Sizes:
     least_edges: int = 200  # with fewer, the solver is done before the compiled search has loaded
     long_tree: int = 500  # nodes, after which it is worth loading all the same
-    swept_sites: int = 150  # from here on, regions of the best network are searched too
-    large_sites: int = 400  # from here on, only regions are: moves in a whole network get slow
-    early_sites: int = 1000  # from here on, the root LP takes long enough to search before it
+    swept_sites: int = 150  # from here on, regions of the best network are searched too, if the gap is wide
+    only_swept_sites: int = 400  # from here on only regions are, since a whole network keeps some fault
+    large_sites: int = 1000  # from here on whatever the gap, and also before the root LP, which takes long
     contested_share: float = 0.1  # of the nearby edges; with more in conflict, they will not do for a network
     repair_edges: int = 20  # per site, where they do not
     tabu_edges: int = 40  # per site, where those do not either
@@ -99,7 +99,6 @@ class Heuristics:
         self._tabu: TabuSearch | None = None
         self._next_node = self._rounds = self._misses = 0
         self._worth_compiling = self._instance.edge_count >= SIZES.least_edges
-        self._is_large = self._instance.node_count >= SIZES.large_sites
         self._last_wait = state.seconds + BEFORE_TREE.compiler_share * state.seconds_left
 
     def first_network(self) -> None:
@@ -107,7 +106,7 @@ class Heuristics:
         if self._worth_compiling:
             KERNEL.request()
         self._construct()
-        if self._instance.node_count >= SIZES.early_sites and (improver := self._compiled_search()):
+        if self._instance.node_count >= SIZES.large_sites and (improver := self._compiled_search()):
             improver.sweep_best(ROUNDS.quick_sweep)
             improver.sweep_best(ROUNDS.full_sweep)
 
@@ -149,7 +148,7 @@ class Heuristics:
     def _construct(self) -> None:
         """Try the nearby links, then more of them, and at last those with the fewest conflicts."""
         instance, problem, conflicts = self._instance, self._state.problem, self._instance.conflicts
-        if instance.node_count >= SIZES.early_sites:
+        if instance.node_count >= SIZES.large_sites:
             self._guide = Guide(problem, with_path_joins(instance, problem.costs, self._guide.candidates))
         if locate(conflicts.edges, self._guide.candidates)[1].mean() < SIZES.contested_share:
             self._offer(self._repaired(self._guide.by_cost()))
@@ -171,11 +170,13 @@ class Heuristics:
             return
         if best_known(self._state) is None and self._rounds > 1 and len(self._instance.conflicts):
             self._seek(tabu_boost * effort)
-        if self._is_large and best_known(self._state) is not None:
+        sites, is_far = self._instance.node_count, self._gap_above(ROUNDS.far_gap)
+        only_regions = sites >= (SIZES.only_swept_sites if is_far else SIZES.large_sites)
+        if only_regions and best_known(self._state) is not None:
             if (start := self._repaired(order)) is not None:
                 improver.sweep(start, ROUNDS.quick_sweep)
             self._sweep_best(improver, effort)
-        elif self._instance.node_count >= SIZES.swept_sites and self._gap_above(ROUNDS.far_gap):
+        elif is_far and sites >= SIZES.swept_sites:
             self._anneal(improver, order, effort / 2)
             self._sweep_best(improver, effort / 2)
         else:
