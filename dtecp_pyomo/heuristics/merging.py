@@ -1,4 +1,4 @@
-"""The best of two networks, place by place: the partition crossover of Whitley, Hains and Howe (2009).
+"""The best of two networks, place by place, which for tours is known as partition crossover.
 
 Two good networks agree on most edges, and their differences fall into patches that share no site and no
 conflict. A network that is dearer in all may still be cheaper in some patch, and each such patch is taken
