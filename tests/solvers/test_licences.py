@@ -15,9 +15,11 @@ from licences import gurobi_fault
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.solvers import adapter_named
 from dtecp_pyomo.solvers.gurobi.environment import unstarted_environment
+from dtecp_pyomo.solvers.gurobi.probe import WAITS_ALONE
 
 SECRET = "s3cr3t-value"
 WEB_LICENCE = {"WLSAccessID": "some-id", "WLSSecret": SECRET, "LicenseID": 7}
+beside_gurobi = pytest.mark.skipif(not WAITS_ALONE, reason="this Gurobi halts all threads while it waits")
 
 
 @pytest.fixture
@@ -60,7 +62,10 @@ def test_auto_takes_scip_and_says_so_if_the_server_is_silent(server, command):
 
 @pytest.mark.thorough
 @pytest.mark.skipif(os.name != "posix", reason="these signals are POSIX")
-@pytest.mark.parametrize(("name", "stop"), [("auto", "SIGINT"), ("auto", "SIGTERM"), ("gurobi", "SIGINT")])
+@pytest.mark.parametrize(
+    ("name", "stop"),
+    [("auto", "SIGINT"), ("auto", "SIGTERM"), pytest.param("gurobi", "SIGINT", marks=beside_gurobi)],
+)
 def test_a_signal_ends_the_wait_for_a_silent_server(server, command, name, stop):
     process = command("--solver", name, "--formulation", "basic")
     with server.accept()[0]:
@@ -70,12 +75,14 @@ def test_a_signal_ends_the_wait_for_a_silent_server(server, command, name, stop)
     assert json.loads(out)["stats"]["stopped_by"] == "interrupt"
 
 
+@beside_gurobi
 def test_a_time_limit_ends_the_wait_for_a_silent_compute_server(server):
     options = {"ComputeServer": f"127.0.0.1:{server.getsockname()[1]}"}
     result = dtecp.solve(dtecp.example(), formulation="basic", solver_options=options, time_limit=0.5)
     assert (result.solver, result.status, result.stats.stopped_by) == ("gurobi", "unknown", "time_limit")
 
 
+@beside_gurobi
 def test_a_compute_server_gets_the_password_and_its_refusal_does_not_show_it(server):
     def refuse():
         with server.accept()[0] as connection:

@@ -17,6 +17,7 @@ from ..base import Adapter, Outcome, Settings
 from ..loop import CutLoop, Row
 from ..options import Ceiling
 from .environment import is_licence_option, started_environment
+from .probe import licence_covers
 
 # Whatever `MIPGap` says, Gurobi takes objective values for equal if they differ by 1e-10 of their size.
 # Twice that is safe.
@@ -40,13 +41,7 @@ class GurobiAdapter(Adapter):
 
     @classmethod
     def has_full_licence(cls) -> bool:
-        try:
-            with gp.Env(params={"OutputFlag": 0}) as env, gp.Model(env=env) as model:
-                model.addVars(cls.size_limit + 1)
-                model.optimize()
-        except gp.GurobiError:
-            return False
-        return True
+        return licence_covers(cls.size_limit + 1)
 
     @classmethod
     def open(cls, model: Any, settings: Settings) -> "GurobiAdapter":
