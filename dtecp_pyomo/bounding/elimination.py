@@ -12,8 +12,18 @@ from ..search.state import State
 from .pricing import Prices
 from .root import Root
 
-_SAMPLE = 20_011
-_GUESS_NODES = 200  # a tree on a guessed core only looks for a better network
+
+@dataclass(frozen=True)
+class Tuning:
+    guessed_per_site: int = 4  # edges in the first guessed core
+    affordable_per_site: int = 15  # with more survivors, a guessed core looks for a better network first
+    always_affordable: int = 2500
+    growth: int = 3  # of both, after each guess
+    guess_nodes: int = 200  # a tree on a guessed core only looks for a better network
+    sample_size: int = 20_011  # a prime, so that it falls in step with no table's rows
+
+
+TUNING = Tuning()
 
 
 @dataclass(frozen=True)
@@ -34,22 +44,19 @@ def cores(state: State, root: Root) -> Iterator[Core]:
     if root.prices is None or root.point is None:
         yield Core.of_all_edges(instance)
         return
-    guess, affordable = 4 * instance.node_count, max(15 * instance.node_count, 2500)
+    guess = TUNING.guessed_per_site * instance.node_count
+    affordable = max(TUNING.affordable_per_site * instance.node_count, TUNING.always_affordable)
     while True:
         edges, limit = survivors(state, root.prices, affordable if state.incumbent else 2 * guess)
         final = limit >= state.cutoff - root.prices.bound
         if not final:
             edges, limit = most_promising(instance, root.prices, guess, limit)
-        known = [
-            network
-            for network in (state.hint, state.incumbent and state.incumbent.edges)
-            if network is not None
-        ]
+        known = state.known_networks()
         kept = np.unique(np.concatenate([edges, root.point.support.edges, instance.built, *known]))
-        yield Core(kept, root.prices.bound + max(limit, 0), None if final else _GUESS_NODES)
+        yield Core(kept, root.prices.bound + max(limit, 0), None if final else TUNING.guess_nodes)
         if final or state.proven:
             return
-        guess, affordable = 3 * guess, 3 * affordable
+        guess, affordable = TUNING.growth * guess, TUNING.growth * affordable
 
 
 def survivors(state: State, prices: Prices, most: int) -> tuple[Ints, float]:
@@ -61,7 +68,7 @@ def most_promising(
     instance: Instance, prices: Prices, most: int, limit: float = math.inf
 ) -> tuple[Ints, float]:
     """At most so many edges of least reduced cost up to `limit`, and the least reduced cost of the rest."""
-    stride = max(1, instance.edge_count // _SAMPLE)
+    stride = max(1, instance.edge_count // TUNING.sample_size)
     sample = np.flatnonzero(instance.usable[::stride]) * stride
     rank = 2 * most // stride + 10
     if stride > 10 and rank < len(sample):  # a sample tells how far to look, which spares exact pricing

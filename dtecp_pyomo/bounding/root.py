@@ -10,13 +10,24 @@ from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.clique import CliqueSeparator
 from ..separation.conflict_support import DisjunctionSeparator
-from ..separation.protocol import ZERO
-from ..separation.rounds import row_size, violated_rows
+from ..separation.rounds import rows_that_move_an_lp, violated_rows
 from .lp import EdgeLP
 from .pricing import Prices
 
-_PRICE_EVERY = 10  # rounds
-_STALL_ROUNDS, _STALL_GAIN = 8, 5e-5  # stop when so many rounds lift the bound by less than this share
+
+@dataclass(frozen=True)
+class Tuning:
+    price_every: int = 10  # rounds
+    priced_in_per_site: int = 5  # edges, in one round
+    few_rows_per_site: float = 0.05  # with more from the problem's own rules, the other families wait
+    # The bound has stalled once so many rounds have lifted it by less than a share of a link's mean cost.
+    # The cuts on the core do the rest faster, but on thousands of sites they cannot reach every link.
+    stall_rounds: int = 4
+    stall_links: float = 0.3
+    least_stall_share: float = 3e-5  # of the bound
+
+
+TUNING = Tuning()
 
 
 @dataclass
@@ -62,7 +73,7 @@ class RootLoop:
             rows = [] if late or (not exhaust and self._stalled()) else self._separate(point)
             if point.is_integer:
                 state.offer(point.support.edges)
-            if not rows or rounds % _PRICE_EVERY == 1:
+            if not rows or rounds % TUNING.price_every == 1:
                 missing = self._price(point)
                 if late or not (rows or len(missing)):
                     break
@@ -79,23 +90,22 @@ class RootLoop:
     def _separate(self, point: Point) -> list[Inequality]:
         """The rules of the problem first. The strengthening families wait until those give few rows."""
         rows = violated_rows(self._disjunctions, point) if self._disjunctions else []
-        cuts, few = self._state.stats.cuts, self._state.problem.instance.node_count / 20
+        few = TUNING.few_rows_per_site * self._state.problem.instance.node_count
         for separator in self._separators:
             if separator.lazy or isinstance(separator, CliqueSeparator) or len(rows) < few:
-                found = violated_rows(separator, point)
-                if point.is_integer:  # the LP would not move for less
-                    found = [row for row in found if row.violation(point) > ZERO * row_size(row)]
-                cuts[separator.name] = cuts.get(separator.name, 0) + len(found)
+                found = rows_that_move_an_lp(separator, point)
+                self._state.count(separator.name, len(found))
                 for row in found:
                     self._on_cut(row)
                 rows += found
         return rows
 
     def _stalled(self) -> bool:
-        values = self._values
-        if len(values) < 10:
+        values, rounds = self._values, TUNING.stall_rounds
+        if len(values) < rounds + 2:
             return False
-        return -1e-9 <= values[-1] - values[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(values[-1])
+        share = max(TUNING.least_stall_share, TUNING.stall_links / self._state.problem.instance.node_count)
+        return -1e-9 <= values[-1] - values[-1 - rounds] <= share * abs(values[-1])
 
     def _price(self, point: Point) -> Ints:
         """Record the bound, and return the most attractive edges that the LP lacks."""
@@ -124,4 +134,4 @@ class RootLoop:
         wanted = ~locate(self._lp.columns.edges, prices.negative)[1] & (prices.negative_costs < -1e-7)
         edges = prices.negative[wanted]
         ends = instance.tails[edges], instance.heads[edges]
-        return edges[best_per_node(*ends, merits[wanted], instance.node_count, 5)]
+        return edges[best_per_node(*ends, merits[wanted], instance.node_count, TUNING.priced_in_per_site)]

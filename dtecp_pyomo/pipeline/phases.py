@@ -1,14 +1,18 @@
 """The phases of a solve: structure, first network, root LP, local search, branch-and-cut."""
 
-import math
+from contextlib import closing
 
 from ..arrays import Ints
 from ..bounding.elimination import Core, cores
 from ..bounding.root import RootLoop
+from ..bounding.simplex import release_threads
 from ..heuristics.choice import heuristics_for
 from ..search.state import State
+from ..separation import zero_half
+from .core_search import search_core
 from .opening import open_search
 from .tree import Engine, Tree
+from .window_search import WindowSearch
 
 
 def search(state: State, engine: Engine, start: Ints | None) -> None:
@@ -19,7 +23,10 @@ def search(state: State, engine: Engine, start: Ints | None) -> None:
     if nearby is None:
         return
     if state.stats.path == "fast":
-        _fast_path(state, engine, nearby)
+        try:
+            _fast_path(state, engine, nearby)
+        finally:
+            release_threads()
     else:
         Tree(state, engine, Core.of_all_edges(state.problem.instance)).run()
     if not state.proven and not state.should_stop():
@@ -27,11 +34,27 @@ def search(state: State, engine: Engine, start: Ints | None) -> None:
 
 
 def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
+    is_small = state.problem.instance.edge_count < zero_half.TUNING.fewest_links
+    if not is_small:
+        zero_half.KERNEL.request()  # first, since it saves more time than the local search
     heuristics = heuristics_for(state, nearby, engine.settings.seed)
     heuristics.first_network()
     root = RootLoop(state, engine.separators, nearby).run(seconds=state.seconds_left / 2)
-    if state.bound == math.inf:
+    if state.proven:
         return
     heuristics.starting_network(root)
-    for core in cores(state, root):
-        Tree(state, engine, core, heuristics).run(root.binding)
+    if state.repeatable and not is_small:
+        _wait_for_compiler(state)
+    with closing(WindowSearch(state, engine.settings)) as windows:
+        for core in cores(state, root):
+            if is_small:
+                Tree(state, engine, core, heuristics).run(root.binding)
+            elif not state.proven:
+                search_core(state, engine, core, root.binding, improve=windows.improve, finder=heuristics)
+
+
+def _wait_for_compiler(state: State) -> None:
+    """A solve with a seed must repeat exactly, but it waits for no more than a third of its time limit."""
+    if not state.proven and not zero_half.KERNEL.ready():
+        state.phase = "compiling, once"
+        zero_half.KERNEL.wait(give_up=lambda: state.seconds >= state.time_limit / 3 or state.should_stop())

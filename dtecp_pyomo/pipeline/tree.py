@@ -15,7 +15,7 @@ from ..heuristics.choice import NetworkFinder
 from ..search.problem import ExactRows
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
-from ..separation.protocol import Columns
+from ..separation.pool import RowPool
 from ..solvers.base import Adapter, Outcome, Settings
 from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
@@ -33,10 +33,15 @@ class Engine:
 
 class Tree(Observer):
     def __init__(
-        self, state: State, engine: Engine, core: Core, heuristics: NetworkFinder | None = None
+        self,
+        state: State,
+        engine: Engine,
+        core: Core,
+        heuristics: NetworkFinder | None = None,
+        pool: RowPool | None = None,
     ) -> None:
         self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
-        self._columns = Columns(state.problem.instance, core.edges)
+        self._columns = pool or RowPool(state.problem.instance, core.edges)
         self._nodes_before = state.stats.tree_nodes
         self._known = math.inf  # the best network that the solver has been given or has found
         self._claimed = -math.inf  # the best bound that the solver has reported while solving
@@ -56,7 +61,7 @@ class Tree(Observer):
             ) from None
         exact = [ExactRows(state.problem.rows)] if state.problem.rows else []
         loop = CutLoop(self._columns, [*engine.separators, *exact], self)
-        loop.on_cut = self._count
+        loop.on_cut = lambda row: state.count(row.family)
         try:
             adapter.install(loop, variables)
             lazy = {separator.name for separator in engine.separators if separator.lazy}
@@ -150,7 +155,3 @@ class Tree(Observer):
         with self._lock:
             if self._running:
                 self._running.interrupt()
-
-    def _count(self, row: Inequality) -> None:
-        cuts = self._state.stats.cuts
-        cuts[row.family] = cuts.get(row.family, 0) + 1

@@ -57,7 +57,7 @@ class State:
         self.interrupt_solver: Callable[[], object] = lambda: None
         self.leftovers: list[Callable[[], object]] = []  # clean-up that waits until the caller has its answer
         self._progress, self._reported = progress, -math.inf
-        self._lock = threading.RLock()
+        self._lock, self._improving = threading.RLock(), threading.Lock()
 
     @property
     def seconds(self) -> float:
@@ -89,6 +89,14 @@ class State:
     def cutoff(self) -> float:
         """The most that a network can cost and still be better than the incumbent."""
         return self.upper - self.problem.step * 0.998 + 2 * self.problem.tolerance(self.upper)
+
+    def known_networks(self) -> list[Ints]:
+        """The incumbent and the hint. Every core holds their links."""
+        networks = self.hint, self.incumbent.edges if self.incumbent else None
+        return [network for network in networks if network is not None]
+
+    def count(self, family: str, rows: int = 1) -> None:
+        self.stats.cuts[family] = self.stats.cuts.get(family, 0) + rows
 
     def stop(self, reason: str) -> None:
         self.stats.stopped_by = self.stats.stopped_by or reason
@@ -142,7 +150,7 @@ class State:
 
     def prove(self, bound: float) -> None:
         """Take a bound that is final. One above a verified network is a fault, and never a proof."""
-        self._check_order(bound, self.upper)
+        self.check_order(bound, self.upper)
         bound = self.problem.round_up(bound)
         if bound > self._proof:
             self._proof = bound
@@ -240,15 +248,18 @@ class State:
         bound = self.problem.in_user_units(self._bound_beside(incumbent))
         return Progress(self.phase, self.seconds, cost, bound)
 
-    def _check_order(self, bound: float, value: float) -> None:
+    def check_order(self, bound: float, value: float) -> None:
         if bound > value + self.problem.slack(value):
             raise SolverError("the search cut off a valid network: a user cut or a native option is unsound")
 
     def _improve(self, incumbent: Incumbent) -> None:
-        self._check_order(max(self._proof, self._claim) - self.problem.step, incumbent.value)
-        if self.incumbent is None:
-            self.stats.first_network_seconds = self.seconds
-        self.incumbent = incumbent
+        self.check_order(max(self._proof, self._claim) - self.problem.step, incumbent.value)
+        with self._improving:  # windows may run on a thread of their own
+            if incumbent.value >= self.upper:
+                return
+            if self.incumbent is None:
+                self.stats.first_network_seconds = self.seconds
+            self.incumbent = incumbent
         self._changed(always_report=True)
 
     def _changed(self, always_report: bool) -> None:

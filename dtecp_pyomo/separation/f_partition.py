@@ -32,6 +32,7 @@ class FPartitionSeparator:
 
     name = "f_partition"
     lazy = False
+    special_case_of = "zero_half"
     frequency = 3
 
     def separate(self, point: Point) -> Iterator[Inequality]:

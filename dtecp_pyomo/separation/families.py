@@ -37,10 +37,12 @@ FAMILIES = (
     Family("site_failure", FORMULATIONS, required=True),
     Family("risk", FORMULATIONS, required=True),
     Family("clique", ("paper", "full")),
+    Family("implication", ("full",)),
     Family("odd_cycle", ("paper", "full")),
     Family("f_partition", ("paper", "full")),
     Family("tree_partition", ("full",)),
     Family("odd_partition", ("full",)),
+    Family("zero_half", ("full",)),
 )
 FAMILY_NAMES = tuple(family.name for family in FAMILIES)
 

@@ -20,6 +20,7 @@ def separator_for(instance: Instance, formulation: str) -> Separator | None:
 class OddCycleSeparator:
     name = "odd_cycle"
     lazy = False
+    special_case_of = "zero_half"
     frequency = 20  # these rows move the bound least
 
     def separate(self, point: Point) -> Iterator[Inequality]:

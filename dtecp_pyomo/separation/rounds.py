@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ..errors import InputError
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
+from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 
 
 def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
@@ -53,6 +53,12 @@ def violated_rows(separator: Separator, point: Point, most: int | None = None) -
     """The separator's first rows that the point really breaks, under the separator's name."""
     violated = islice((row for row in _rows_of(separator, point) if _breaks(point, row)), most)
     return [row if row.family == separator.name else replace(row, family=separator.name) for row in violated]
+
+
+def rows_that_move_an_lp(separator: Separator, point: Point) -> list[Inequality]:
+    """At an integer point any violation counts, but an LP does not move for less than its tolerance."""
+    rows = violated_rows(separator, point)
+    return [row for row in rows if row.violation(point) > ZERO * row_size(row)] if point.is_integer else rows
 
 
 def _rows_of(separator: Separator, point: Point) -> Iterator[Inequality]:

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..separation import Inequality, Point, Separator
+from ..separation.pacing import Pace
+from ..separation.pool import RowPool
 from ..separation.protocol import MIN_VIOLATION, ZERO, Columns
 from ..separation.rounds import violated_rows
 
@@ -60,21 +62,6 @@ class Observer:
         return False
 
 
-class _Pace:
-    """Calls a separator at fewer nodes while it finds nothing there."""
-
-    def __init__(self) -> None:
-        self.misses = self.rest = 0
-
-    def due(self) -> bool:
-        self.rest -= 1
-        return self.rest < 0
-
-    def record(self, success: bool) -> None:
-        self.misses = max(self.misses // 2 - 1, 0) if success else self.misses + 1
-        self.rest = min(self.misses // 2, 50)
-
-
 class CutLoop:
     def __init__(
         self, columns: Columns, separators: Sequence[Separator], observer: Observer | None = None
@@ -84,7 +71,7 @@ class CutLoop:
         self.on_cut: Callable[[Inequality], object] = lambda row: None
         self.error: BaseException | None = None
         self.seconds = 0.0  # spent in callbacks
-        self._paces = [_Pace() for _ in separators]
+        self._paces = [Pace() for _ in separators]
         self._node, self._round = -1, 0
         self._lock = threading.RLock()
 
@@ -148,6 +135,8 @@ class CutLoop:
 
     def _rows(self, separator: Separator, found: list[Inequality], record: bool = True) -> list[Row]:
         if record:
+            if isinstance(self.columns, RowPool):
+                self.columns.add(found)
             for inequality in found:
                 self.on_cut(inequality)
         return [Row.of(inequality, self.columns, separator.lazy) for inequality in found]

@@ -16,7 +16,11 @@ _LEAN = {
     "branching/relpscost/maxreliable": 1,
     "branching/relpscost/maxlookahead": 2,
     "branching/relpscost/inferenceweight": 0.3,
+    "branching/relpscost/inititer": 15,
+    "branching/relpscost/initcand": 5,
     "lp/rowagelimit": 4,
+    "lp/scaling": 0,
+    "lp/presolving": False,
 }
 
 

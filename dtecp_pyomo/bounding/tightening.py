@@ -1,0 +1,169 @@
+"""Cutting planes on a core, before its tree: a far stronger bound, and fewer links.
+
+The root LP needs rows that can be priced. A core is closed, so here {0, ½} cuts of any rank join in. As the
+bound rises and the best network improves, reduced costs eliminate more links, which makes each round cheaper.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import NO_INTS, Floats, Ints, locate
+from ..search.state import State
+from ..separation import Inequality, Point, Separator
+from ..separation.pacing import Pace
+from ..separation.pool import RowPool, Rows
+from ..separation.rounds import rows_that_move_an_lp
+from .elimination import Core
+from .simplex import Simplex
+
+
+@dataclass(frozen=True)
+class Tuning:
+    least_violation: float = 0.01  # for a row of the pool to return to the LP
+    returns_per_site: float = 0.5  # such rows in one round
+    memory: int = 30  # rounds for which a slack row stays in the pool
+    least_eliminated: float = 0.05  # the share of the columns that is worth a smaller LP
+
+
+TUNING = Tuning()
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The LP's last optimum. It does not change as the LP goes on."""
+
+    point: Point
+    values: Floats  # for each of the point's columns
+    reduced_costs: Floats
+    bound: float  # of the networks within the core, from the duals alone
+    binding: Rows  # those beyond the degree rows that the bound rests on
+
+
+class CoreLP:
+    def __init__(
+        self, state: State, core: Core, separators: Sequence[Separator], seeds: Sequence[Inequality]
+    ) -> None:
+        problem, size = state.problem, len(core.edges)
+        self._state, self._separators = state, [(separator, Pace()) for separator in separators]
+        self.core, self.pool = core, RowPool(problem.instance, core.edges)
+        self.optimum: Optimum | None = None
+        self.bounds: list[float] = []  # the best so far, after each round
+        self._lp, self._held = Simplex(state), NO_INTS  # the pool's rows that the LP holds, in its order
+        self._lp.add_columns(self._costs(), self._built(), np.ones(size), sparse.csc_array((0, size)))
+        first = len(self.pool.rows)
+        self.pool.add_for_good(problem.rows)
+        self.pool.add(seeds)
+        self._hold(np.r_[: problem.instance.node_count, first : len(self.pool.rows)])
+
+    @property
+    def bound(self) -> float:
+        """No network within the core costs less."""
+        return self.bounds[-1] if self.bounds else -math.inf
+
+    def step(self) -> bool:
+        """Cut off the last optimum and solve again. Return whether there is a new one."""
+        state = self._state
+        state.checkpoint()
+        if self.optimum and not self._cut(self.optimum):
+            return False
+        solution = self._lp.solve()
+        if solution is None:
+            ray = self._lp.farkas_ray()
+            if ray is not None and self._priced(ray, np.zeros(len(self.pool)))[0] > 1e-5:
+                self._record(math.inf)
+            return False
+        bound, reduced_costs = self._priced(solution.duals, self._costs())
+        binding = self._held[solution.duals > 1e-9]
+        rows = self.pool.rows[binding[binding >= self.pool.instance.node_count]]
+        point = Point.of_columns(self.pool, solution.values)
+        self.optimum = Optimum(point, solution.values, reduced_costs, bound, rows)
+        if point.is_integer:
+            state.offer(point.support.edges)
+        self._record(bound)
+        self.eliminate()
+        return True
+
+    def eliminate(self) -> None:
+        """Drop the links that no better network can use. The known networks and the point keep theirs."""
+        state, pool, optimum = self._state, self.pool, self.optimum
+        if optimum is None:
+            return
+        least_costs = optimum.bound + optimum.reduced_costs
+        kept = least_costs <= state.cutoff
+        for needed in (optimum.point.support.edges, pool.instance.built, *state.known_networks()):
+            places, present = locate(pool.edges, needed)
+            kept[places[present]] = True
+        if kept.mean() < 1 - TUNING.least_eliminated:
+            self._lp.drop_columns(~kept)
+            self.pool, values = pool.restricted_to(kept), optimum.values[kept]
+            outside = min(self.core.outside, float(least_costs[~kept].min()))
+            self.core = replace(self.core, edges=self.pool.edges, outside=outside)
+            point, binding = Point.of_columns(self.pool, values), optimum.binding.restricted_to(kept)
+            self.optimum = Optimum(point, values, optimum.reduced_costs[kept], optimum.bound, binding)
+
+    def _record(self, bound: float) -> None:
+        state = self._state
+        self.bounds.append(max(bound, self.bound))
+        overall = min(self.bound, self.core.outside)
+        if not state.stats.trees and state.bound < overall < math.inf:
+            state.stats.root_bound = state.problem.in_user_units(min(overall, state.upper))
+        state.prove(overall)
+
+    def _priced(self, duals: Floats, costs: Floats) -> tuple[float, Floats]:
+        """A bound and the reduced costs. Both hold for any duals, so they do not rest on the LP solver."""
+        rows = self.pool.rows
+        multipliers = np.bincount(self._held, duals, len(rows))
+        reduced_costs = costs - rows.matrix.T @ multipliers
+        paid = np.where(self._built(), reduced_costs, np.minimum(reduced_costs, 0))
+        return float((multipliers * rows.rhs).sum() + paid.sum()), reduced_costs
+
+    def _cut(self, optimum: Optimum) -> bool:
+        returning, known = self._broken_rows(optimum.values), len(self.pool.rows)
+        self.pool.add(self._separate(optimum.point))
+        fresh = np.append(returning, np.arange(known, len(self.pool.rows)))
+        if not len(fresh):
+            return False
+        # Rows go only while the bound rises, so that the loop cannot cycle.
+        if len(self.bounds) > 1 and self.bounds[-1] > self.bounds[-2] + 1e-7:
+            self._held = self._held[self._lp.drop_idle_rows(permanent=self.pool.instance.node_count)]
+        self._hold(fresh)
+        if len(self.bounds) % TUNING.memory == 0:
+            self._held = self.pool.forget(TUNING.memory, self._held)
+        return True
+
+    def _broken_rows(self, values: Floats) -> Ints:
+        """The pool's rows that the point breaks most deeply."""
+        rows = self.pool.rows
+        slacks = self.pool.visit(values)
+        slacks[self._held] = 0
+        broken = np.flatnonzero(slacks < -TUNING.least_violation)
+        depths = slacks[broken] / np.sqrt(np.diff(rows.matrix.indptr)[broken] + 1)
+        most = 5 + int(TUNING.returns_per_site * self.pool.instance.node_count)
+        return broken[np.argsort(depths, kind="stable")[:most]]
+
+    def _separate(self, point: Point) -> list[Inequality]:
+        """Ask the families in turn, the special cases of another only if that one has found nothing."""
+        found: dict[str, list[Inequality]] = {}
+        for separator, pace in sorted(self._separators, key=lambda item: hasattr(item[0], "special_case_of")):
+            covered = found.get(getattr(separator, "special_case_of", ""))
+            if separator.lazy or (not covered and pace.due()):
+                rows = rows_that_move_an_lp(separator, point)
+                pace.record(bool(rows))
+                self._state.count(separator.name, len(rows))
+                found.setdefault(separator.name, []).extend(rows)
+        return [row for rows in found.values() for row in rows]
+
+    def _hold(self, chosen: Ints) -> None:
+        rows = self.pool.rows
+        self._lp.add_rows(rows.matrix[chosen], rows.rhs[chosen])
+        self._held = np.append(self._held, chosen)
+
+    def _costs(self) -> Floats:
+        return self._state.problem.costs[self.pool.edges]
+
+    def _built(self) -> Floats:
+        return locate(self.pool.instance.built, self.pool.edges)[1].astype(float)

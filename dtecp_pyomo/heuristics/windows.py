@@ -1,0 +1,104 @@
+"""Windows: free some nearby links, keep the rest of the best network, and solve that exactly.
+
+A window is a small instance of its own, so it serves every requirement and a model's rows. What is kept
+shrinks to a few built links: a path through sites that have no free link becomes one link, and where only
+links can fail, a part that survives by itself becomes one site. The state verifies each network that comes
+back, so nothing here needs a proof. See "Windows" in docs/algorithm.md.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Ints, Mask, locate
+from ..bounding.tightening import Optimum
+from ..instance import Instance
+from ..search.problem import Problem
+from ..separation import Inequality
+from ..separation.graphs import bridgeless_components, components
+from ..separation.pool import RowPool, Rows
+from ..separation.protocol import ZERO
+
+
+class Window:
+    def __init__(self, whole: Problem, optimum: Optimum, network: Ints, free: Mask) -> None:
+        """`free` marks columns of the optimum. The links of `network` that are not among them stay."""
+        instance, columns = whole.instance, optimum.point.columns
+        self.kept = np.setdiff1d(network, columns.edges[free], assume_unique=True)
+        free = free & ~_ruled_out(instance, columns.edges, free, self.kept)
+        site_of, standing = _shrunk(instance, self.kept, columns.edges[free])
+        free &= site_of[columns.tails] != site_of[columns.heads]
+        self.free = columns.edges[free]
+        if not len(self.free):
+            return
+        self.problem = Problem(_window_instance(whole, self.free, site_of, standing))
+        self.problem.rows = [row for row in map(self._own_row, whole.rows) if len(row.edges)]
+        self.start = np.append(np.flatnonzero(np.isin(self.free, network)), self.problem.instance.built)
+        self.seeds = self._borrowed(optimum.binding, free, locate(self.kept, columns.edges)[1])
+
+    def whole_network(self, edges: Ints) -> Ints:
+        """A network of the window as one of the whole instance."""
+        return np.append(self.kept, self.free[edges[edges < len(self.free)]])
+
+    def _borrowed(self, rows: Rows, free: Mask, kept: Mask) -> list[Inequality]:
+        """The core's cuts, with numbers for the links that are not free. They spare most rounds."""
+        inside = replace(rows.restricted_to(free), rhs=rows.rhs - rows.matrix @ kept.astype(float))
+        can_fail = inside.matrix.minimum(0).sum(axis=1) < inside.rhs - ZERO
+        columns = RowPool(self.problem.instance, np.arange(len(self.free)))
+        return columns.inequalities(inside[np.flatnonzero(can_fail)])
+
+    def _own_row(self, row: Inequality) -> Inequality:
+        places, present = locate(self.free, row.edges)
+        rhs = row.rhs - row.weights[locate(self.kept, row.edges)[1]].sum()
+        return Inequality(self.problem.instance, row.sense, rhs, places[present], row.weights[present])
+
+
+def _ruled_out(instance: Instance, edges: Ints, free: Mask, kept: Ints) -> Mask:
+    """The free links that are in conflict with a kept one."""
+    staying, ruled_out = set(kept.tolist()), np.zeros(len(edges), dtype=bool)
+    for place in np.flatnonzero(free & locate(instance.conflicts.edges, edges)[1]).tolist():
+        ruled_out[place] = not staying.isdisjoint(instance.conflicts.rivals(int(edges[place])).tolist())
+    return ruled_out
+
+
+def _shrunk(instance: Instance, kept: Ints, free: Ints) -> tuple[Ints, Ints]:
+    """The window's site for each site, or -1, and the kept links that still stand between two of those."""
+    requirement, size = instance.requirement, instance.node_count
+    tails, heads = instance.tails[kept], instance.heads[kept]
+    links_only = requirement.paths == 2 and not (requirement.site_failures or requirement.risks)
+    part = bridgeless_components(size, tails, heads) if links_only else np.arange(size)
+    between = part[tails] != part[heads]
+    kept, tails, heads = kept[between], part[tails[between]], part[heads[between]]
+
+    in_play = np.zeros(size, dtype=bool)
+    in_play[part[instance.tails[free]]] = in_play[part[instance.heads[free]]] = True
+    degree = np.bincount(np.append(tails, heads), minlength=size)
+    passed = (degree == 2) & ~in_play
+    inner = passed[tails] & passed[heads]
+    if requirement.risks:
+        inner &= ~np.isin(kept, np.concatenate(list(requirement.risks.values())))
+    label = components(size, tails[inner], heads[inner])
+    used = np.unique(label[in_play | (degree > 0)])
+    places, present = locate(used, label[part])
+    return np.where(present, places, -1), kept[~inner]
+
+
+def _window_instance(whole: Problem, free: Ints, site_of: Ints, standing: Ints) -> Instance:
+    instance, edges = whole.instance, np.append(free, standing)
+    requirement, size = instance.requirement, int(site_of.max()) + 1
+    served = np.delete(site_of, requirement.optional)
+    risks = {name: np.flatnonzero(np.isin(edges, links)) for name, links in requirement.risks.items()}
+    return Instance(
+        nodes=tuple(range(size)),
+        edge_ids=range(len(edges)),
+        tails=site_of[instance.tails[edges]],
+        heads=site_of[instance.heads[edges]],
+        costs=np.append(whole.costs[free], np.zeros(len(standing))),
+        conflicts=instance.conflicts.restricted_to(free),
+        built=np.arange(len(free), len(edges)),
+        requirement=replace(
+            requirement,
+            risks={name: links for name, links in risks.items() if len(links)},
+            optional=np.setdiff1d(np.arange(size), served),
+        ),
+    )
