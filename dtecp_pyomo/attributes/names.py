@@ -74,7 +74,7 @@ _SOURCE_OF = {"to": "from", "v": "u", "end": "start", "bus1": "bus0", "nodeb": "
 
 _TIERS = {role: [frozenset(tier.split()) for tier in tiers] for role, tiers in NAMES.items()}
 _UNIT = re.compile(r"\(.*\)|\[.*\]|(?<=\w)[\s_]+(in[\s_]+)?(km|mi?|miles|eur|usd|gbp|chf|deg)$", re.DOTALL)
-_FIBRE_PATH = re.compile(r"(networks/0/)?(spans|nodes)/0/")  # the Open Fibre Data Standard's tables
+_FIBRE_PATH = re.compile(r"(?i)(networks/0/)?(spans|nodes)/0/")  # the Open Fibre Data Standard's tables
 _LONGEST_NAME = 200
 
 
@@ -109,7 +109,7 @@ def places_by_role(
 def key_of(name: str) -> str:
     """A name without its case, spaces and unit."""
     key = re.sub(r"[\W_]", "", _UNIT.sub("", _FIBRE_PATH.sub("", name.strip().casefold())))
-    return "wkt" if key.startswith("wkt") else key
+    return "wkt" if re.fullmatch(r"wkt(srid\d+|geom|geometry)", key) else key
 
 
 def _plainest(places: list[int], header: Sequence[str]) -> list[int]:

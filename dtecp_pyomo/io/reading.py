@@ -10,8 +10,9 @@ from ..attributes.names import GLOBE, PLANE
 from ..errors import InputError
 from ..instance import Instance
 from .formats import draft_of
-from .network.assembly import Assembled, assemble
-from .network.sites import SITE_ROLES, with_sites
+from .network.assembly import Assembled, assemble, note_lookalikes
+from .network.joining import with_sites
+from .network.sites import SITE_ROLES
 from .options import Options
 from .rule_files import RULE_READERS
 from .source import Input, Source, is_one_input, shown_name
@@ -96,6 +97,7 @@ def read(
             instance = RULE_READERS[rule](replace(network, instance=instance), Source(file, for_rules))
     with blame(shown_name(path)):
         options.columns.check_all_found()
+    note_lookalikes(instance, options)
     return replace(instance, notes=(network.headline, *options.notes))
 
 

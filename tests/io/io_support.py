@@ -1,3 +1,5 @@
+import io
+import zipfile
 from itertools import combinations
 
 import openpyxl
@@ -53,3 +55,50 @@ def workbook(path, **sheets):
             sheet.append(row)
     book.save(path)
     return book
+
+
+def links(instance):
+    """The links, whatever their ids, order and direction."""
+    return undirected((edge.source, edge.target, edge.cost) for edge in instance.edges)
+
+
+def undirected(triples):
+    return sorted((*sorted([u, v], key=str), cost) for u, v, cost in triples)
+
+
+def noted(instance, *words):
+    return any(all(word in note for word in words) for note in instance.notes)
+
+
+def named_sets(sets):
+    return {name: members.tolist() for name, members in sets.items()}
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return buffer.getvalue()
+
+
+def ods(*rows):
+    """A spreadsheet of rows, each given as its XML."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    table = f'<table:table table:name="Links">{"".join(rows)}</table:table>'
+    body = f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
+    return zipped({"content.xml": f"<office:document-content {spaces}>{body}</office:document-content>"})
+
+
+def ods_row(*values, repeated=1):
+    def cell(value):
+        if isinstance(value, str) and value.startswith("<"):
+            return value
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    cells = "".join(map(cell, values))
+    return f'<table:table-row table:number-rows-repeated="{repeated}">{cells}</table:table-row>'

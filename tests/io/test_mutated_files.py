@@ -1,15 +1,20 @@
 import gzip
+import json
 import os
 import random
 import re
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
-from io_support import put, workbook
-from samples import CMS, FILES, GERMAN, LINKS, MATRIX, SQUARE, VERSION_1
+from io_support import ods, ods_row, put, workbook, zipped
+from samples import CMS, FILES, GERMAN, LINKS, MATRIX, RING_CSV, RING_FILES, SITES_CSV, SQUARE, STP, VERSION_1
 
 from dtecp_pyomo.errors import InputError
-from dtecp_pyomo.io import read, read_design, read_result
+from dtecp_pyomo.io import read, read_design, read_result, result_to_dict
+from dtecp_pyomo.io.outputs.geojson import geojson_of
+from dtecp_pyomo.result import Result, Stats, Status
 
 ROUNDS = int(os.environ.get("DTECP_MUTATIONS", "150"))
 PIECES = [
@@ -44,20 +49,20 @@ DESIGNS = {
 }
 
 
-def mutants(original):
+def mutants(original, rounds):
     rng = random.Random(len(original))
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         words = re.findall(rb'(?s)"\w*"|[\w.]+|.', original)
         for _ in range(rng.randint(1, 3)):
             words[rng.randrange(len(words))] = rng.choice(rng.choice([PIECES, words]))
         yield b"".join(words[: rng.randrange(len(words))] if rng.random() < 0.1 else words)
 
 
-def assert_valid_or_refused(reader, folder, name, original):
+def assert_valid_or_refused(reader, folder, name, original, rounds=ROUNDS):
     """`reader` returns an instance."""
     original = original if isinstance(original, bytes) else original.encode()
     reader(put(folder, name, original))
-    for mutant in mutants(original):
+    for mutant in mutants(original, rounds):
         try:
             instance = reader(put(folder, name, mutant))
         except InputError as error:
@@ -99,3 +104,62 @@ def test_mutated_results(tmp_path):
     assert_valid_or_refused(
         lambda path: read_result(path).instance, tmp_path, "r.json", VERSION_1.read_bytes()
     )
+
+
+def upgrade_and_write(path):
+    """The file goes through every step, and then into every output."""
+    instance = read(path, upgrade=True, nearest=2, mirrored="merge")
+    assert instance.coordinates is None or instance.coordinates.shape == (instance.node_count, 2)
+    figures = {"status": Status.FEASIBLE, "cost": 0.0, "bound": 0.0, "solver": "scip", "seconds": 0.0}
+    result = Result(edges=instance.edges, stats=Stats(), instance=instance, **figures)
+    json.dumps(result_to_dict(result), allow_nan=False)
+    if instance.coordinates is not None:
+        json.dumps(geojson_of(result), allow_nan=False)
+    return instance
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", [*RING_FILES, "net.stp"])
+def test_mutated_planning_files(tmp_path, name):
+    assert_valid_or_refused(upgrade_and_write, tmp_path, name, RING_FILES.get(name, STP))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("rule", ["sites", "risks", "optional"])
+def test_mutated_companions(tmp_path, rule):
+    ring = put(tmp_path, "ring.csv", RING_CSV)
+    text = {"sites": SITES_CSV, "risks": "risk,link\nr,0\nr,1\n", "optional": "site,optional\nAsh,yes\n"}[
+        rule
+    ]
+    assert_valid_or_refused(lambda path: read(ring, **{rule: path}), tmp_path, "rule.csv", text)
+
+
+@pytest.mark.thorough
+def test_mutated_workbooks(tmp_path):
+    assert_valid_or_refused(read, tmp_path, "a.xls", (Path(__file__).parent / "tables/plan.xls").read_bytes())
+    workbook(tmp_path / "a.xlsx", Links=[["from", "to", "cost", "note"], ["a", "b", 1, "=A1"]])
+    put(tmp_path, "a.ods", ods(ods_row("from", "to", "cost"), ods_row("a", "b", 1)))
+    for name, member in (("a.xlsx", "xl/worksheets/sheet1.xml"), ("a.ods", "content.xml")):
+        with zipfile.ZipFile(tmp_path / name) as archive:
+            parts = {part: archive.read(part) for part in archive.namelist()}
+        assert_member_valid_or_refused(tmp_path, parts, member)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("member", ["a.shp", "a.dbf", "a.prj", "a.gpkg"])
+def test_mutated_map_layers(tmp_path, member):
+    geopandas = pytest.importorskip("geopandas", reason="the dev extra is not installed")
+    frame = geopandas.read_file(put(tmp_path, "ring.geojson", RING_FILES["ring.geojson"])).to_crs(25832)
+    frame.to_file(tmp_path / ("a.gpkg" if member == "a.gpkg" else "a.shp"))
+    parts = {path.name: path.read_bytes() for path in tmp_path.glob("a.*")}
+    if member == "a.gpkg":
+        assert_valid_or_refused(read, tmp_path, member, parts[member], rounds=ROUNDS // 5)
+    else:
+        assert_member_valid_or_refused(tmp_path, parts, member, rounds=ROUNDS // 3)
+
+
+def assert_member_valid_or_refused(folder, parts, member, rounds=ROUNDS):
+    def read_packed(path):
+        return read(put(folder, path.name, zipped(parts | {member: path.read_bytes()})))
+
+    assert_valid_or_refused(read_packed, folder, "packed", parts[member], rounds)

@@ -23,7 +23,7 @@ from ..text.limits import check_limit
 from ..text.wording import some
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MapLayer:
     name: str
     crs: str | None
@@ -60,9 +60,8 @@ def read_layer(path: Path, name: str, layer: str | None = None, encoding: str | 
 
 
 def draft_of_map(layers: Sequence[MapLayer], form: str, source: Source) -> Draft:
-    """The named layer, or else the one layer of lines with the one layer of points."""
-    chosen = _named(layers, source.sheet) if source.sheet else _lines_and_points(layers, source)
-    if others := [layer.name for layer in layers if all(layer is not taken for taken in chosen)]:
+    chosen = _chosen(layers, source)
+    if others := [layer.name for layer in layers if layer not in chosen]:
         source.options.note(f"Layers that are not read: {some(others)}.")
     crs = next((layer.crs for layer in chosen if layer.crs), None)
     if any(layer.crs not in (None, crs) for layer in chosen):
@@ -79,17 +78,19 @@ def _named(layers: Sequence[MapLayer], name: str) -> list[MapLayer]:
     return found
 
 
-def _lines_and_points(layers: Sequence[MapLayer], source: Source) -> list[MapLayer]:
+def _chosen(layers: Sequence[MapLayer], source: Source) -> list[MapLayer]:
+    """The named or only layer of lines, with the only layer of points."""
     lines = [layer for layer in layers if any(is_line(feature.shape) for feature in layer.features)]
     points = [layer for layer in layers if any(is_point(feature.shape) for feature in layer.features)]
     leading = points if source.only_sites or not lines else lines
+    leading = _named(layers, source.sheet) if source.sheet else leading
     if len(leading) > 1:
         names = some([layer.name for layer in leading], 12)
         raise InputError(
             f"the layers {names} could each be meant: choose one with --sheet, or as in 'FILE.gpkg#NAME'"
         )
-    has_sites = leading is lines and len(points) == 1 and points[0] is not lines[0]
-    return lines + points if has_sites and not source.options.has_sites_file else leading
+    has_sites = len(points) == 1 and points[0] not in leading and not source.only_sites
+    return leading + points if has_sites and not source.options.has_sites_file else leading
 
 
 def _in_degrees(layer: MapLayer) -> MapLayer:

@@ -88,6 +88,7 @@ def _corner(sheet: Sheet) -> _Corner | None:
         if header[:1] == firsts[:1] and max(map(len, below)) > len(header):  # R writes no corner cell
             header = ["", *header]
         corner, labels = "".join(header[: column + 1]), header[column + 1 :]
+        labels = _spelt_like(labels, firsts)
         known = set(labels) - {""}
         strangers = sum(first not in known for first in firsts)
         is_data = re.fullmatch(r"[\d.,]+", corner) or corner in known or corner in firsts
@@ -102,27 +103,36 @@ def _corner(sheet: Sheet) -> _Corner | None:
     return None
 
 
+def _spelt_like(labels: list[str], others: list[str]) -> list[str]:
+    """A header may be in capitals."""
+    spelling, exact = {other.casefold(): other for other in others}, set(others)
+    return [label if label in exact else spelling.get(label.casefold(), label) for label in labels]
+
+
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     return ((line, cells) for line, cells in rows if "".join(cells).strip())
 
 
 def _entries(sheet: Sheet, corner: _Corner) -> tuple[list[str], Ints, Ints, Table]:
     """The labels, and for each cell off the diagonal its row, its column and its cost."""
+    known = {label.casefold() for label in corner.labels}
     rows = [
         (line, cells[corner.column :])
         for line, cells in _filled(sheet.below(corner.line))
-        if not (cells[0].startswith("# ") or TOTAL.fullmatch("".join(cells[: corner.column + 1]).strip()))
+        if not TOTAL.fullmatch(label := name_of("".join(cells[: corner.column + 1])))
+        and (label.casefold() in known or "".join(cells[corner.column + 1 :]).strip())  # or it is a footnote
     ]
     lines = [line for line, _ in rows]
     beside = Table({"site": ["".join(cells[:1]) for _, cells in rows]}, lines).distinct_labels("site")
     refuse_error_cells(beside, lines, corner.column)
-    named = [label for label in corner.labels if label and not TOTAL.fullmatch(label)]
+    header = _spelt_like(corner.labels, beside)
+    named = [label for label in header if label and not TOTAL.fullmatch(label)]
     above = Table({"site": named}, [corner.line] * len(named)).distinct_labels("site")
     refuse_error_cells(above, [corner.line] * len(above))
     _check_square(above, beside, lines)
     labels = list(dict.fromkeys(above + beside if above[0] not in beside else beside + above))
     places = {label: place for place, label in enumerate(labels)}
-    columns = [places.get(label, -1) for label in corner.labels]
+    columns = [places.get(label, -1) for label in header]
 
     tails, heads, table = [], [], Table({"cost": []}, found_lines := list[int]())
     for label, (line, cells) in zip(beside, rows, strict=True):

@@ -42,7 +42,7 @@ def draft_of_text(source: Source) -> Draft:
 
 
 def _draft(read: TableReader, with_wkt: bool, source: Source, only_sites: bool) -> Draft:
-    layouts = [*LINK_LAYOUTS, *SITE_LAYOUTS] if not only_sites else [*SITE_LAYOUTS, MARKED_SITES]
+    layouts = [*SITE_LAYOUTS, MARKED_SITES] if only_sites else [*LINK_LAYOUTS, *SITE_LAYOUTS]
     table = read([*layouts, Layout(("geometry",))] if with_wkt else layouts)
     if not len(table):
         raise InputError("the network has no sites: there is no row below the header")

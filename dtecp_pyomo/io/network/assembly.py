@@ -1,6 +1,7 @@
 """From a draft to an instance: its costs, its mirror images, its candidates, and the notes on all that."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -16,6 +17,8 @@ from .candidates import between_sites, upgraded
 from .costs import priced
 from .draft import Draft
 from .mirrors import with_mirrors_settled
+
+_SLIPS = re.compile(r"\s|\.0*$")
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,6 @@ def assemble(draft: Draft, options: Options) -> Assembled:
             instance, cost = upgraded(instance, cost, options)
             if file_order is not None:
                 file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
-        _note_lookalikes(instance, options)
     _note_unused_columns(draft, options)
     return Assembled(instance, f"Read as {draft.form}. The cost is {cost}.", file_order)
 
@@ -63,11 +65,17 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
         options.note(f"Not used: {some(others, 8)}.")
 
 
-def _note_lookalikes(instance: Instance, options: Options) -> None:
-    """`Bonn` beside `bonn`, or `7` beside `7.0`, is usually one site that was typed in two ways."""
-    spellings = defaultdict(list)
-    for site in instance.nodes:
-        if isinstance(site, str):
-            spellings[re.sub(r"\s|\.0+$", "", site.casefold())].append(site)
-    for sites in [sites for sites in spellings.values() if len(sites) > 1][:1]:
-        options.note(f"Names that are nearly the same count as different sites, such as {some(sites)}.")
+def note_lookalikes(instance: Instance, options: Options) -> None:
+    """`Bonn` beside `bonn`, or `7` beside `7.0`, is usually one name that was typed in two ways."""
+    named = {
+        "sites": instance.nodes,
+        "groups": instance.conflicts.groups,
+        "risks": instance.requirement.risks,
+    }
+    for what, names in named.items():
+        spellings = defaultdict(list)
+        for name in names:
+            if isinstance(name, str):
+                spellings[_SLIPS.sub("", unicodedata.normalize("NFKC", name).casefold())].append(name)
+        for alike in [alike for alike in spellings.values() if len(alike) > 1][:1]:
+            options.note(f"Names that are nearly the same count as different {what}, such as {some(alike)}.")

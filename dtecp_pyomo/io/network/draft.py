@@ -24,4 +24,5 @@ class Draft:
     other_names: Sequence[str] | None = (
         None  # a second name for each site, by which another table may know it
     )
+    bare_junctions: bool = False  # some sites are known only by their points
     sites: Draft | None = None  # from another sheet

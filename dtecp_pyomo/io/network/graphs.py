@@ -90,7 +90,7 @@ def _site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
     ids, chosen = list(graph.nodes), options.columns.names.get("site")
     keys = {str(key).lower(): key for data in graph.nodes.values() for key in data}
     wanted = (
-        [chosen.lower()] if chosen is not None else ["label", "name"] if are_serial(map(str, ids)) else []
+        [chosen.lower()] if chosen is not None else ["label", "name"] if are_serial(map(cell_of, ids)) else []
     )
     key = next((keys[name] for name in wanted if name in keys), None)
     if key or chosen == "id":
@@ -99,7 +99,7 @@ def _site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
         return typed(names_of(ids)) if all(isinstance(node, str) for node in ids) else ids
     labels = [name_of(cell_of(data.get(key))) for data in graph.nodes.values()]
     return typed(
-        told_apart(["" if label in _NOT_A_NUMBER else label for label in labels], list(map(str, ids)))
+        told_apart(["" if label in _NOT_A_NUMBER else label for label in labels], list(map(cell_of, ids)))
     )
 
 

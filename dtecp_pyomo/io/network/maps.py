@@ -13,7 +13,7 @@ from ..options import Options
 from ..tables.collecting import table_of_records
 from ..tables.columns import Layout
 from ..tables.table import Table
-from ..text.labels import are_serial, told_apart
+from ..text.labels import are_serial, told_apart, unique_places
 from ..text.wording import quote, some
 from .draft import Draft
 from .geometry import fit_on_globe, look_like_degrees, to_degrees
@@ -21,7 +21,7 @@ from .junctions import join_loose_ends, locate_named_sites, note_near_misses
 from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
 from .routes import stitched, with_routes
 from .shapes import Shape, is_line, is_point
-from .sites import SITE_ROLES, only_sites, optional_rows, unique_places, with_optional
+from .sites import SITE_ROLES, only_sites, optional_rows, with_optional
 
 LINE_ROLES = (*ENDS, "source_id", "target_id", *LINK_ROLES)
 
@@ -85,7 +85,7 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     for row in np.flatnonzero((ends < 0).any(axis=1) & np.isnan(tips[:, 0, 0]))[:1]:
         raise lines.table.error(row, "the link has no line, and no site of its own name at each end")
     locate_named_sites(sites.points, ends, tips, geographic)
-    if has_loose_ends := (ends < 0).any():
+    if has_loose_ends := bool((ends < 0).any()):
         ends[ends < 0], junctions = join_loose_ends(sites.points, tips[ends < 0], geographic)
         sites.add([f"{round(x, 6):.12g} {round(y, 6):.12g}" for x, y in junctions.tolist()], junctions)
 
@@ -95,7 +95,9 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     if np.isfinite(sites.points).any():
         instance = replace(instance, coordinates=sites.points, geographic=geographic)
     draft = with_routes(
-        Draft(instance=instance, table=table, other_names=sites.other_names()), lines.shapes, options
+        Draft(instance=instance, table=table, other_names=sites.other_names(), bare_junctions=has_loose_ends),
+        lines.shapes,
+        options,
     )
     if unlinked := [instance.nodes[site] for site in np.setdiff1d(np.arange(instance.node_count), ends)]:
         options.note(f"No line ends at {some(unlinked)}.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..text.limits import NEAREST_HINT, check_limit
-from .geometry import EARTH_RADIUS_KM, in_space
+from .geometry import in_space
 
 
 def candidate_pairs(points: Floats, geographic: bool, nearest: int | None) -> tuple[Ints, Ints]:
@@ -44,29 +44,15 @@ def _delaunay_pairs(space: Floats) -> Ints:
 def _delaunay_edges(spots: Floats) -> Ints:
     from scipy.spatial import ConvexHull, Delaunay, QhullError
 
-    flat = spots if spots.shape[1] == 2 else _stereographic(spots)
     with suppress(QhullError):
-        if flat is None:  # on a whole sphere, the triangles are the faces of the hull
-            return _sides(ConvexHull(spots).simplices)
-        mesh = Delaunay(flat)
+        # On the globe the triangles are faces of the convex hull. The centre closes the hull's far side.
+        is_flat = spots.shape[1] == 2
+        mesh = Delaunay(spots) if is_flat else ConvexHull(np.vstack([spots, np.zeros(3)]), qhull_options="Qc")
+        sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
         # Qhull leaves out a point that all but coincides with another. It joins that one's triangle.
-        spare, triangle = mesh.coplanar[:, 0], mesh.simplices[mesh.coplanar[:, 1]]
-        joins = np.column_stack([np.repeat(spare, 3), triangle.ravel()])
-        edges = np.concatenate([_sides(mesh.simplices), joins])
+        spare, triangles = mesh.coplanar[:, 0], mesh.simplices[mesh.coplanar[:, 1]]
+        edges = np.concatenate([sides, np.column_stack([np.repeat(spare, 3), triangles.ravel()])])
         return edges[(edges < len(spots)).all(axis=1)]
     # All lie on one line. Links to the next spot but one give each a second path.
     order = np.argsort(spots[:, np.ptp(spots, axis=0).argmax()])
     return np.concatenate([np.column_stack([order[:-step], order[step:]]) for step in (1, 2)])
-
-
-def _sides(triangles: Ints) -> Ints:
-    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).astype(np.int64)
-
-
-def _stereographic(spots: Floats) -> Floats | None:
-    """A flat map of spots in one hemisphere. It keeps circles, and so it keeps Delaunay triangles."""
-    _, _, (centre, *tangents) = np.linalg.svd(spots.mean(axis=0, keepdims=True))
-    heights = spots @ centre
-    if not ((heights > 0).all() or (heights < 0).all()):
-        return None
-    return spots @ np.transpose(tangents) / (EARTH_RADIUS_KM + np.abs(heights))[:, None]

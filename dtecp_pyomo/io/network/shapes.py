@@ -40,7 +40,7 @@ def wkt_kinds(table: Table) -> set[str]:
 def shapes_in(table: Table) -> tuple[list[Shape], str | None]:
     """The shape of each row, and the coordinate system if the cells name one."""
     shapely = gis_library("shapely")
-    cells = table.columns["geometry"]
+    cells = table.cells("geometry")
     matches = [_WKT.fullmatch(cell) for cell in cells]
     # Only flat kinds reach the parser, which would recurse into nested collections without end.
     texts = [

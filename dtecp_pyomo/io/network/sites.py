@@ -1,4 +1,4 @@
-"""Sites from a table's rows, and a table of sites joined to a network."""
+"""Sites from a table's rows."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -6,20 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import NO_INTS, Floats, Ints
+from ...arrays import Floats, Ints
 from ...attributes.graph import most_complete
 from ...attributes.names import GLOBE, PLANE
 from ...attributes.rules import Columns
 from ...attributes.values import typed
-from ...errors import InputError
 from ...instance import Instance
-from ...requirement import Requirement
 from ..options import Options
 from ..tables.collecting import TOTAL
 from ..tables.table import Table
-from ..text.labels import is_uuid, names_of, told_apart
+from ..text.labels import is_uuid, told_apart
 from ..text.limits import check_limit
-from ..text.wording import quote, some
+from ..text.wording import quote
 from .draft import Draft
 from .geometry import fit_on_globe, placed
 
@@ -57,9 +55,8 @@ def optional_rows(table: Table, options: Options) -> Ints:
 def with_optional(instance: Instance, positions: Ints) -> Instance:
     if not len(positions):
         return instance
-    requirement: Requirement = instance.requirement
-    optional = np.union1d(requirement.optional, positions)
-    return replace(instance, requirement=replace(requirement, optional=optional))
+    optional = np.union1d(instance.requirement.optional, positions)
+    return replace(instance, requirement=replace(instance.requirement, optional=optional))
 
 
 def columns_of(table: Table, roles: Sequence[str], options: Options, lenient: bool = False) -> Columns:
@@ -99,65 +96,3 @@ def points_in(table: Table, roles: Sequence[str]) -> Floats:
         for row in np.flatnonzero(np.abs(values) > limit)[:1]:
             raise table.error(row, f"the {role} {values[row]:g} is not between -{limit} and {limit} degrees")
     return np.where(filled, numbers.T, np.nan)
-
-
-def with_sites(draft: Draft, sites: Draft, options: Options) -> Draft:
-    """The network with the coordinates and the optional sites of a table. Its unlinked sites are added."""
-    network, listed = draft.instance, sites.instance
-    own_names, names = names_of(network.nodes), names_of(listed.nodes)
-    rows = _matching_rows([draft.other_names, own_names], [names, sites.other_names])
-    if (rows < 0).all():
-        raise InputError(f"none of these sites is in the network, which has {some(own_names)}")
-    if unlisted := [own_names[site] for site in np.flatnonzero(rows < 0)]:
-        options.note(f"The table of sites lacks {some(unlisted)}.")
-    unlinked = np.setdiff1d(np.arange(listed.node_count), rows)
-    if len(unlinked) and network.edge_count:
-        options.note(f"No link reaches {some([names[row] for row in unlinked])} from the table of sites.")
-
-    rows = np.concatenate([rows, unlinked])
-    labels = [
-        names[row] if row >= 0 and (not own or is_uuid(own)) else own
-        for own, row in zip(own_names + [""] * len(unlinked), rows.tolist(), strict=True)
-    ]
-    check_limit("sites", len(labels))
-    joined = network if labels == own_names else replace(network, nodes=tuple(typed(names_of(labels))))
-    joined = with_optional(joined, np.flatnonzero(np.isin(rows, listed.requirement.optional)))
-    joined = _with_listed_points(joined, listed, rows, options)
-    return replace(draft, instance=joined, lengths=draft.lengths if joined.routes else None, other_names=None)
-
-
-def _matching_rows(own: Sequence[Sequence[str] | None], listed: Sequence[Sequence[str] | None]) -> Ints:
-    """The row of each site, or -1. Either side may go by ids or by names: the pair that fits best counts."""
-    best = NO_INTS
-    for names in filter(None, own):
-        for others in filter(None, listed):
-            rows = unique_places(others)
-            found = np.array([rows.get(name, -1) for name in names])
-            if not len(best) or (found >= 0).sum() > (best >= 0).sum():
-                best = found
-    return best
-
-
-def unique_places(names: Sequence[str]) -> dict[str, int]:
-    """The place of each name, and -1 for one that is repeated."""
-    places: dict[str, int] = {}
-    for place, name in enumerate(names):
-        if name:
-            places[name] = -1 if name in places else place
-    return places
-
-
-def _with_listed_points(network: Instance, listed: Instance, rows: Ints, options: Options) -> Instance:
-    points = np.full((len(rows), 2), np.nan)
-    geographic = network.geographic if listed.coordinates is None else listed.geographic
-    if network.geographic and listed.coordinates is not None and fit_on_globe(listed.coordinates):
-        geographic = True
-    if network.coordinates is not None and geographic == network.geographic:
-        points[: len(network.coordinates)] = network.coordinates
-    elif network.coordinates is not None:
-        options.note("The network's own coordinates are of another kind than the sites', and are not used.")
-        network = replace(network, routes=None)
-    if listed.coordinates is not None:
-        known = np.flatnonzero((rows >= 0) & placed(listed.coordinates)[rows])
-        points[known] = listed.coordinates[rows[known]]
-    return replace(network, coordinates=points, geographic=geographic) if placed(points).any() else network

@@ -123,6 +123,8 @@ def _result(saved: dict[str, Any], instance: Instance | None) -> Result:
 
     risks = {hashable(plain_label(name)): name for name in instance.requirement.risks} if instance else {}
     edges = tuple(map(edge, saved["edges"]))
+    if saved["cost"] is None and (edges or saved["status"] in (Status.OPTIMAL, Status.FEASIBLE)):
+        raise ValueError("it has a network, but no cost")
     stats = _from_fields(Stats, saved["stats"])
     stats.history = [_from_fields(Progress, step) for step in stats.history]
     explanation = None

@@ -136,7 +136,9 @@ def _fullest(role: str, places: list[int], names: Sequence[str], cells: Mapping[
 
 
 def _is_note(content: str, row: list[str]) -> bool:
-    return content.startswith("#") and content == row[0].strip() and not _ERROR_CELL.fullmatch(content)
+    return (
+        content.startswith(("#", "```")) and content == row[0].strip() and not _ERROR_CELL.fullmatch(content)
+    )
 
 
 def _is_total(row: list[str], required: Iterable[int]) -> bool:

@@ -24,7 +24,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
 _WESTERN = "cp1252"
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 # Western words hold no run of four accented letters, and no signs. Other code pages read as Western do.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d_][¡-¬¯-³µ¶¸-¿ˆ˜‡†‰ƒ][^\W\d_]|[£¥¦¯][^\W\d_]{2}")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[¡-ÿ]{6}|[^\W\d_][¡-¬¯-³µ¶¸-¿ˆ˜‡†‰ƒ][^\W\d_]|[£¥¦¯][^\W\d_]{2}")
 
 
 class NotText(InputError):

@@ -64,3 +64,12 @@ def guard(name: str) -> str:
 
 def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def unique_places(names: Sequence[str]) -> dict[str, int]:
+    """The place of each name, and -1 for one that is repeated."""
+    places: dict[str, int] = {}
+    for place, name in enumerate(names):
+        if name:
+            places[name] = -1 if name in places else place
+    return places

@@ -1,10 +1,13 @@
 import json
 
 import networkx as nx
+import numpy as np
 import pytest
-from io_support import assert_refused, brief, put, rows
+from io_support import assert_refused, brief, named_sets, noted, put, rows
 from samples import FILES, GML, GRAPHML, NODE_LINK
 
+from dtecp_pyomo.errors import InputError
+from dtecp_pyomo.instance import Instance
 from dtecp_pyomo.io import read
 
 
@@ -83,3 +86,85 @@ def test_real_networks(tmp_path, key):
         assert sorted((*sorted([u, v]), cost) for u, v, cost in links) == expected
         assert instance.coordinates.tolist() == [node["pos"] for node in topology["nodes"]]
         assert len(set(instance.nodes)) == len(graph)
+
+
+def graphml(body, keys="", default="undirected"):
+    keys += '<key id="w" attr.name="cost"><default>1</default></key>'
+    return (
+        f'<graphml>{keys}<graph edgedefault="{default}"><node id="a"/><node id="b"/>{body}</graph></graphml>'
+    )
+
+
+@pytest.mark.parametrize("spelling, built", [("true", 1), ("1", 1), (" True ", 1), ("false", 0), ("0", 0)])
+def test_each_spelling_of_a_boolean(tmp_path, spelling, built):
+    key = f'<key id="b" for="all" attr.name="built" attr.type="boolean"><default>{spelling}</default></key>'
+    assert len(read(put(tmp_path, "a.graphml", graphml('<edge source="a" target="b"/>', key))).built) == built
+    edge = f'<edge source="a" target="b" directed="{spelling}"/>'
+    for default in ("directed", "undirected"):
+        path = put(tmp_path, "b.graphml", graphml(edge, default=default))
+        if built:
+            assert_refused(read, path, 1, "directed")
+        else:
+            assert read(path).edge_count == 1
+
+
+def test_nested_graphs(tmp_path):
+    inner = '<graph><node id="c"/><edge source="c" target="a"/></graph>'
+    instance = read(
+        put(tmp_path, "a.graphml", graphml(f'<node id="n">{inner}</node><edge source="n" target="b"/>'))
+    )
+    assert (instance.nodes, rows(instance)) == (("a", "b", "n", "c"), [(0, "c", "a", 1), (1, "n", "b", 1)])
+    framed = graphml(f'<node id="n" yfiles.foldertype="group">{inner}</node>')
+    assert read(put(tmp_path, "b.graphml", framed)).nodes == ("a", "b", "c")
+    assert_refused(read, put(tmp_path, "c.graphml", graphml("<hyperedge/>")), 1, "hyperedge")
+
+
+def test_repeated_edge_ids_give_way_to_numbers(tmp_path):
+    instance = read(put(tmp_path, "g.graphml", GRAPHML.replace("<edge ", '<edge id="e" ')))
+    assert list(instance.edge_ids) == [0, 1, 2] and noted(instance, "numbered from 0")
+
+
+def test_a_missing_end_is_no_site(tmp_path):
+    nx.write_graphml(nx.Graph([("a", float("nan"), {"cost": 1})]), tmp_path / "g.graphml")
+    with pytest.raises(InputError, match="'nan' is none"):
+        read(tmp_path / "g.graphml")
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_graph_object_and_its_file_agree(tmp_path, name):
+    graph = nx.MultiGraph()
+    graph.add_nodes_from(
+        [("a", {"lat": 1.5, "lon": 2.0}), ("b", {"lat": 3.0, "lon": 4.0}), ("c", {"optional": True})]
+    )
+    graph.add_edge("a", "b", length=1.5, Status="built", group=float("nan"), risk="river")
+    graph.add_edge("a", "b", length=2, Status="forbidden", group="x; y")
+    graph.add_edge("b", "c", length=3, group="y" if name == "g.graphml" else ["y"], risk="river|road")
+    writers = {"g.graphml": nx.write_graphml, "g.gml": nx.write_gml}
+    writers.get(name, lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph))))(
+        graph, tmp_path / name
+    )
+
+    for instance in (read(tmp_path / name), Instance.from_networkx(graph), read(graph)):
+        assert rows(instance) == [(0, "a", "b", 1.5), (1, "a", "b", 2), (2, "b", "c", 3)]
+        assert (instance.built.tolist(), instance.forbidden.tolist()) == ([0], [1])
+        assert named_sets(instance.conflicts.groups) == {"x": [1], "y": [1, 2]}
+        assert named_sets(instance.requirement.risks) == {"river": [0, 2], "road": [2]}
+        assert instance.requirement.optional.tolist() == [2] and instance.geographic
+        np.testing.assert_array_equal(instance.coordinates, [[2, 1.5], [4, 3], [np.nan, np.nan]])
+
+
+def test_a_programs_own_status_is_only_noted():
+    instance = Instance.from_networkx(nx.Graph([("a", "b", {"weight": 1, "status": "up"})]))
+    assert not len(instance.built) and noted(instance, "'up'")
+
+
+def test_streets_keep_their_routes(tmp_path):
+    pytest.importorskip("shapely", reason="the gis extra is not installed")
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from([(1, {"x": "8", "y": "60"}), (2, {"x": "9", "y": "60"})])
+    graph.add_edge(1, 2, length=0.1 + 0.2 + 0.3, geometry="LINESTRING (8 60, 8.5 61, 9 60)")
+    graph.add_edge(2, 1, length=0.3 + 0.2 + 0.1, geometry="LINESTRING (9 60, 8.5 61, 8 60)")
+    nx.write_graphml(graph, tmp_path / "g.graphml")
+    instance = read(tmp_path / "g.graphml", mirrored="merge")
+    assert instance.geographic and instance.edge_count == 1
+    assert instance.routes[0].tolist() == [[8, 60], [8.5, 61], [9, 60]]

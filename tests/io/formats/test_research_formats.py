@@ -24,6 +24,7 @@ from dtecp_pyomo.io.text import limits
         ("ATT", "0 0", "10 0", 4),  # √10 goes up
         ("ATT", "0 0", "30 10", 10),
         ("GEO", "0.00 -0.30", "0.00 0.30", 112),  # one degree of the equator, 111.3 km
+        ("GEOM", "0 -0.5", "0 0.5", 111324),  # 6378388 m · π / 180, rounded down, and 1 more
         ("XRAY1", "1 0 0", "359 1 1.5", 200),
         ("XRAY2", "0 0 0", "1 3 1", 200),
     ],

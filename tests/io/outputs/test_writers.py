@@ -85,7 +85,7 @@ def test_an_instance_reads_back(folder, instance, data):
         forbidden=[edge for edge in data.draw(st.lists(links, max_size=2)) if edge not in built],
     )
     network, *conflicts = write_instance(instance, folder / "new")
-    assert content(read(network, conflicts)) == content(instance)
+    assert content(read(network, conflicts, mirrored="keep")) == content(instance)
 
 
 def test_a_site_without_links_is_not_dropped_silently(tmp_path):
@@ -130,6 +130,9 @@ def test_saved_results_that_do_not_fit(tmp_path):
     assert_refused(read_result, newer, None, "version 2", "upgrade")
     assert_refused(partial(read_design, instance=TRIANGLE), newer, None, "version 2")
     assert_refused(read_result, put(tmp_path, "bad.json", json.dumps(saved | {"edges": 1})), None, "damaged")
+    assert_refused(
+        read_result, put(tmp_path, "bad.json", json.dumps(saved | {"cost": None})), None, "no cost"
+    )
     other = replace(TRIANGLE, edge_ids=("c", "a", "-b"))
     assert_refused(
         partial(read_result, instance=other), put(tmp_path, "r.json", json.dumps(saved)), None, "has"

@@ -92,6 +92,7 @@ def test_decimal_marks(tmp_path, cells, decimal, costs):
         ("", None, "empty"),
         (CLEAN.replace("NA", "Москва").replace("ö", "o").encode("cp1251"), 2, "--encoding"),
         (CLEAN.replace("NA", "Wrocław").encode("cp1250"), 2, "--encoding"),
+        (CLEAN.replace("NA", "槛猴碑尖").replace("ö", "o").encode("gbk"), 2, "--encoding"),
         ("site,lat,lon\na,95,0\n", 2, "latitude"),
         ("site,x,y\na,0,0\na,1,1\n", 3, "repeated"),
         ("site,x,y\na,1,2\nb,1,1\nTotal,2,3\n", 4, "total"),
