@@ -132,7 +132,7 @@ def test_real_lines_and_their_sites(data):
     assert grid.coordinates[0] == pytest.approx([9.522576, 52.360409]) and (grid.coordinates > 5).all()
 
 
-def test_lengths_prove_that_positions_are_degrees(tmp_path):
+def test_lengths_show_that_positions_are_degrees(tmp_path):
     topohub = pytest.importorskip("topohub", reason="the dev extra is not installed")
     for key, geographic in (("topozoo/Abilene", True), ("gabriel/25/0", False)):
         (tmp_path / "g.json").write_text(json.dumps(topohub.get(key)))

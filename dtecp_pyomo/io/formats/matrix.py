@@ -38,12 +38,13 @@ class _Corner:
 
 
 def _recognises(source: Source) -> bool:
-    if source.only_sites or (
-        len(source.sheets) > 1 and any("cost" in h.roles for h in link_sheets(source).values())
-    ):
+    sheets = link_sheets(source) if len(source.sheets) > 1 else {}
+    has_links = "source" in source.options.columns.names or any(
+        "cost" in top.roles for top in sheets.values()
+    )
+    if source.only_sites or has_links:
         return False
-    sheets = source.sheets or readings(source.text[:_TOP_CHARACTERS]).values()
-    return any(map(_corner, sheets))
+    return any(map(_corner, source.sheets or readings(source.text[:_TOP_CHARACTERS]).values()))
 
 
 def _read(source: Source) -> Draft:
@@ -57,9 +58,8 @@ def _read(source: Source) -> Draft:
         costs = replace(table, decimal=options.decimal, usual_decimal=usual).numbers("cost")[0]
         links = _without_zero_triangle(tails, heads, costs)
         if options.mirrored is None:
-            links = links[
-                _each_pair_once(tails[links], heads[links], costs[links], table.take(links.tolist()), labels)
-            ]
+            cells = table.take(links.tolist())
+            links = links[_each_pair_once(tails[links], heads[links], costs[links], cells, labels)]
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
     if not costs[links].all():
         options.note("A 0 in the matrix is a link that costs nothing. Only an empty cell means no link.")
@@ -90,13 +90,9 @@ def _corner(sheet: Sheet) -> _Corner | None:
         corner, labels = "".join(header[: column + 1]), header[column + 1 :]
         labels = _spelt_like(labels, firsts)
         known = set(labels) - {""}
-        strangers = sum(first not in known for first in firsts)
+        inside = known.intersection(firsts)  # a triangle may have one row label that is not above it
         is_data = re.fullmatch(r"[\d.,]+", corner) or corner in known or corner in firsts
-        if (
-            not is_data
-            and strangers <= 1 < len(known.intersection(firsts))
-            and len(set(firsts)) == len(firsts)
-        ):
+        if not is_data and len(inside) >= max(2, len(firsts) - 1):
             return _Corner(line, column, labels)
         if len(places_by_role(header, ("source", "target", "x", "y", "latitude", "longitude"))) > 1:
             return None
@@ -134,7 +130,7 @@ def _entries(sheet: Sheet, corner: _Corner) -> tuple[list[str], Ints, Ints, Tabl
     places = {label: place for place, label in enumerate(labels)}
     columns = [places.get(label, -1) for label in header]
 
-    tails, heads, table = [], [], Table({"cost": []}, found_lines := list[int]())
+    tails, heads, costs, cost_lines = [], [], [], []
     for label, (line, cells) in zip(beside, rows, strict=True):
         for at, cell in enumerate(cells[1:]):
             if cell.strip() in _NO_LINK or (at < len(columns) and TOTAL.fullmatch(corner.labels[at])):
@@ -146,9 +142,10 @@ def _entries(sheet: Sheet, corner: _Corner) -> tuple[list[str], Ints, Ints, Tabl
             if columns[at] != places[label]:
                 tails.append(places[label])
                 heads.append(columns[at])
-                table.columns["cost"].append(cell)
-                found_lines.append(line)
+                costs.append(cell)
+                cost_lines.append(line)
         check_limit("links", len(tails) // 2, line)
+    table = Table({"cost": costs}, cost_lines)
     return labels, np.array(tails, dtype=np.int32), np.array(heads, dtype=np.int32), table
 
 

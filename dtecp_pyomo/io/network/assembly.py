@@ -41,6 +41,8 @@ def assemble(draft: Draft, options: Options) -> Assembled:
         instance, file_order = with_mirrors_settled(instance, draft.directed_at, options)
         if options.upgrade:
             listed = instance.edge_count
+            if instance.coordinates is not None and (draft.cost or "cost" in (draft.table or ())):
+                options.note("The total may mix units: the file's costs, and the new links' lengths.")
             instance, cost = upgraded(instance, cost, options)
             if file_order is not None:
                 file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])

@@ -44,7 +44,7 @@ def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Ins
     exception = ", but for the forbidden ones" if len(instance.forbidden) else ""
     options.note(
         f"The file's links are built already{exception}. In the total they count at {built_cost}, "
-        "whatever its unit. The new cost leaves them out."
+        "and the new cost leaves them out."
     )
     if 0 < len(instance.built) < len(built):
         options.note("That includes the links that the file does not mark as built.")

@@ -18,7 +18,7 @@ from .geometry import apart, look_like_degrees, placed
 # Any other attribute that holds numbers may be the cost under a name that we do not know.
 _NO_COST = re.compile(r"(?i)speed|capacity|bandwidth|bps|count|label|note|type|year|date|volt|^key$|id$")
 _NUMBER = re.compile(r"\W{0,3}\d[\d\W]*([eE][-+]?\d+|[A-Z]{3})?")
-_AGREEMENT = 0.01  # lengths this close to the great-circle distances prove that x and y are degrees
+_AGREEMENT = 0.1  # costs this close to the great-circle distances show that x and y are degrees
 
 
 def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
@@ -31,7 +31,7 @@ def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
     lengths = _lengths(draft)
     if "cost" in table and not _gives_way_to_lengths(table, draft, lengths, options):
         instance = replace(instance, costs=_column(table, options))
-        return _on_the_globe_if_proven(instance, options), f"the value of {quote(table.headers['cost'])}"
+        return _on_the_globe_if_costs_agree(instance, options), f"the value of {quote(table.headers['cost'])}"
     if not options.upgrade and len(table):
         _check_lengths_will_do(draft, table, lengths, options)
     unknown = np.isnan(lengths)
@@ -112,7 +112,7 @@ def _check_lengths_will_do(draft: Draft, table: Table, lengths: Floats, options:
         raise table.error(link, f"{cause}: give them with --sites FILE, or add --upgrade if the links exist")
 
 
-def _on_the_globe_if_proven(instance: Instance, options: Options) -> Instance:
+def _on_the_globe_if_costs_agree(instance: Instance, options: Options) -> Instance:
     points = instance.coordinates
     if points is None or instance.geographic or instance.edge_count < 3 or not look_like_degrees(points):
         return instance
@@ -122,5 +122,5 @@ def _on_the_globe_if_proven(instance: Instance, options: Options) -> Instance:
         > len(distances) / 2
     ):
         return instance
-    options.note("x and y are taken for degrees, since the costs are their great-circle distances in km.")
+    options.note("x and y are taken for degrees, since the costs match their great-circle distances in km.")
     return replace(instance, geographic=True)

@@ -8,7 +8,7 @@ from typing import Any
 from ...arrays import Floats
 from ...attributes.graph import WGS84, with_drawn_position
 from ...attributes.names import GLOBE, PLANE
-from ...attributes.values import cell_of, typed
+from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
 from ..options import Options
 from ..tables.collecting import table_of_records
@@ -98,9 +98,10 @@ def _site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
     if not key:
         return typed(names_of(ids)) if all(isinstance(node, str) for node in ids) else ids
     labels = [name_of(cell_of(data.get(key))) for data in graph.nodes.values()]
-    return typed(
-        told_apart(["" if label in _NOT_A_NUMBER else label for label in labels], list(map(cell_of, ids)))
-    )
+    # The Topology Zoo calls all its junctions None, which become `None (12)`. A lone one is no name.
+    kept = ["None"] if labels.count("None") > 1 else []
+    labels = ["" if label in MISSING and label not in kept else label for label in labels]
+    return typed(told_apart(labels, list(map(cell_of, ids))))
 
 
 def _coordinates(graph: Graph, options: Options) -> tuple[Floats | None, bool]:

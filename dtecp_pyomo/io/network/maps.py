@@ -1,5 +1,6 @@
 """A network from a map: lines are links, and points are sites."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from .sites import SITE_ROLES, only_sites, optional_rows, with_optional
 
 LINE_ROLES = (*ENDS, "source_id", "target_id", *LINK_ROLES)
 
+_PRINTED_RECORD = re.compile(r"""\{[^{]*?["']id["']: *["']?([^"',}]+)""")  # a GIS prints a nested node
 _FARTHEST = 1e100  # squares of larger coordinates overflow
 
 
@@ -195,7 +197,8 @@ def _end_names(table: Table, options: Options) -> list[str]:
     if not all(role in table for role in ENDS):  # a lone `source` says where the data came from
         return [""] * (2 * len(table))
     source, target = naming_ends(table, options)
-    return [name for pair in zip(table.given(source), table.given(target), strict=True) for name in pair]
+    names = (name for pair in zip(table.given(source), table.given(target), strict=True) for name in pair)
+    return [record[1] if (record := _PRINTED_RECORD.match(name)) else name for name in names]
 
 
 def _in_one_piece(lines: Layer, geographic: bool, options: Options) -> Layer:

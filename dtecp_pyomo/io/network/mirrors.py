@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import NO_INTS, Ints
+from ...arrays import NO_INTS, Ints, locate
 from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import Instance
@@ -23,32 +23,36 @@ def with_mirrors_settled(
         raise InputError(f"{cause}: --mirrored merge makes one link of A→B and B→A", line=directed_at or None)
     if options.mirrored == "keep":
         return instance, None
-    kept, mirrors = _mirror_pairs(instance)
-    is_whole = 2 * len(kept) == (instance.tails != instance.heads).sum() and instance.node_count >= 3
-    if not len(kept) or not (is_whole or options.mirrored):
-        if len(kept):
-            fix = "they count as separate links, unless you add --mirrored merge"
-            options.note(
-                f"Some links, such as {instance.describe(kept[0])}, are also listed in reverse: {fix}."
-            )
-        else:
-            _note_unequal_mirrors(instance, options)
+    two_way = _with_a_reverse(instance, np.arange(instance.edge_count))
+    kept, mirrors = _mirror_pairs(instance, two_way) if len(two_way) else (NO_INTS, NO_INTS)
+    for link in _with_a_reverse(instance, np.setdiff1d(two_way, [kept, mirrors]))[:1]:
+        cause = f"Some links, such as {instance.describe(link)}, have a reverse link at another cost"
+        options.note(f"{cause}: these count as separate links.")
+    if not len(kept):
         return instance, None
-    merged, places = _merged(instance, kept, mirrors)
-    count = f"{len(kept):,} of {merged.edge_count:,}"
+    is_whole = 2 * len(kept) == (instance.tails != instance.heads).sum() and instance.node_count >= 3
+    if not (is_whole or options.mirrored):
+        cause = f"Some links, such as {instance.describe(kept[0])}, are also listed in reverse"
+        options.note(f"{cause}: they count as separate links, unless you add --mirrored merge.")
+        return instance, None
+    count = f"{len(kept):,} of {instance.edge_count - len(kept):,}"
     options.note(
         f"Links that are listed in both directions count once ({count}): --mirrored keep keeps both."
     )
-    _note_unequal_mirrors(merged, options, np.setdiff1d(np.arange(merged.edge_count), places[kept]))
-    return merged, places
+    return _merged(instance, kept, mirrors)
 
 
-def _mirror_pairs(instance: Instance) -> tuple[Ints, Ints]:
+def _with_a_reverse(instance: Instance, links: Ints) -> Ints:
+    """Those of some links between whose ends another of them runs the other way."""
+    tails, heads = instance.tails[links], instance.heads[links]
+    codes = pair_codes(tails, heads)
+    both = np.intersect1d(codes[tails < heads], codes[tails > heads])
+    return links[locate(both, codes)[1]]
+
+
+def _mirror_pairs(instance: Instance, links: Ints) -> tuple[Ints, Ints]:
     """The earlier and the later link of each pair. Parallel links pair up in their order."""
     backwards = instance.tails > instance.heads
-    if not backwards.any():
-        return NO_INTS, NO_INTS
-    links = np.flatnonzero(instance.tails != instance.heads)
     codes = pair_codes(instance.tails, instance.heads)
     links = links[np.lexsort((instance.costs[links], codes[links]))]
     costs = instance.costs[links]
@@ -96,13 +100,3 @@ def _merged(instance: Instance, kept: Ints, mirrors: Ints) -> tuple[Instance, In
         aliases={ids[link]: int(places[link]) for link in mirrors.tolist()},
     )
     return merged, places
-
-
-def _note_unequal_mirrors(instance: Instance, options: Options, among: Ints | None = None) -> None:
-    links = np.arange(instance.edge_count) if among is None else among
-    tails, heads = instance.tails[links], instance.heads[links]
-    if (tails > heads).any():
-        codes = pair_codes(tails, heads)
-        for link in links[(tails < heads) & np.isin(codes, codes[tails > heads])][:1]:
-            cause = f"Some links, such as {instance.describe(link)}, have a reverse link at another cost"
-            options.note(f"{cause}: these count as separate links.")

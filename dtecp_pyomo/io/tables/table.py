@@ -43,6 +43,8 @@ class Table:
     def cells(self, role: str) -> list[str]:
         """A column as labels, with "" for an empty cell and for all cells of an absent column."""
         cells = self.columns.get(role) or [""] * len(self)
+        if (joined := "".join(cells)).isascii() and joined.isprintable():  # the usual case, and far quicker
+            return [cell.strip() for cell in cells]
         names = {cell: name_of(cell) for cell in set(cells)}
         return list(map(names.__getitem__, cells))
 

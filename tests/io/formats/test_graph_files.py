@@ -124,6 +124,14 @@ def test_repeated_edge_ids_give_way_to_numbers(tmp_path):
     assert list(instance.edge_ids) == [0, 1, 2] and noted(instance, "numbered from 0")
 
 
+def test_a_missing_name_gives_way_to_the_id(tmp_path):
+    assert read(put(tmp_path, "g.gml", GML.replace('2 label "None"', '2 label "nan"'))).nodes == (
+        "Köln",
+        "1",
+        "2",
+    )
+
+
 def test_a_missing_end_is_no_site(tmp_path):
     nx.write_graphml(nx.Graph([("a", float("nan"), {"cost": 1})]), tmp_path / "g.graphml")
     with pytest.raises(InputError, match="'nan' is none"):

@@ -108,6 +108,11 @@ def test_fibre_data_as_converters_write_it(tmp_path):
     assert noted(instance, "'fibreLength' has gaps") and noted(instance, "'unknown'")
 
 
+def test_ends_that_a_gis_printed_as_text(tmp_path):
+    ends = {"start": '{ "id": "7", "name": "Ash" }', "end": "{'name': 'Box', 'id': 8}"}
+    assert read_map(tmp_path, straight("Ash", "Box", **ends)).nodes == (7, 8)
+
+
 def test_the_networks_of_one_package_share_no_sites(tmp_path):
     (network,) = json.loads(RING_FILES["fibre.json"])["networks"]
     instance = read(put(tmp_path, "two.json", json.dumps({"networks": [network, network | {"id": "m"}]})))
