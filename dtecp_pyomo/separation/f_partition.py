@@ -1,19 +1,42 @@
-"""Disjunctive F-partition inequalities: finding the handles."""
+"""Disjunctive F-partition inequalities, over nested sets.
+
+Add up the cut rows of some sets V₁, …, V_p. The links that leave the *handle*, the sites in an odd number of
+the sets, get odd coefficients. Make those even with bounds: x ≤ 1 for an odd number of *teeth*, and x ≥ 0 for
+the others. Then halve and round up. The row is violated if all that was added has less than 1 of slack.
+
+Take two triangles at ½, joined by three links at 1. Let the sets be the three sites of one triangle, and the
+teeth the three joining links. Nothing has slack, and the row says that the triangle needs 2, where it has 1½.
+
+So the task is to find a light cut with an odd number of teeth (odd_cuts.py), in a graph that holds both the
+point and a tree of its tight sets (tight_sets.py). This file turns such a cut into sets, and teeth.py chooses
+the teeth. See "Nested F-partitions" in docs/algorithm.md.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, bucket, locate
+from ..arrays import Ints, Mask
 from ..instance import Instance
-from .conflict_support import support_conflicts
-from .graphs import components, light_cuts, make_graph
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
-from .reductions import Minor, reduced_graph
+from .odd_cuts import odd_cuts
+from .paper_handles import PaperFPartitionSeparator
+from .protocol import Inequality, Point, Separator
 from .teeth import f_partition_row
 from .tight_sets import SetTree, tight_set_tree
 
-_LARGEST_TREE = 300  # nodes; a larger fractional component is split at its lightest edges
+_NO_SET = -1
+
+
+@dataclass(frozen=True)
+class RowsPerRound:
+    """These rows are dense, so more of them at once only slow the LP."""
+
+    least: int = 5
+    sites_for_each_more: int = 14
+
+
+ROWS = RowsPerRound()
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
@@ -23,13 +46,6 @@ def separator_for(instance: Instance, formulation: str) -> Separator | None:
 
 
 class FPartitionSeparator:
-    """Minimum odd cuts, in the support graph joined to a tree of tight sets.
-
-    A cut of that graph pays min(x, 1 − x) for each edge that leaves the handle, and the slack of each set
-    that it parts from its parent. Those sets are the V_i. A cut below 1 with an odd number of teeth is a
-    violated row.
-    """
-
     name = "f_partition"
     lazy = False
     special_case_of = "zero_half"
@@ -39,141 +55,52 @@ class FPartitionSeparator:
         if point.is_integer:
             return
         tree, size = tight_set_tree(point), point.instance.node_count
-        handles = sorted(_odd_cuts(point, tree), key=lambda found: found[0])
-        for _, side in handles[: 5 + size // 14]:  # more rows a round only slow the LP
-            if row := f_partition_row(point, *_nested_sets(tree, side, size)):
+        ranked = sorted(odd_cuts(point, tree), key=lambda cut: cut.rank)
+        for cut in ranked[: ROWS.least + size // ROWS.sites_for_each_more]:
+            if row := f_partition_row(point, *_nested_sets(tree, cut.side, size)):
                 yield row
-
-
-class PaperFPartitionSeparator:
-    """The paper's heuristic: odd cycles of fractional edges through tight nodes of the reduced graph."""
-
-    name = "f_partition"
-    lazy = False
-
-    def separate(self, point: Point) -> Iterator[Inequality]:
-        minor = point.derived(reduced_graph)
-        for handle in _odd_cycle_handles(minor):
-            part = np.zeros(minor.size, dtype=np.int32)
-            part[handle] = np.arange(1, len(handle) + 1)
-            part = part[minor.node_of]
-            members = part.nonzero()[0]
-            if len(handle) < minor.size and (row := f_partition_row(point, members, part[None, members])):
-                yield row
-
-
-def _odd_cuts(point: Point, tree: SetTree) -> Iterator[tuple[float, Ints]]:
-    """Sides of light odd cuts, as items of the tree, ranked so that sparse, much violated rows lead."""
-    support, items = point.support, len(tree.parent)
-    heavy = point.weights > 0.5
-    odd = np.bincount(np.concatenate([support.tails[heavy], support.heads[heavy]]), minlength=items) % 2
-    fractional = (point.weights < 1 - ZERO).nonzero()[0]
-    loose = (tree.slack > ZERO).nonzero()[0]
-    tails = np.concatenate([support.tails[fractional], loose])
-    heads = np.concatenate([support.heads[fractional], tree.parent[loose]])
-    values = point.weights[fractional]
-    capacity = np.concatenate([np.minimum(values, 1 - values), np.minimum(tree.slack[loose], 1)])
-    flip = np.concatenate([np.abs(1 - 2 * values), np.ones(len(loose))])  # to move an edge into or out of F
-    rivals, savings = _merged_teeth(point, fractional)
-
-    off_root = heads != items - 1
-    for piece in _pieces(items, tails[off_root], heads[off_root], capacity[off_root]):
-        place = np.zeros(items, dtype=np.intp)  # node 0 of the small graph stands for all else, with the root
-        place[piece] = np.arange(1, len(piece) + 1)
-        touching = (place[tails] != place[heads]).nonzero()[0]
-        ends = place[tails[touching]], place[heads[touching]]
-        here, present = locate(touching, rivals)
-        both = present[:, 0] & present[:, 1]
-        sides, totals = light_cuts(
-            len(piece) + 1, *ends, capacity[touching], 1 + savings[both].max(initial=0)
-        )
-        crossing = sides[:, ends[0]] != sides[:, ends[1]]
-        flips = np.where(crossing, flip[touching], 1).min(axis=1, initial=1)
-        # Merging two teeth changes their parity too, so such a cut is judged when its teeth are chosen.
-        saved = (crossing[:, here[both]].all(axis=2) * savings[both]).max(axis=1, initial=0)
-        totals += np.where(saved > 0, -saved, np.where(sides[:, 1:] @ odd[piece] % 2, 0, flips))
-        for index in (totals < 1 - 2 * MIN_VIOLATION).nonzero()[0].tolist():
-            side = piece[sides[index, 1:]]
-            yield len(side) ** 0.5 / (1 - totals[index]), side
 
 
 def _nested_sets(tree: SetTree, side: Ints, size: int) -> tuple[Ints, Ints]:
-    """The sets that a cut parts from their parents, as members and a row of parts for each depth."""
+    """The sets that a cut parts from their parents, as `Inequality` takes them: `members` and `parts`."""
+    if side[-1] < size:  # single sites only, so nothing is nested
+        return side, np.arange(1, len(side) + 1)[None]
     inside = np.zeros(len(tree.parent), dtype=bool)
     inside[side] = True
-    used = inside != inside[tree.parent]
-    if side[-1] < size:  # single nodes only
-        return side, np.arange(1, len(side) + 1)[None]
-    above: dict[int, tuple[int, ...]] = {
-        len(used) - 1: ()
-    }  # for each set, the used sets that hold it, outermost first
+    members, layers = _layers(tree, inside != inside[tree.parent], size)
+    return members, np.array([_numbered_from_one(layer) for layer in layers if layer.max() != _NO_SET])
 
-    def chain(item: int) -> tuple[int, ...]:
-        path = []
-        while item not in above:
-            path.append(item)
-            item = parents[item]
-        for item in reversed(path):
-            above[item] = (*above[parents[item]], item) if used[item] else above[parents[item]]
-        return above[item]
 
-    parents = tree.parent.tolist()
-    holders = np.unique(tree.parent[:size]).tolist()
-    chains = [chain(item) for item in holders]
-    table = np.full((max(map(len, chains)) + 1, len(used)), -1)
+def _layers(tree: SetTree, used: Mask, size: int) -> tuple[Ints, Ints]:
+    """The sites that lie in a used set, and a row for each depth: each such site's set there, if any."""
+    holder = tree.parent[:size]  # the smallest set around each site
+    holders = np.unique(holder).tolist()
+    chains = _used_sets_around(tree, used, holders)
+    set_at = np.full((max(map(len, chains)) + 1, len(used)), _NO_SET)
     depth = np.zeros(len(used), dtype=np.intp)
     for item, sets in zip(holders, chains, strict=True):
-        table[: len(sets), item], depth[item] = sets, len(sets)
-    members = (used[:size] | (depth[tree.parent[:size]] > 0)).nonzero()[0]
-    layers = table[:, tree.parent[members]]
-    single = used[members].nonzero()[0]
-    layers[depth[tree.parent[members[single]]], single] = members[single]
-    numbered = [
-        np.unique(np.append(layer, -1), return_inverse=True)[1][:-1] for layer in layers if layer.max() >= 0
-    ]
-    return members, np.array(numbered)
+        set_at[: len(sets), item], depth[item] = sets, len(sets)
+    members = np.flatnonzero(used[:size] | (depth[holder] > 0))
+    layers = set_at[:, holder[members]]
+    alone = np.flatnonzero(used[members])  # a site that is a set itself lies one deeper than its holder
+    layers[depth[holder[members[alone]]], alone] = members[alone]
+    return members, layers
 
 
-def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
-    """The rivals among some ascending places of the support, and what each pair saves as one tooth."""
-    pairs = point.derived(support_conflicts)
-    found, present = locate(places, pairs)
-    values = point.weights[pairs]
-    savings = np.minimum(values, 1 - values).sum(axis=1) - np.abs(1 - values.sum(axis=1))
-    useful = present.all(axis=1) & (savings > ZERO)
-    return found[useful], savings[useful]
+def _used_sets_around(tree: SetTree, used: Mask, items: list[int]) -> list[tuple[int, ...]]:
+    """For each of some sets, the used ones among itself and those that hold it, outermost first."""
+    parents = tree.parent.tolist()
+    around: dict[int, tuple[int, ...]] = {tree.root: ()}
+    for item in items:
+        unknown = []
+        while item not in around:
+            unknown.append(item)
+            item = parents[item]
+        for item in reversed(unknown):
+            around[item] = (*around[parents[item]], item) if used[item] else around[parents[item]]
+    return [around[item] for item in items]
 
 
-def _pieces(size: int, tails: Ints, heads: Ints, capacity: Floats) -> Iterator[Ints]:
-    """The components of the fractional edges: no handle gains by spanning two."""
-    label = components(size, tails, heads)
-    for floor in (0.1, 0.2, 0.3, 0.4, 0.49):
-        large = np.bincount(label)[label[tails]] > _LARGEST_TREE
-        if not large.any():
-            break
-        keep = (label[tails] == label[heads]) & (~large | (capacity > floor))
-        label = components(size, tails[keep], heads[keep])
-    starts, order = bucket(label, size)
-    for piece in (np.diff(starts) > 1).nonzero()[0].tolist():
-        yield order[starts[piece] : starts[piece + 1]]
-
-
-def _odd_cycle_handles(minor: Minor) -> Iterator[Ints]:
-    """Label a search forest by depth: an edge within one level closes an odd cycle."""
-    tight = np.abs(minor.degrees - 2) < MIN_VIOLATION
-    usable = (minor.weights < 1 - ZERO) & tight[minor.tails] & tight[minor.heads]
-    tails, heads = minor.tails[usable], minor.heads[usable]
-    roots = np.unique(components(minor.size, tails, heads), return_index=True)[1]
-    top = np.full(len(roots), minor.size)  # one extra node above all roots makes the forest one search
-    graph = make_graph(minor.size + 1, np.concatenate([tails, top]), np.concatenate([heads, roots]))
-    order, _, parents = graph.bfs(minor.size)
-    depth = [0] * len(order)
-    for node in order[1:]:
-        depth[node] = depth[parents[node]] + 1
-    for left, right in zip(tails.tolist(), heads.tolist(), strict=True):
-        if depth[left] == depth[right]:
-            cycle = []
-            while left != right:
-                cycle += [left, right]
-                left, right = parents[left], parents[right]
-            yield np.array([*cycle, left])
+def _numbered_from_one(layer: Ints) -> Ints:
+    """The layer's sets as 1, 2, …, and 0 for a site in none."""
+    return np.unique(np.append(layer, _NO_SET), return_inverse=True)[1][:-1]

@@ -1,4 +1,14 @@
-"""A nested family of node sets whose cut inequalities are tight, or nearly so, at a point."""
+"""A tree of nested sets of sites whose cut rows are tight, or nearly so, at a point.
+
+An F-partition row pays the slack x(δ(S)) − 2 of each set that it uses, and may spend less than 1 in all. So a
+site with x(δ(v)) = 3 is of no use alone. But a tight set that holds it costs nothing:
+
+    a ─── v ═══ w ─── b     Each line is a link at 1. The sites v and w have a slack of 1 each,
+                            but the set {v, w} has none. It joins the tree, as their parent.
+
+The candidates are the sets that cut separation has met anyway: those that it shrank, level by level, and
+then the light cuts of what was left. See "Nested F-partitions" in docs/algorithm.md.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,9 +18,10 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from .graphs import components, light_cuts
 from .protocol import Point
-from .reductions import shrinking_levels
+from .reductions import Minor, shrinking_levels
 
-_GAIN = 1e-3
+_LEAST_GAIN = 1e-3  # of slack, for a set to be worth a place
+_USELESS_CUT = 3  # its slack alone is all that a row can spend
 
 
 @dataclass(frozen=True)
@@ -19,6 +30,10 @@ class SetTree:
 
     parent: Ints
     slack: Floats  # x(δ(S)) − 2, of the cut between an item and its parent
+
+    @property
+    def root(self) -> int:
+        return len(self.parent) - 1
 
 
 def cuts_of_last_level(point: Point) -> list[tuple[Mask, float]]:
@@ -32,7 +47,7 @@ def cuts_of_last_level(point: Point) -> list[tuple[Mask, float]]:
         inside = component == label
         place, edges = np.cumsum(inside) - 1, inside[last.tails]
         small = int(place[-1]) + 1, place[last.tails[edges]], place[last.heads[edges]]
-        sides, weights = light_cuts(*small, last.weights[edges], 3 - _GAIN)
+        sides, weights = light_cuts(*small, last.weights[edges], _USELESS_CUT - _LEAST_GAIN)
         proper = (sides.sum(axis=1) > 1).nonzero()[0]
         cuts += zip(sides[proper][:, place] & inside, weights[proper].tolist(), strict=True)
         if not inside.all():
@@ -43,42 +58,64 @@ def cuts_of_last_level(point: Point) -> list[tuple[Mask, float]]:
 def tight_set_tree(point: Point) -> SetTree:
     """The sets that have less slack than their largest subsets have together. No other set adds anything."""
     levels = point.derived(shrinking_levels)
-    size = levels[0].size
-    most = 2 * size + 1
-    parent, slack, weight = np.full(most, -1), np.zeros(most), np.ones(most)
-    slack[:size] = np.maximum(levels[0].degrees - 2, 0)
-    items, home, count = (
-        np.arange(size),
-        np.arange(size),
-        size,
-    )  # the items without a parent, and their minor nodes
+    forest = _Forest(levels[0])
+    if forest.slack.any():
+        for lower, upper in pairwise(levels):
+            forest.add_shrunk_sets(lower, upper)
+        for side, weight in sorted(point.derived(cuts_of_last_level), key=lambda cut: cut[0].sum()):
+            forest.add_cut(side, weight)
+    return forest.under_one_root()
 
-    for lower, upper in pairwise(levels if slack.any() else ()):
-        up = np.empty(lower.size, dtype=np.intp)
-        up[lower.node_of] = upper.node_of
-        home = up[home]
-        own = np.maximum(upper.degrees - 2, 0)
-        gains = own < np.minimum(np.bincount(home, slack[items]), 1) - _GAIN
-        if upper.size > 1 and gains.any():
-            new = gains.nonzero()[0]
-            numbers, absorbed = np.arange(count, count + len(new)), gains[home]
-            parent[items[absorbed]] = (np.cumsum(gains) + count - 1)[home[absorbed]]
-            slack[numbers], weight[numbers] = own[new], np.bincount(upper.node_of)[new]
-            items, home = np.append(items[~absorbed], numbers), np.append(home[~absorbed], new)
-            count += len(new)
 
-    for side, cut in (
-        sorted(point.derived(cuts_of_last_level), key=lambda pair: pair[0].sum()) if slack.any() else ()
-    ):
-        absorbed = side[home]
-        if max(cut - 2, 0) < slack[items[absorbed]].sum() - _GAIN and absorbed.sum() > 1:
-            parent[items[absorbed]] = count
-            slack[count], weight[count] = max(cut - 2, 0), weight[items[absorbed]].sum()
-            items, home = np.append(items[~absorbed], count), np.append(home[~absorbed], home[absorbed][0])
-            count += 1
+class _Forest:
+    """The tree while it grows from the sites upwards. A set is numbered after all its subsets."""
 
-    parent[items] = parent[count] = count
-    return _rooted_at_centre(parent[: count + 1], slack[: count + 1], weight[:count] > size / 2)
+    def __init__(self, sites: Minor) -> None:
+        self._sites = self._count = sites.size
+        most = 2 * sites.size + 1
+        self.parent, self.slack, self.size = np.full(most, -1), np.zeros(most), np.ones(most)
+        self.slack[: sites.size] = np.maximum(sites.degrees - 2, 0)
+        self._tops = np.arange(sites.size)  # the items that have no parent yet,
+        self._homes = np.arange(sites.size)  # and the node of the present level in which each lies
+
+    def add_shrunk_sets(self, lower: Minor, upper: Minor) -> None:
+        """Go up one level. Each of its nodes becomes a set if that saves slack."""
+        above = np.empty(lower.size, dtype=np.intp)
+        above[lower.node_of] = upper.node_of
+        self._homes = above[self._homes]
+        own_slack = np.maximum(upper.degrees - 2, 0)
+        slack_of_parts = np.minimum(np.bincount(self._homes, self.slack[self._tops]), 1)
+        saves = own_slack < slack_of_parts - _LEAST_GAIN
+        if upper.size > 1 and saves.any():
+            nodes, adopted = np.flatnonzero(saves), saves[self._homes]
+            new_parents = (np.cumsum(saves) - 1)[self._homes[adopted]]
+            self._add(adopted, new_parents, nodes, own_slack[nodes], np.bincount(upper.node_of)[nodes])
+
+    def add_cut(self, side: Mask, weight: float) -> None:
+        """Make a set of some nodes of the last level, if that saves slack."""
+        adopted, slack = side[self._homes], max(weight - 2, 0)
+        parts = self._tops[adopted]
+        if len(parts) > 1 and slack < self.slack[parts].sum() - _LEAST_GAIN:
+            self._add(adopted, 0, self._homes[adopted][:1], slack, self.size[parts].sum())
+
+    def under_one_root(self) -> SetTree:
+        root = self._count
+        self.parent[self._tops] = self.parent[root] = root
+        is_large = self.size[:root] > self._sites / 2
+        return _rooted_at_centre(self.parent[: root + 1], self.slack[: root + 1], is_large)
+
+    def _add(
+        self, adopted: Mask, parents: Ints | int, homes: Ints, slacks: Floats | float, sizes: Ints | float
+    ) -> None:
+        """Add one set for each home. `parents` says, counting from 0, which of them adopts each top."""
+        new = np.arange(self._count, self._count + len(homes))
+        self.parent[self._tops[adopted]] = self._count + parents
+        self.slack[new], self.size[new] = slacks, sizes
+        self._tops, self._homes = (
+            np.append(self._tops[~adopted], new),
+            np.append(self._homes[~adopted], homes),
+        )
+        self._count += len(homes)
 
 
 def _rooted_at_centre(parent: Ints, slack: Floats, large: Mask) -> SetTree:

@@ -1,4 +1,4 @@
-"""{0, ½} cuts: add up some known rows, halve the sum, and round it (Caprara and Fischetti, 1996).
+"""{0, ½} cuts: add up some known rows, halve the sum, and round it.
 
 The rows come from the pool, and the cuts return to it, so later cuts build on earlier ones. That closes most
 of the gap that local conflicts leave. Odd cycles and F-partitions are cuts of this kind from the first rows.

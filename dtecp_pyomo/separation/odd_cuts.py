@@ -1,0 +1,121 @@
+"""Light odd cuts, each of which gives a violated F-partition inequality (see f_partition.py).
+
+The graph has a node for each item of the tree of tight sets. A cut of it pays the slack of each set that it
+parts from its parent, and for each link that it crosses the cheaper of two bounds: x, or 1 − x as a tooth.
+Each link above ½ makes its ends *odd*, so a side with an odd number of odd nodes has an odd number of teeth.
+An even cut can still be used, by taking the dearer bound on one link. As in the separation of blossoms, the
+candidates are the cuts of a Gomory–Hu tree.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, bucket, locate
+from .conflict_support import support_conflicts
+from .graphs import components, light_cuts
+from .protocol import MIN_VIOLATION, ZERO, Point
+from .tight_sets import SetTree
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A Gomory–Hu tree takes quadratic time, so a large piece is split at ever heavier edges."""
+
+    largest: int = 300  # nodes
+    split_at: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4, 0.49)
+
+
+PIECES = Pieces()
+
+
+class OddCut(NamedTuple):
+    rank: float  # lowest for a sparse row that is much violated
+    side: Ints  # ascending items of the tree, without its root
+
+
+@dataclass(frozen=True)
+class _Graph:
+    """The fractional links come first among its edges, and then the sets that have slack."""
+
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    flip_costs: Floats  # to take the dearer bound; a set has none, and 1 is too much for any row
+    odd: Ints  # 0 or 1 for each node
+    rivals: Ints  # pairs of edges that are in conflict,
+    savings: Floats  # and how much lighter each pair is as one tooth
+
+
+def odd_cuts(point: Point, tree: SetTree) -> Iterator[OddCut]:
+    graph = _graph(point, tree)
+    for piece in _pieces(graph, tree):
+        sides, totals = _cuts_within(graph, piece)
+        for index in np.flatnonzero(totals < 1 - 2 * MIN_VIOLATION).tolist():
+            side = piece[sides[index]]
+            yield OddCut(len(side) ** 0.5 / (1 - totals[index]), side)
+
+
+def _graph(point: Point, tree: SetTree) -> _Graph:
+    support, teeth = point.support, point.weights > 0.5
+    fractional, loose = np.flatnonzero(point.weights < 1 - ZERO), np.flatnonzero(tree.slack > ZERO)
+    values = point.weights[fractional]
+    rivals, savings = _merged_teeth(point, fractional)
+    return _Graph(
+        tails=np.append(support.tails[fractional], loose),
+        heads=np.append(support.heads[fractional], tree.parent[loose]),
+        weights=np.append(np.minimum(values, 1 - values), np.minimum(tree.slack[loose], 1)),
+        flip_costs=np.append(np.abs(1 - 2 * values), np.ones(len(loose))),
+        odd=np.bincount(np.append(support.tails[teeth], support.heads[teeth]), minlength=len(tree.parent))
+        % 2,
+        rivals=rivals,
+        savings=savings,
+    )
+
+
+def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
+    """The rivals among some ascending places of the support, and what each pair saves as one tooth."""
+    pairs = point.derived(support_conflicts)
+    found, present = locate(places, pairs)
+    values = point.weights[pairs]
+    savings = np.minimum(values, 1 - values).sum(axis=1) - np.abs(1 - values.sum(axis=1))
+    useful = present.all(axis=1) & (savings > ZERO)
+    return found[useful], savings[useful]
+
+
+def _pieces(graph: _Graph, tree: SetTree) -> Iterator[Ints]:
+    """The components without the root. No handle gains by spanning two."""
+    size, inner = len(tree.parent), graph.heads != tree.root
+    tails, heads, weights = graph.tails[inner], graph.heads[inner], graph.weights[inner]
+    label = components(size, tails, heads)
+    for lightest in PIECES.split_at:
+        in_large = np.bincount(label)[label[tails]] > PIECES.largest
+        if not in_large.any():
+            break
+        kept = (label[tails] == label[heads]) & (~in_large | (weights > lightest))
+        label = components(size, tails[kept], heads[kept])
+    starts, order = bucket(label, size)
+    for piece in np.flatnonzero(np.diff(starts) > 1).tolist():
+        yield order[starts[piece] : starts[piece + 1]]
+
+
+def _cuts_within(graph: _Graph, piece: Ints) -> tuple[Mask, Floats]:
+    """The light cuts of one piece, as masks of its nodes, and what each weighs once it is made odd."""
+    node = np.zeros(len(graph.odd), dtype=np.intp)  # node 0 stands for all that lies outside the piece
+    node[piece] = np.arange(1, len(piece) + 1)
+    edges = np.flatnonzero(node[graph.tails] != node[graph.heads])
+    tails, heads = node[graph.tails[edges]], node[graph.heads[edges]]
+    rivals, present = locate(edges, graph.rivals)
+    rivals, savings = rivals[present.all(axis=1)], graph.savings[present.all(axis=1)]
+
+    sides, weights = light_cuts(
+        len(piece) + 1, tails, heads, graph.weights[edges], 1 + savings.max(initial=0)
+    )
+    crossing, sides = sides[:, tails] != sides[:, heads], sides[:, 1:]
+    cheapest_flip = np.where(crossing, graph.flip_costs[edges], 1).min(axis=1, initial=1)
+    to_make_odd = np.where(sides @ graph.odd[piece] % 2, 0, cheapest_flip)
+    # Merging two teeth changes their parity too, so such a cut is judged when its teeth are chosen.
+    saved = (crossing[:, rivals].all(axis=2) * savings).max(axis=1, initial=0)
+    return sides, weights + np.where(saved > 0, -saved, to_make_odd)
