@@ -5,7 +5,6 @@ from numbers import Integral
 
 from ..errors import InputError
 from .tables.columns import Naming
-from .text.decoding import FilePath
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +15,9 @@ class Options:
     upgrade: bool = False
     nearest: int | None = None
     mirrored: str | None = None
-    other_files: tuple[FilePath, ...] = ()  # those of the rules, which may be sheets of the same workbook
+    rule_files: tuple[
+        tuple[str, str], ...
+    ] = ()  # each rule and its path, which may be the network's workbook
     has_sites_file: bool = False
     notes: list[str] = field(default_factory=list)  # shared by all copies
 

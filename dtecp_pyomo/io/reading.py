@@ -1,6 +1,7 @@
 """Read a network and its rules, each file by what it holds."""
 
 import gc
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -87,7 +88,7 @@ def read(
         upgrade=upgrade,
         nearest=nearest,
         mirrored=mirrored,
-        other_files=tuple(map(shown_name, [file for _, file in rule_files])),
+        rule_files=tuple((rule, os.fspath(shown_name(file))) for rule, file in rule_files),
         has_sites_file=sites is not None,
     )
     network = _network(path, sheet, sites, options)

@@ -30,8 +30,8 @@ def _read(source: Source) -> Draft:
     else:
         networks = objects_in(source.json, "networks") if "networks" in source.json else [source.json]
         features, crs = [feature for network in networks for feature in _features_of(network)], "EPSG:4326"
-    networks_ids = {cell_of(feature.properties.get("network")) for feature in features}
-    if is_scoped := len(networks_ids - {""}) > 1:
+    network_ids = {cell_of(feature.properties.get("network")) for feature in features}
+    if is_scoped := len(network_ids - {""}) > 1:
         source.options.note("The file holds several networks. They share no sites, even where ids are equal.")
     plain = [part for feature in features for part in _plain(feature, is_scoped)]
     return draft_of_features(_each_node_once(plain), crs, source.name, source.options)

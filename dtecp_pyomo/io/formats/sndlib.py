@@ -1,9 +1,9 @@
 """SNDlib networks (S. Orlowski, R. Wessäly, M. Pióro, A. Tomaszewski, 2010), native and as XML."""
 
+import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from ...errors import InputError
 from ..network.draft import Draft
@@ -121,11 +121,9 @@ def _fields(pattern: re.Pattern[str], row: str, shape: str, line: int) -> tuple[
 
 
 def _number(word: str, line: int) -> float:
-    try:
-        if np.isfinite(float(word)) and "_" not in word:
+    with suppress(ValueError):
+        if math.isfinite(float(word)) and "_" not in word:
             return float(word)
-    except ValueError:
-        pass
     raise InputError(f"{quote(word)} is not a finite number", line=line)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.rules import CONFLICT_LAYOUTS
+from ..network.rules import CONFLICT_LAYOUTS, LIST_LAYOUTS
 from ..source import Source
 from ..tables.headers import Header
 from ..tables.sheets import Sheet, fitting_sheet, only
@@ -98,15 +98,17 @@ def _has_link_title(sheet: Sheet) -> bool:
 
 def _is_named(sheet: Sheet, source: Source) -> bool:
     """Whether the command gives this sheet for its conflicts, its built links or the like."""
-    return f"{source.path}#{sheet.title}".lower() in (
-        os.fspath(file).lower() for file in source.options.other_files
+    return any(
+        path.lower() == f"{source.path}#{sheet.title}".lower() for _, path in source.options.rule_files
     )
 
 
 def _holds_rules(sheet: Sheet, source: Source) -> bool:
-    header = sheet.header(CONFLICT_LAYOUTS, source.options)
-    has_rules = os.fspath(source.path) in [os.fspath(file) for file in source.options.other_files]
-    is_rules = (
-        not header.missing and (has_rules or "source" not in header.roles) and not _has_link_title(sheet)
-    )
-    return source.sheet is None and (is_rules or _is_named(sheet, source))
+    """A sheet of rules names links too, so the command must show that it is meant as one."""
+    if source.sheet is not None:
+        return False
+    rules = {rule for rule, path in source.options.rule_files if path == os.fspath(source.path)}
+    sets, lists = (sheet.header(layouts, source.options) for layouts in (CONFLICT_LAYOUTS, LIST_LAYOUTS))
+    holds_sets = not sets.missing and bool(rules & {"conflicts", "risks"} or "source" not in sets.roles)
+    holds_list = not lists.missing and bool(rules & {"built", "forbidden"})
+    return _is_named(sheet, source) or ((holds_sets or holds_list) and not _has_link_title(sheet))

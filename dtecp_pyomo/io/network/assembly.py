@@ -59,7 +59,7 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
         )
         options.note(f"The column {quote(name)} is not used: {uses}.")
     for name in unused if draft.table and not (draft.all_pairs or "id" in draft.table) else ():
-        if key_of(name) == "name" and options.other_files:
+        if key_of(name) == "name" and options.rule_files:
             options.note(
                 f"The links are numbered from 0. If other files go by {quote(name)}, add --column id={name}."
             )

@@ -58,15 +58,11 @@ def draft_of_features(features: Sequence[Feature], crs: str | None, name: str, o
             lines.append(feature)
         elif is_point(feature.shape) or (not feature.shape and "site" in feature.properties):
             points.append(feature)
-    note_left_out(len(features) - len(lines) - len(points), options)
+    if others := len(features) - len(lines) - len(points):
+        options.note(f"Features that are neither a line nor a single point are left out: {others:,}.")
     return draft_of_layers(
         _layer(lines, LINE_ROLES, options), _layer(points, SITE_ROLES, options), crs, name, options
     )
-
-
-def note_left_out(count: int, options: Options) -> None:
-    if count:
-        options.note(f"Features that are neither a line nor a single point are left out: {count:,}.")
 
 
 def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, options: Options) -> Draft:

@@ -43,7 +43,9 @@ def test_links_and_sites_on_two_sheets(tmp_path):
 def test_links_without_a_cost_take_it_from_the_sites(tmp_path):
     workbook(path := tmp_path / "plan.xlsx", Nodes=SITES, Old=[["from", "to"], ["Ash", "Box"]])
     assert rows(read(path)) == [(0, "Ash", "Box", pytest.approx(56.6, abs=0.1))]
-    assert (read(path, built=f"{path}#Old").edge_count, read(path, upgrade=True).edge_count) == (6, 6)
+    for arguments in ({"built": f"{path}#Old"}, {"built": path}, {"upgrade": True}):
+        instance = read(path, **arguments)
+        assert (instance.edge_count, len(instance.built)) == (6, 1)
 
 
 def test_links_under_an_unknown_header_are_not_passed_over(tmp_path):
