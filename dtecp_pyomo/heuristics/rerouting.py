@@ -26,7 +26,7 @@ class Tuning:
     most_steps: int = 100_000  # sites times reroutings, in one run: each looks at the whole network
     node_reroutings: int = 10
     pause: tuple[int, int] = (10, 400)  # nodes between runs: it doubles with each run in vain
-    close_enough: float = 0.002  # at this gap the tree finds the rest sooner
+    close_enough: float = 0.01  # at this gap the tree finds the rest sooner
 
 
 TUNING = Tuning()

@@ -10,7 +10,7 @@ from .failures import Failure
 from .light_sets import short_sides
 from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .reductions import support_graph
-from .survival import fractional_rows, network_of, rows_of_pieces, survival_row
+from .survival import cut_rows, network_of, partition_rows, rows_of_pieces, survival_row
 
 _MOST_GREEDY_WORK = 10_000_000  # links times sites: each of the n rows has most links
 
@@ -31,7 +31,8 @@ class DemandCutSeparator:
         elif point.is_integer:
             yield from rows_of_pieces(instance, Failure(), point.derived(network_of).pieces())
         else:  # a tree needs the partitions too: its cuts alone allow half a ring
-            yield from fractional_rows(point, Failure(), partitions=True)
+            yield from cut_rows(point, Failure())
+            yield from partition_rows(point, Failure())
         if demands.paths == 1 and demands.is_everywhere:
             yield from _greedy_partitions(point)
 

@@ -2,15 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-from igraph import GraphBase
-
-from ..arrays import Mask
 from ..instance import Instance
-from .demands import demands_of, parted_groups
-from .graphs import flow_between, make_graph, source_side
+from .demands import demands_of
 from .protocol import MIN_VIOLATION, Inequality, Point, Separator
-from .survival import fractional_rows, network_of, rows_of_pieces, survival_row
+from .survival import cut_rows, network_of, rows_of_pieces
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
@@ -30,24 +25,14 @@ class RiskSeparator:
                 yield from rows_of_pieces(point.instance, failure, pieces)
             return
         harmless = demands.paths - 1 + MIN_VIOLATION
-        graph = make_graph(point.instance.node_count, point.support.tails, point.support.heads)
         for failure, places in demands.failures.heavy_risks(point.support.edges, point.weights, harmless):
-            if len(point.instance.requirement.optional):  # the ends of a link need not stay joined then
-                yield from fractional_rows(point, failure, partitions=False)
-                continue
-            for side in _sides_across(point, graph, places, harmless):
-                if parted_groups(demands.groups_after(failure), side):
-                    yield survival_row(point.instance, failure, side.astype(np.intp))
+            yield from cut_rows(point, failure, _heaviest_ends(point, places, harmless))
 
 
-def _sides_across(point: Point, graph: GraphBase, failed: list[int], harmless: float) -> Iterator[Mask]:
+def _heaviest_ends(point: Point, failed: list[int], harmless: float) -> Iterator[tuple[int, int]]:
     """A light cut holds more than a harmless weight of failed links, so one of the heaviest crosses it."""
-    capacities, left = point.weights.copy(), point.weights[failed].sum()
-    capacities[failed] = 0
+    left, support = point.weights[failed].sum(), point.support
     for place in sorted(failed, key=point.weights.__getitem__, reverse=True):
-        if left <= harmless:
-            return
+        if left > harmless and support.tails[place] != support.heads[place]:
+            yield int(support.tails[place]), int(support.heads[place])
         left -= point.weights[place]
-        ends = int(point.support.tails[place]), int(point.support.heads[place])
-        if ends[0] != ends[1] and flow_between(graph, capacities, *ends) < 1 - MIN_VIOLATION:
-            yield source_side(graph, capacities, *ends)

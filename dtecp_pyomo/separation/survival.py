@@ -4,17 +4,19 @@ Each part holds a site of the same group. With two parts this is a cut. A row is
 weight −1 on the failed links between them, so that it has the right coefficient for every link.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from igraph import GraphBase
 
-from ..arrays import Ints, locate
+from ..arrays import Ints, Mask, locate
 from ..instance import Instance
 from .demands import demands_of, parted_groups
 from .failures import Failure, Subgraph
+from .graphs import flow_between, make_graph, source_side
 from .light_sets import light_sets, without_heavy_edges
 from .partitions import weakest_partition
-from .protocol import ZERO, Inequality, Point
+from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .reductions import Minor
 
 
@@ -35,23 +37,35 @@ def rows_of_pieces(instance: Instance, failure: Failure, pieces: Ints) -> Iterat
             yield survival_row(instance, failure, np.where(np.isin(pieces, labels), pieces, labels[0]))
 
 
-def fractional_rows(point: Point, failure: Failure, *, partitions: bool) -> Iterator[Inequality]:
-    """The light cuts that remain of a point after a failure, and its weakest partition of each group."""
-    instance, support, demands = point.instance, point.support, demands_of(point.instance)
-    working = ~locate(demands.failures.links(failure), support.edges)[1] & (support.tails != support.heads)
-    sites = np.arange(instance.node_count)
-    graph = Minor(len(sites), sites, support.tails[working], support.heads[working], point.weights[working])
-    graph = without_heavy_edges(graph.contract_edges(graph.weights > 1 - ZERO), 1)
-    groups = demands.groups_after(failure)
-    parted = parted_groups(groups, graph.node_of)
-    if not parted:
-        return
-    for side in light_sets(graph, groups, 1, all_may_move=bool(demands.served.all())):
-        yield survival_row(instance, failure, side.astype(np.intp))
-    for group in parted if partitions else ():
+def cut_rows(
+    point: Point, failure: Failure, suspects: Iterable[tuple[int, int]] | None = None
+) -> Iterator[Inequality]:
+    """The cuts that a failure leaves lighter than 1.
+
+    If each such cut parts one of a few `suspects`, which are pairs of sites, then a flow for each finds them.
+    That holds only without optional sites: the lightest cut between two of those need not part a group.
+    """
+    demands = demands_of(point.instance)
+    groups, all_served = demands.groups_after(failure), bool(demands.served.all())
+    if suspects is None or not all_served:
+        sides = light_sets(_remains(point, failure), groups, 1, all_may_move=all_served)
+    else:
+        graph, capacities = point.derived(_flow_graph), point.weights * _working(point, failure)
+        light = (pair for pair in suspects if flow_between(graph, capacities, *pair) < 1 - MIN_VIOLATION)
+        found = (source_side(graph, capacities, *pair) for pair in light)
+        sides = (
+            side for side in {side.tobytes(): side for side in found}.values() if parted_groups(groups, side)
+        )
+    return (survival_row(point.instance, failure, side.astype(np.intp)) for side in sides)
+
+
+def partition_rows(point: Point, failure: Failure) -> Iterator[Inequality]:
+    """For each group, the partition that is weakest after a failure, unless that is a mere cut."""
+    graph, groups = _remains(point, failure), demands_of(point.instance).groups_after(failure)
+    for group in parted_groups(groups, graph.node_of):
         parts = weakest_partition(graph, groups == group)
         if len(np.unique(parts)) > 2:
-            yield survival_row(instance, failure, parts)
+            yield survival_row(point.instance, failure, parts)
 
 
 def survival_row(instance: Instance, failure: Failure, parts: Ints) -> Inequality:
@@ -68,3 +82,19 @@ def survival_row(instance: Instance, failure: Failure, parts: Ints) -> Inequalit
     needed = int(numbers.max())
     layers = None if needed == 1 else numbers[None, members]
     return Inequality(instance, ">=", needed, failed, np.full(len(failed), -1.0), members, layers)
+
+
+def _working(point: Point, failure: Failure) -> Mask:
+    support, failed = point.support, demands_of(point.instance).failures.links(failure)
+    return ~locate(failed, support.edges)[1] & (support.tails != support.heads)
+
+
+def _remains(point: Point, failure: Failure) -> Minor:
+    """The support after a failure, with the sites shrunk together that a whole link's weight joins."""
+    support, working, sites = point.support, _working(point, failure), np.arange(point.instance.node_count)
+    graph = Minor(len(sites), sites, support.tails[working], support.heads[working], point.weights[working])
+    return without_heavy_edges(graph.contract_edges(graph.weights > 1 - ZERO), 1)
+
+
+def _flow_graph(point: Point) -> GraphBase:
+    return make_graph(point.instance.node_count, point.support.tails, point.support.heads)
