@@ -16,8 +16,9 @@ from .arrays import Ints, Mask
 from .errors import InputError
 from .instance import EdgeId, Instance
 from .separation.demands import NO_GROUP, demands_of, parted_groups
-from .separation.failures import Failure, Subgraph
+from .separation.failures import Failure
 from .separation.protocol import Inequality, Terms
+from .separation.subgraph import Subgraph
 
 __all__ = ["MAX_LINKS", "Polytope"]
 

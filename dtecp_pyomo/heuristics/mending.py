@@ -16,8 +16,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
 from ..separation.demands import demands_of, parted_groups
-from ..separation.failures import Failure, Subgraph
+from ..separation.failures import Failure
 from ..separation.light_sets import network_sides
+from ..separation.subgraph import Subgraph
 
 
 @dataclass(frozen=True)

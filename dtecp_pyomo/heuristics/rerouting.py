@@ -82,6 +82,8 @@ class Rerouting:
 
     def _finish(self, factors: Floats | float = 1.0) -> None:
         if self._mender.mend(factors):
+            if self._best() is None:  # pruning a large network takes a while
+                self._state.offer(self._mender.network)
             self._mender.prune(self._mender.chosen)
             self._state.offer(self._mender.network)
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from .failures import Failure, Failures, Subgraph
+from .failures import Failure, Failures
 from .nearby import cheapest_between
+from .subgraph import Subgraph
 
 _Splits = Callable[[Subgraph], Iterable[tuple[Failure, Ints]]]
 
@@ -19,6 +20,8 @@ _Splits = Callable[[Subgraph], Iterable[tuple[Failure, Ints]]]
 def certificate(instance: Instance, costs: Floats, count: int = 6) -> Ints:
     """The built links, at least the `count` cheapest of each site, and what it takes beyond those."""
     requirement, failures = instance.requirement, Failures(instance)
+    if np.count_nonzero(instance.usable) <= count * instance.node_count // 2:  # few enough as they are
+        return np.flatnonzero(instance.usable)
     count = max(count, min(2 * requirement.paths, instance.edge_count))
     edges = np.union1d(
         instance.built, cheapest_between(instance, costs, np.arange(instance.node_count), count)

@@ -16,7 +16,8 @@ import numpy as np
 from ..arrays import NO_INTS, Ints, Mask
 from ..instance import Instance
 from .certificate import certificate
-from .failures import Failure, Failures, Subgraph, leads_to_served
+from .failures import Failure, Failures
+from .subgraph import Subgraph
 
 NO_GROUP = -1
 
@@ -57,7 +58,7 @@ class Demands:
         between = np.flatnonzero(classes[usable.tails] != classes[usable.heads])
         has_served = np.bincount(classes, self.served) > 0
         ends = classes[usable.tails[between]], classes[usable.heads[between]]
-        needed = between[leads_to_served(len(has_served), *ends, has_served)]
+        needed = between[_leads_to_served(len(has_served), *ends, has_served)]
         terminals = self.served.copy()
         terminals[usable.tails[needed]] = terminals[usable.heads[needed]] = True
         self.forced, self.groups = usable.edges[needed], _groups(classes, terminals)
@@ -103,3 +104,13 @@ def _groups(pieces: Ints, terminals: Mask) -> Ints:
     """The terminals of each piece are a group, if there are two or more."""
     several = np.bincount(pieces, terminals) > 1
     return np.where(terminals & several[pieces], pieces, NO_GROUP).astype(np.int32)
+
+
+def _leads_to_served(size: int, tails: Ints, heads: Ints, served: Mask) -> Mask:
+    """Which edges of a forest have a served node on both sides. The others fall as leaves are plucked."""
+    kept = np.ones(len(tails), dtype=bool)
+    while True:
+        bare = (np.bincount(np.append(tails[kept], heads[kept]), minlength=size) == 1) & ~served
+        if not bare.any():
+            return kept
+        kept &= ~(bare[tails] | bare[heads])

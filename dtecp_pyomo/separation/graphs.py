@@ -11,6 +11,7 @@ from igraph import GraphBase
 from ..arrays import Floats, Ints, Mask
 
 _UNIT = 2.0**30  # max-flow on floats can return a wrong side, so capacities become whole numbers
+_LARGEST_AT_ONCE = 1000  # nodes; igraph holds the interpreter meanwhile, so that no stop is answered
 
 
 def make_graph(size: int, tails: Ints, heads: Ints) -> GraphBase:
@@ -33,10 +34,30 @@ def degrees(size: int, tails: Ints, heads: Ints, weights: Floats) -> Floats:
     return (np.bincount(tails, weights, size) + np.bincount(heads, weights, size)).astype(float, copy=False)
 
 
+def cut_tree(graph: GraphBase, capacities: list[float]) -> tuple[GraphBase, list[float]]:
+    """A Gomory–Hu tree and its weights. A large one is built flow by flow, by Gusfield's method."""
+    size = graph.vcount()
+    if size <= _LARGEST_AT_ONCE:
+        return graph.gomory_hu_tree(capacities)
+    parents, flows = np.zeros(size, dtype=np.intp), [0.0] * size
+    for node in range(1, size):
+        parent = int(parents[node])
+        flows[node], _, near, _ = graph.st_mincut(node, parent, capacities)
+        side = np.zeros(size, dtype=bool)
+        side[near] = True
+        side ^= ~side[node]
+        parents[side & (parents == parent)] = node
+        parents[node] = parent
+        if parent and side[parents[parent]]:
+            parents[node], parents[parent] = parents[parent], node
+            flows[node], flows[parent] = flows[parent], flows[node]
+    return make_graph(size, np.arange(1, size), parents[1:]), flows[1:]
+
+
 def light_cuts(size: int, tails: Ints, heads: Ints, capacities: Floats, below: float) -> tuple[Mask, Floats]:
     """The Gomory–Hu cuts lighter than `below`, as rows true on the side without node 0, and their weights."""
     whole = np.rint(capacities * _UNIT).tolist()
-    tree, flows = make_graph(size, tails, heads).gomory_hu_tree(whole)
+    tree, flows = cut_tree(make_graph(size, tails, heads), whole)
     order, _, parents = tree.bfs(0)
     sides = np.eye(size, dtype=bool)
     for node in order[:0:-1]:

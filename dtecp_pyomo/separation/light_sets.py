@@ -12,10 +12,12 @@ import numpy as np
 
 from ..arrays import Ints, Mask
 from .demands import NO_GROUP, Demands, parted_groups
-from .failures import Subgraph
 from .graphs import bridgeless_components, component_cuts, components
 from .protocol import MIN_VIOLATION, ZERO
 from .reductions import Minor
+from .subgraph import Subgraph
+
+_LARGE = 500  # nodes; the cut tree of more waits until the shrinking finds nothing
 
 
 def light_sets(graph: Minor, groups: Ints, need: int, *, all_may_move: bool) -> Iterator[Mask]:
@@ -56,19 +58,23 @@ def without_heavy_edges(graph: Minor, need: int) -> Minor:
 
 
 def _light_sides(graph: Minor, groups: Ints, need: int, all_may_move: bool) -> Iterator[Mask]:
-    too_light, terminals = need - MIN_VIOLATION, groups != NO_GROUP
+    too_light, terminals, found = need - MIN_VIOLATION, groups != NO_GROUP, False
     while True:
         graph = graph.merge_parallel()
         if graph.size == 1:
             return
         is_terminal = np.bincount(graph.node_of, terminals, graph.size) > 0
         for node in np.flatnonzero(is_terminal & (graph.degrees < too_light)):
-            yield graph.node_of == node
+            side = graph.node_of == node
+            found = found or bool(parted_groups(groups, side))
+            yield side
         chosen = (graph.weights > need - ZERO) | _followed(graph, ~is_terminal | all_may_move)
         if not chosen.any():
             break
         graph = graph.contract_edges(chosen)
 
+    if found and graph.size > _LARGE:
+        return
     for side, _ in component_cuts(graph.size, graph.tails, graph.heads, graph.weights, too_light):
         yield side[graph.node_of]
 
