@@ -15,6 +15,7 @@ from ..instance import Instance
 from ..io import read
 from ..io.formats.tsplib import read_tsplib
 from .generation import generate, random_pairs
+from .local import SUITES, full_name, local_recipe, needed_file
 
 _COLOURING_GRAPHS = {12458: "DSJC500.1", 15668: "DSJC250.5", 49629: "DSJC1000.1"}  # by their edge counts
 _TRUNCATED_BASES = {"a": "a280", "d": "d493", "gr": "gr202", "usa": "usa13509"}
@@ -48,17 +49,19 @@ GENERATED = tuple(f"random{sites}_{8 * sites}_{seed}" for sites in (20, 30, 40) 
 
 
 def load_instance(name: str, data_dir: str | PathLike[str] | None = None) -> Instance:
-    """Build `kroA100_12458`, `d300_750` or `random30_240_1`, or read a path under the data folder."""
-    build = _recipe(name, None if data_dir is None else Path(data_dir))
-    return replace(build(), name=name)
+    """Build `kroA100_12458`, `d300_750`, `fan-200-2` or `random30_240_1`, or read a path in the data."""
+    folder = None if data_dir is None else Path(data_dir)
+    name = full_name(name, folder)
+    return replace(_recipe(name, folder)(), name=name)
 
 
 def select(patterns: Iterable[str], data_dir: Path | None) -> list[str]:
-    """The instances that names and glob patterns stand for, or the whole suite if there are none."""
+    """The instances that names, suites and glob patterns stand for, or else the default suite."""
     if data_dir is not None and not data_dir.is_dir():
         raise InputError("there is no such folder", data_dir)
     suite = GENERATED if data_dir is None else PUBLISHED
-    names = [name for pattern in patterns for name in _expand(pattern, suite, data_dir)] or list(suite)
+    chosen = [name for pattern in patterns for name in _expand(pattern, suite, data_dir)]
+    names = [full_name(name, data_dir) for name in chosen or suite]
     for name in names:
         _recipe(name, data_dir)  # a slip shows now, and not hours into the run
     return list(dict.fromkeys(names))
@@ -66,26 +69,27 @@ def select(patterns: Iterable[str], data_dir: Path | None) -> list[str]:
 
 def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[str]:
     if not set(pattern) & set("*?["):
-        return [pattern]
+        return list(SUITES.get(pattern, [pattern]))
     if data_dir is not None and "/" in pattern:
         suite = sorted(path.relative_to(data_dir).as_posix() for path in data_dir.glob("*/*"))
-    if names := [name for name in suite if fnmatchcase(name, pattern)]:
-        return names
+    for choices in (suite, SUITES["local"]):
+        if names := [name for name in choices if fnmatchcase(name, pattern)]:
+            return names
     raise InputError(f"no instance matches {pattern}" + (": is --data missing?" if data_dir is None else ""))
 
 
 def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
     if generated := re.fullmatch(r"random(\d+)_(\d+)_(\d+)", name):
         return partial(generate, *map(int, generated.groups()))
+    if local := local_recipe(name, data_dir):
+        return local
     if data_dir is None:
         raise InputError(f"the instance {name} needs the data folder: pass --data")
     if (data_dir / name).is_file():
         return partial(read, data_dir / name)
 
     def needed(file: str) -> Path:
-        if not (data_dir / file).is_file():
-            raise InputError(f"{name} needs this file, which is missing", data_dir / file)
-        return data_dir / file
+        return needed_file(name, data_dir / file)
 
     if parts := re.fullmatch(r"([A-Za-z]+)(\d+)_(\d+)", name):
         prefix, sites, count = parts[1], int(parts[2]), int(parts[3])
@@ -95,7 +99,8 @@ def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
         if prefix in _TRUNCATED_BASES:
             return partial(_truncated, needed(f"tsplib/{_TRUNCATED_BASES[prefix]}.tsp"), sites, count)
     raise InputError(
-        f"{name} is neither a file under {data_dir} nor a name like kroA100_12458, d300_750 or random30_240_1"
+        f"{name} is neither a file under {data_dir} "
+        "nor a name like local, fan-200-2, kroA100_12458, d300_750 or random30_240_1"
     )
 
 

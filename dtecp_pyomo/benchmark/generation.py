@@ -26,12 +26,16 @@ def random_pairs(edge_count: int, count: int, rng: random.Random) -> list[tuple[
     return sorted(pairs)
 
 
-def generate(sites: int, conflicts: int | None = None, seed: int = 0) -> Instance:
-    """Random points in a square, all links between them, and random conflicts among the short links."""
-    if not 3 <= sites <= MOST_SITES:
-        raise InputError(f"a generated instance has 3 to {MOST_SITES} sites, not {sites}")
+def check_request(sites: int, most_sites: int, seed: int) -> None:
+    if not 3 <= sites <= most_sites:
+        raise InputError(f"a generated instance has 3 to {most_sites} sites, not {sites}")
     if seed < 0:
         raise InputError(f"the seed is 0 or more, not {seed}")
+
+
+def generate(sites: int, conflicts: int | None = None, seed: int = 0) -> Instance:
+    """Random points in a square, all links between them, and random conflicts among the short links."""
+    check_request(sites, MOST_SITES, seed)
     rng = random.Random(seed)
     points = np.array([[int(rng.random() * SIDE) for _ in "xy"] for _ in range(sites)], dtype=float)
     tails, heads = (ends.astype(np.int32) for ends in np.triu_indices(sites, 1))

@@ -11,8 +11,14 @@ def bench_flags(parser: ArgumentParser) -> None:
         "Exit status: 0 done, 1 a run failed or disagrees with a known optimum, 2 bad input, 4 stopped."
     )
     add = parser.add_argument
-    add("instances", nargs="*", metavar="INSTANCE", help="names or glob patterns (default: the whole suite)")
-    add("--data", type=Path, metavar="DIR", help="the public instances (default: a small generated suite)")
+    add(
+        "instances",
+        nargs="*",
+        metavar="INSTANCE",
+        help="names, glob patterns, or the suites local, local-1000 and local-10000 "
+        "(default: the paper's 101 with --data, and else six small ones)",
+    )
+    add("--data", type=Path, metavar="DIR", help="the data folder")
     add("--solver", type=names, action="extend", metavar="A,B", help="scip (default), gurobi, cplex")
     add(
         "--formulation",
@@ -40,8 +46,12 @@ def bench_flags(parser: ArgumentParser) -> None:
 def generate_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="DIR", help="a new or empty folder")
-    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
     add(
-        "--conflicts", type=int, metavar="K", help="the number of conflicting pairs (default: up to 8 a site)"
+        "--kind",
+        default="random",
+        choices=("random", "fan", "corridor", "operators", "streets"),
+        help="random conflicts (default), one of three kinds of local ones, or a street grid with none",
     )
+    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
+    add("--conflicts", type=int, metavar="K", help="the number of random conflicts (default: up to 8 a site)")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")

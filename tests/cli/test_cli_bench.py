@@ -2,6 +2,7 @@ import csv
 import os
 import socket
 
+import licences
 import pytest
 from command_line import finish, started
 
@@ -53,6 +54,7 @@ def test_run_compare_and_resume(folder, capfd):
 
 
 def test_errors_and_licence_refusals_become_rows(folder):
+    licences.skip_without("gurobi")
     (folder / "mine/broken.cms").write_text(SQUARE[:20])
     flags = "--solver", "gurobi", "--formulation", "basic", "--workers", "2"
     status, (broken, large) = bench(folder, "mine/broken.cms", "random70_0_1", *flags)
