@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Floats, Ints, Mask, locate
 from ..bounding.tightening import Optimum
 from ..search.state import State
+from ..separation.protocol import Columns
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Tuning:
     first_size: int = 300  # free links; such a window holds some 130 sites, and mostly needs no tree
     growth: float = 1.25  # after each pass
     largest_size: int = 700
-    largest_share: float = 0.3  # of the core: a larger window is nearly as hard as the core itself
+    largest_share: float = 0.75  # of the sites: a larger window is nearly as hard as the core itself
     visited_share: float = 0.5  # of a window, from its centre outwards: the rim was not really free
     spare_share: float = 0.3  # more links of low reduced cost, in a window of all disputed links
     # A pass ends after this many windows in a row in vain, and one more for each that has paid.
@@ -38,20 +39,19 @@ class WindowChoice:
         """One pass, as masks of the optimum's columns. The caller offers what each gives before the next."""
         columns = optimum.point.columns
         size, self._size = int(self._size), min(self._size * TUNING.growth, TUNING.largest_size)
-        largest = TUNING.largest_share * len(columns)
-        if size <= largest:
-            allowed, misses = TUNING.misses + TUNING.misses_per_site * columns.instance.node_count, 0
-            for free in self._neighbourhoods(optimum, _dispute(optimum, state), size):
-                before = state.upper
-                yield free
-                allowed, misses = (allowed + 1, 0) if state.upper < before else (allowed, misses + 1)
-                if misses >= allowed:
-                    break
+        allowed, misses = TUNING.misses + TUNING.misses_per_site * columns.instance.node_count, 0
+        for free in self._neighbourhoods(optimum, _dispute(optimum, state), size):
+            if misses >= allowed or not _is_local(columns, free):
+                break
+            before = state.upper
+            yield free
+            allowed, misses = (allowed + 1, 0) if state.upper < before else (allowed, misses + 1)
         # A better network can differ along a cycle through the whole map, which no neighbourhood holds.
         dispute = _dispute(optimum, state)
         count = int((1 + TUNING.spare_share) * np.count_nonzero(dispute))
-        if 0 < count <= min(2 * size, 2 * largest):
-            yield np.isin(np.arange(len(columns)), _most_doubtful(optimum, dispute, count))
+        free = np.isin(np.arange(len(columns)), _most_doubtful(optimum, dispute, count))
+        if 0 < count <= 2 * size and _is_local(columns, free):
+            yield free
 
     def _neighbourhoods(self, optimum: Optimum, dispute: Floats, size: int) -> Iterator[Mask]:
         """The open links nearest to a disputed one, until each of those has been near a centre."""
@@ -73,6 +73,11 @@ class WindowChoice:
             free = np.zeros(len(columns), dtype=bool)
             free[nearest] = True
             yield free
+
+
+def _is_local(columns: Columns, free: Mask) -> bool:
+    touched = np.union1d(columns.tails[free], columns.heads[free])
+    return len(touched) <= TUNING.largest_share * columns.instance.node_count
 
 
 def _dispute(optimum: Optimum, state: State) -> Floats:
