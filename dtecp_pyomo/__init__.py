@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .result import Progress as Progress
     from .result import Result as Result
     from .result import Status as Status
+    from .result import WeakPoint as WeakPoint
     from .separation import Inequality as Inequality
     from .separation import Point as Point
     from .separation import Separator as Separator
@@ -37,7 +38,7 @@ _EXPORTS = {
     "modelling.model": ["abstract_model", "build_model"],
     "pipeline.relaxation": ["root_relaxation", "separate"],
     "pipeline.solving": ["solve"],
-    "result": ["Progress", "Result", "Status"],
+    "result": ["Progress", "Result", "Status", "WeakPoint"],
     "separation": ["Inequality", "Point", "Separator"],
     "solvers.attachment": ["attach"],
     "verify": ["check"],

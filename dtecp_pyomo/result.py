@@ -133,6 +133,12 @@ class Result:
         """The network, on all sites."""
         return self.instance.to_networkx(self.edges)
 
+    def to_pandas(self) -> Any:
+        """A data frame with a row for each link: `id`, `source`, `target`, `cost` and `built`."""
+        from .io import result_to_frame
+
+        return result_to_frame(self)
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write JSON, CSV, GraphML or GeoJSON, by the extension, atomically."""
         from .io import write_result

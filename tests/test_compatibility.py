@@ -36,6 +36,7 @@ CALLS = {
     "Result.save": "self path",
     "Result.plot": "self ax",
     "Result.to_networkx": "self",
+    "Result.to_pandas": "self",
     "Point": "instance values",
     "Point.crossing": "self sites others",
     "Point.at_least": "self terms rhs",
@@ -61,7 +62,7 @@ CALLS = {
     "benchmark.Failure": "status message",
 }
 NAMES = """
-    DtecpError.result ModelError SolverError LicenceError Separator benchmark.PUBLISHED
+    DtecpError.result ModelError SolverError LicenceError Separator WeakPoint benchmark.PUBLISHED
     Status.OPTIMAL Status.FEASIBLE Status.INFEASIBLE Status.UNKNOWN Point.values Point.is_integer
     Inequality.family Inequality.coefficients Inequality.node_sets
     Progress.phase Progress.seconds Progress.cost Progress.bound Progress.gap

@@ -12,6 +12,7 @@ from .model import as_index
 from .requirement import with_requirement_of
 
 _NEEDED = {"NODES": pyo.Set, "EDGES": pyo.Set, "source": pyo.Param, "target": pyo.Param, "x": pyo.Var}
+_NOT_IN_THE_MODEL = ("name", "coordinates", "geographic", "keys", "routes", "notes", "aliases")
 _REMEDY = "start from dtecp.build_model(instance) or dtecp.abstract_model().create_instance(data)"
 
 
@@ -57,10 +58,7 @@ def read_graph(model: Any) -> Instance:
         zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name
     )
     if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
-        shared = {
-            name: getattr(origin, name) for name in ("name", "coordinates", "geographic", "keys", "routes")
-        }
-        graph = replace(graph, **shared)
+        graph = replace(graph, **{name: getattr(origin, name) for name in _NOT_IN_THE_MODEL})
     return with_requirement_of(model, graph)
 
 

@@ -108,7 +108,7 @@ def _flattened(label: Hashable) -> Iterable[Hashable]:
 
 def _incident_edges(model: Any) -> dict[Hashable, list[Hashable]]:
     incident: dict[Hashable, list[Hashable]] = {node: [] for node in model.NODES}
-    sources, targets = model.source.extract_values_sparse(), model.target.extract_values_sparse()
+    sources, targets = dict(model.source.sparse_items()), dict(model.target.sparse_items())
     for edge in model.EDGES:
         if edge not in sources or edge not in targets:
             raise ModelError(f"edge {edge!r} needs a source and a target in the model's data")
@@ -122,7 +122,7 @@ def _incident_edges(model: Any) -> dict[Hashable, list[Hashable]]:
 
 
 def _bound_links(model: Any) -> None:
-    sources, targets = model.source.extract_values_sparse(), model.target.extract_values_sparse()
+    sources, targets = dict(model.source.sparse_items()), dict(model.target.sparse_items())
     loops = [edge for edge, source in sources.items() if source == targets[edge]]
     for edge in (*model.FORBIDDEN, *loops):
         model.x[edge].setub(0)
