@@ -56,7 +56,7 @@ class ZeroHalfSeparator:
 
     name = "zero_half"
     lazy = False
-    frequency = 1000
+    frequency = 1000  # deep in a tree these cuts cost more than they save, so in effect only at its root
 
     def __init__(self) -> None:
         self._random = np.random.default_rng(0)
