@@ -1,11 +1,15 @@
 """A solve in words."""
 
-from ..plotting.wording import counted
-from ..result import Progress, Result, Status
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from ..instance import Instance
+from ..plotting.wording import counted, demand, explanation_lines, exposure, first_sites, rounded, what_fails
+from ..result import Progress, Result, Status, WeakPoint
 from .console import printable
 from .formats import aligned, number, percent
 
-MOST_LINKS = 12
+MOST_LINKS = 12  # and as many rows in each other table
 
 _HEADLINES = {
     Status.OPTIMAL: "optimal",
@@ -29,36 +33,74 @@ def progress_line(state: Progress) -> str:
 
 
 def summary(result: Result) -> list[str]:
-    instance, stats = result.instance, result.stats
-    sizes = {"site": instance.node_count, "link": instance.edge_count, "conflict": len(instance.conflicts)}
-    facts = [
-        ("Input", f"{instance.name}: {', '.join(counted(size, noun) for noun, size in sizes.items())}"),
-        ("Status", _HEADLINES[result.status]),
+    facts = [*_question(result.instance), *_answer(result)]
+    return aligned(facts, text_columns=2) + _links(result) + weaknesses(result.weak_points, result.islands)
+
+
+def weaknesses(weak_points: Sequence[WeakPoint], islands: Sequence[Sequence[object]]) -> list[str]:
+    """A table of each, if there are any."""
+    failures = ([what_fails(point), f"{point.cut_off:,}"] for point in weak_points)
+    apart = ([first_sites(island), f"{len(island):,}"] for island in islands)
+    return [
+        *_table(["Weak point, worst first", "Sites cut off"], failures, len(weak_points)),
+        *_table(["Island", "Sites"], apart, len(islands)),
     ]
+
+
+def _question(instance: Instance) -> Iterator[tuple[str, str]]:
+    links = counted(instance.edge_count, "link")
+    if len(instance.built):
+        links += f" ({len(instance.built):,} built)"
+    sizes = counted(instance.node_count, "site"), links, counted(len(instance.conflicts), "conflict")
+    yield "Input", f"{instance.name}: {', '.join(sizes)}"
+    yield from _labelled("Notes", instance.notes)
+    if not instance.requirement.is_default:
+        yield "Must", demand(instance.requirement)
+
+
+def _answer(result: Result) -> Iterator[tuple[str, str]]:
+    stats = result.stats
+    yield "Status", _HEADLINES[result.status]
     if stats.stopped_by:
-        facts.append(("Stopped", _STOPS.get(stats.stopped_by, stats.stopped_by)))
-    if result.explanation:
-        facts += [
-            ("" if place else "Why", line) for place, line in enumerate(str(result.explanation).split("\n"))
-        ]
+        yield "Stopped", _STOPS.get(stats.stopped_by, stats.stopped_by)
+    yield from _labelled("Why", explanation_lines(result, whole="--json"))
     if result.cost is not None:
-        facts.append(("Cost", f"{number(result.cost)}, with {counted(len(result.edges), 'link')}"))
+        yield from _costs(result)
     if result.bound is not None and result.status is not Status.OPTIMAL:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        facts.append(("Bound", number(result.bound) + gap))
+        yield "Bound", number(result.bound) + gap
+    if result.instance.requirement.where_possible and result.cost is not None:
+        yield "Leaves", exposure(result)
     effort = f"{counted(stats.tree_nodes, 'tree node')}, {counted(sum(stats.cuts.values()), 'cut')}"
-    facts.append(("Solve", f"{result.seconds:.2f} s on {result.solver}, {effort}"))
-    return aligned(facts, text_columns=2) + _links(result)
+    yield "Solve", f"{result.seconds:.2f} s on {result.solver}, {effort}"
+
+
+def _costs(result: Result) -> Iterator[tuple[str, str]]:
+    total, links = number(result.cost), counted(len(result.edges), "link")
+    if len(result.instance.built):
+        new_cost, added = number(result.new_cost), len(result.new_edges)
+        yield "Add", f"{counted(added, 'new link')}, at a cost of {new_cost}" if added else "nothing"
+        yield "Cost", f"{total}, of which {new_cost} is new, with {links} in all"
+    else:
+        yield "Cost", f"{total}, with {links}"
 
 
 def _links(result: Result) -> list[str]:
-    if not result.edges:
+    edges, heading = result.new_edges, "New link" if len(result.instance.built) else "Link"
+    rows = ([edge.id, edge.source, edge.target, number(rounded(edge.cost))] for edge in edges)
+    return _table([heading, "From", "To", "Cost"], rows, len(edges), whole="--json or --output")
+
+
+def _labelled(label: str, lines: Iterable[str]) -> list[tuple[str, str]]:
+    return [("" if place else label, line) for place, line in enumerate(lines)]
+
+
+def _table(
+    header: list[str], rows: Iterable[Sequence[object]], count: int, whole: str = "--json"
+) -> list[str]:
+    """The first of `count` rows, after an empty line. The last column holds numbers."""
+    if not count:
         return []
-    table = [["Link", "From", "To", "Cost"]]
-    for edge in result.edges[:MOST_LINKS]:
-        labels = (printable(str(label)) for label in (edge.id, edge.source, edge.target))
-        table.append([*labels, number(edge.cost)])
-    lines = ["", *aligned(table, text_columns=3)]
-    if len(result.edges) > MOST_LINKS:
-        lines.append(f"and {len(result.edges) - MOST_LINKS:,} more: --json or --output gives them all")
-    return lines
+    cells = [[printable(str(cell)) for cell in row] for row in islice(rows, MOST_LINKS)]
+    rest = [f"and {count - MOST_LINKS:,} more: {whole} gives them all"] if count > MOST_LINKS else []
+    return ["", *aligned([header, *cells], text_columns=len(header) - 1), *rest]

@@ -1,16 +1,17 @@
 """The sites of an instance on an Axes, and lines for links between them."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
 from .labels import MOST_LABELS, write_names
-from .layout import layout
-from .style import INK, frame, mark_size
+from .placing import located_sites, site_places
+from .style import GREY, INK, frame, mark_size
 from .wording import shorten
 
 _STEPS = np.linspace(0, 1, 25)[:, None]
@@ -21,27 +22,40 @@ class SiteMap:
 
     def __init__(self, ax: Axes, instance: Instance, shown: Ints, backbone: Ints) -> None:
         self.ax, self.instance, self.size = ax, instance, mark_size(instance.node_count)
-        self.places, self.stretch = _places(instance, backbone), np.ones(2)
-        if instance.geographic and instance.coordinates is not None:
+        self.places, self.stretch = site_places(instance, backbone), np.ones(2)
+        self._located = located_sites(instance)
+        self._routes = (instance.routes or {}) if self._located.any() else {}
+        if instance.geographic and self._located.any():
             middle = (self.places[:, 1].min() + self.places[:, 1].max()) / 2
             self.stretch[1] = 1 / max(np.cos(np.radians(middle)), 0.2)
         self._shown, self._backbone = np.unique(shown), backbone
         self._curves = self._fan_out(self._shown)
+        for place, link in enumerate(self._shown.tolist()):
+            if link in self._routes:
+                self._curves[place] = _evenly_along(self._routes[link])
         frame(ax, self.stretch[1])
 
+    def positions(self, labels: Iterable[Hashable]) -> Ints:
+        return np.array([self.instance.node_position(label) for label in labels], dtype=int)
+
     def curves(self, links: Ints) -> Floats:
+        """The same number of points along each link."""
         return self._curves[np.searchsorted(self._shown, links)]
 
     def draw_links(self, links: Ints, label: str, width: float, **style: Any) -> None:
         if len(links):
-            lines = LineCollection(
-                list(self.curves(links)), label=label, linewidths=width * self.size, **style
-            )
-            self.ax.add_collection(lines)
+            lines = list(map(self._routes.get, links.tolist(), self.curves(links)))
+            self.ax.add_collection(LineCollection(lines, label=label, linewidths=width * self.size, **style))
 
     def draw_sites(self) -> None:
-        x, y = self.places.T
-        self.ax.scatter(x, y, s=26 * self.size**2, color=INK, linewidths=0, zorder=5)
+        served = self.instance.requirement.served(self.instance.node_count)
+        guessed = ~self._located & self._located.any()
+        hollow: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "linewidths": self.size}
+        solid: dict[str, Any] = {"color": INK, "linewidths": 0}
+        self._dots(served & ~guessed, **solid)
+        self._dots(~served & ~guessed, **hollow, label="optional site")
+        self._dots(served & guessed, **solid, marker="X", s=60, label="site without coordinates")
+        self._dots(~served & guessed, **hollow, marker="X", s=60, label="optional site without coordinates")
         if self.instance.node_count <= MOST_LABELS:
             names = dict(enumerate(map(shorten, self.instance.nodes)))
             # The backbone counts several times, so that names cover other lines first.
@@ -49,8 +63,12 @@ class SiteMap:
             write_names(self.ax, names, self.places, lines)
 
     def ring_sites(self, sites: Ints, **style: Any) -> None:
+        self._dots(sites, s=170, **{"linewidths": 0, "zorder": 4} | style)
+
+    def _dots(self, sites: Ints | Mask, s: float = 26, zorder: float = 5, **style: Any) -> None:
         x, y = self.places[sites].T
-        self.ax.scatter(x, y, s=170 * self.size**2, linewidths=0, zorder=4, **style)
+        if len(x):
+            self.ax.scatter(x, y, s=s * self.size**2, zorder=zorder, **style)
 
     def _fan_out(self, links: Ints) -> Floats:
         """A line for each link. Parallel links bow out to either side."""
@@ -63,9 +81,6 @@ class SiteMap:
         return (start + (end - start) * _STEPS + 4 * _STEPS * (1 - _STEPS) * sideways) / self.stretch
 
 
-def _places(instance: Instance, backbone: Ints) -> Floats:
-    if instance.coordinates is not None:
-        return instance.coordinates
-    sparse = instance.edge_count <= 3 * instance.node_count
-    links = np.arange(instance.edge_count) if sparse else backbone
-    return layout(instance.node_count, np.column_stack([instance.tails[links], instance.heads[links]]))
+def _evenly_along(route: Floats) -> Floats:
+    walked = np.append(0, np.linalg.norm(np.diff(route, axis=0), axis=1).cumsum())
+    return np.column_stack([np.interp(_STEPS[:, 0] * walked[-1], walked, values) for values in route.T])

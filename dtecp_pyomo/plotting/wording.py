@@ -1,6 +1,13 @@
-"""Labels, numbers and outcomes as pictures and summaries show them."""
+"""Labels, numbers, requirements and outcomes as pictures and summaries show them."""
 
-from ..result import Result, Status
+import math
+from collections.abc import Sequence
+
+from ..requirement import Requirement
+from ..result import Result, Status, WeakPoint
+
+_MOST_NAMED = 6  # sites of an island
+_MOST_EXPLANATION_LINES = 500
 
 
 def shorten(label: object, most: int = 24) -> str:
@@ -13,6 +20,11 @@ def number(value: float | None) -> str:
     return "none" if value is None else f"{value + 0.0:,.12g}"
 
 
+def rounded(value: float) -> float:
+    """Six digits, since a distance has a dozen. Cents are always kept."""
+    return round(value, max(2, 5 - math.floor(math.log10(abs(value) or 1))))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -22,7 +34,61 @@ def outcome(result: Result) -> str:
         return "no network exists"
     if result.cost is None:
         return "no network found"
+    cost = f"cost {number(rounded(result.cost))}"
+    if len(result.instance.built):
+        cost += f" ({number(rounded(result.new_cost or 0))} new)"
     if result.status == Status.OPTIMAL:
-        return f"cost {number(result.cost)}, proven optimal"
+        return f"{cost}, proven optimal"
     gap = "not proven optimal" if result.gap is None else f"gap {100 * result.gap:.3g} %"
-    return f"cost {number(result.cost)}, {gap}"
+    return f"{cost}, {gap}"
+
+
+def demand(requirement: Requirement) -> str:
+    """What the network must do, as in "survive the failure of any one link or any one site"."""
+    failures = []
+    if requirement.paths > 1:
+        failures.append("any one link" if requirement.paths == 2 else f"any {requirement.paths - 1} links")
+    if requirement.site_failures:
+        failures.append("any one site")
+    if risks := len(requirement.risks):
+        failures.append("the one shared risk" if risks == 1 else f"any one of {risks:,} shared risks")
+    text = f"survive the failure of {' or '.join(failures)}" if failures else "join the sites"
+    if requirement.where_possible:
+        text += ", where possible"
+    if len(requirement.optional):
+        text += f", with {counted(len(requirement.optional), 'optional site')}"
+    return text
+
+
+def exposure(result: Result) -> str:
+    """How much `where_possible` left unprotected."""
+    points = counted(len(result.weak_points), "weak point") if result.weak_points else "no weak point"
+    if any(point.kind == "links" for point in result.weak_points):  # their listing has a limit
+        points = f"at least {points}"
+    return f"{points} and {counted(len(result.islands), 'island')}" if result.islands else points
+
+
+def what_fails(point: WeakPoint) -> str:
+    if point.kind == "site":
+        return f"site {point.site}"
+    if point.kind == "risk":
+        return f"risk {point.risk} ({counted(len(point.edges), 'link')})"
+    return " and ".join(f"link {edge.id} ({edge.source} – {edge.target})" for edge in point.edges)
+
+
+def first_sites(island: Sequence[object]) -> str:
+    rest = f" and {len(island) - _MOST_NAMED:,} more" if len(island) > _MOST_NAMED else ""
+    return ", ".join(map(str, island[:_MOST_NAMED])) + rest
+
+
+def explanation_lines(result: Result, whole: str) -> list[str]:
+    """Why no network exists. A very long list loses its end, but not the advice after it.
+
+    Args:
+        whole: Where the reader finds all lines.
+    """
+    lines = str(result.explanation).split("\n") if result.explanation else []
+    if len(lines) > _MOST_EXPLANATION_LINES + 2:
+        left_out = len(lines) - _MOST_EXPLANATION_LINES - 1
+        lines[_MOST_EXPLANATION_LINES:-1] = [f"  and {left_out:,} more: {whole} has them all"]
+    return lines

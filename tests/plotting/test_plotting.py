@@ -19,7 +19,7 @@ from dtecp_pyomo.plotting import (
     plot_progress,
     save_network,
 )
-from dtecp_pyomo.result import Explanation, Stats
+from dtecp_pyomo.result import Explanation, Stats, WeakPoint
 
 RULED_OUT = "cheaper link, ruled out by a conflict"
 CORNERS = {"a": (0, 0), "b": (1, 0), "c": (1, 1), "d": (0, 1)}
@@ -68,16 +68,20 @@ def site_places(ax):
     return np.array(max(ax.collections, key=lambda artist: artist.zorder).get_offsets())
 
 
+def key_of(ax):
+    return ax.get_legend().get_title().get_text().split("\n")
+
+
 def texts(ax):
     return {text.get_text() for text in ax.texts}
 
 
 def test_the_network_is_drawn_on_its_coordinates(ax):
     assert result_of(square(built=["cd"]), RING).plot(ax) is ax
-    assert links_in(ax, "chosen link") == {"ab", "bc", "ad"}
+    assert links_in(ax, "new link") == {"ab", "bc", "ad"}
     assert links_in(ax, "already built") == {"cd"}
     assert texts(ax) == set(CORNERS)
-    assert ax.get_title() == "network: cost 9, proven optimal"
+    assert ax.get_title() == "network: cost 9 (6 new), proven optimal"
 
 
 @pytest.mark.parametrize(
@@ -136,6 +140,72 @@ def test_without_a_network_the_explanation_is_marked(ax):
     assert links_in(ax, "candidate link") == {"cd", "ad", "ac", "bd"}
     assert layer(ax, "site at fault").get_offsets().tolist() == [[1, 1]]
     assert "no network exists" in ax.get_title()
+
+
+def test_every_bridge_of_an_infeasible_input_is_marked(ax):
+    instance = square(forbidden=["ad", "ac", "bd"])
+    plot_network(result_of(instance, explanation=Explanation(kind="degree", message="no")), ax)
+    assert links_in(ax, "weak point: one link") == {"ab", "bc", "cd"}
+    assert key_of(ax)[0] == "1: link bc (b – c) cuts off 2 sites"
+
+
+def test_a_dense_infeasible_upgrade_shows_its_built_links_and_bridges(ax):
+    links = [(0, "p", 1), (1, "q", 1), *((*ends, 1) for ends in combinations(range(40), 2))]
+    instance = Instance.from_edges(links, built=[0, 2, 3])
+    plot_network(result_of(instance, explanation=Explanation(kind="degree", message="no")), ax)
+    drawn = [layer(ax, label) for label in ("already built", "candidate link", "weak point: one link")]
+    assert [len(lines.get_segments()) for lines in drawn] == [3, 1, 2]
+
+
+def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
+    instance = square()
+    ab, bc, cd, ad = instance.edges[:4]
+    weak_points = (
+        WeakPoint(kind="site", cut_off=3, site="b"),
+        WeakPoint(kind="risk", cut_off=2, risk=r"$\duct$", edges=(ab, ad)),
+        WeakPoint(kind="links", cut_off=1, edges=(ab, bc)),
+        *[WeakPoint(kind="link", cut_off=1, edges=(cd,))] * 5,
+    )
+    plot_network(result_of(instance, RING, weak_points=weak_points, islands=(("d",),)), ax)
+    ax.figure.draw_without_rendering()
+    assert layer(ax, "weak point: a site").get_offsets().tolist() == [[1, 0]]
+    assert layer(ax, "on an island").get_offsets().tolist() == [[0, 1]]
+    assert links_in(ax, "weak point: a shared risk") == {"ab", "ad"}
+    assert links_in(ax, "weak point: several links together") == {"ab", "bc"}
+    numbers = {text.get_text(): text.get_position() for text in ax.texts if text.get_bbox_patch()}
+    assert numbers == {"1": (1, 0), "2,3": (0.5, 0), "4,5,6": (0.5, 1)}
+    assert key_of(ax)[:2] == ["1: site b cuts off 3 sites", r"2: risk $\duct$ (2 links) cuts off 2 sites"]
+    assert key_of(ax)[-1] == "and 2 more weak points"
+
+
+def test_optional_sites_and_routes(ax):
+    route = np.array([(0, 0), (0.5, -3), (1, 0)])
+    instance = replace(square().with_requirement(optional=["d"]), routes={0: route})
+    plot_network(result_of(instance, ["ab", "bc", "ac"]), ax)
+    assert layer(ax, "optional site").get_offsets().tolist() == [[0, 1]]
+    assert np.array_equal(layer(ax, "chosen link").get_segments()[0], route)
+    assert ax.get_ylim()[0] < -3
+
+
+def test_sites_without_coordinates_stand_near_their_neighbours(ax):
+    links = ["ab", "am", "mb", "bp", "bq", "xy"]
+    instance = Instance.from_edges([(*link, 1) for link in links], nodes="abmpqxyz")
+    coordinates = np.array([(0, 0), (100, 0), *[(np.nan, np.nan)] * 6])
+    plot_network(result_of(replace(instance, coordinates=coordinates), range(6)), ax)
+    guessed = layer(ax, "site without coordinates").get_offsets().tolist()
+    between, *spurs = guessed[:3]
+    assert math.dist(between, (50, 0)) < 15 and all(5 < math.dist(spur, (100, 0)) < 15 for spur in spurs)
+    assert all(-50 < y < 0 for _, y in guessed[3:])
+    assert all(math.dist(*two) > 5 for two in combinations(guessed, 2))
+    assert np.isnan(coordinates[2:]).all()
+
+
+@pytest.mark.parametrize("located", [0, 1], ids=["no site", "one site"])
+def test_hardly_any_coordinates(ax, located):
+    instance = replace(square(), geographic=True)
+    instance.coordinates[located:] = np.nan
+    plot_network(result_of(instance, RING), ax).figure.draw_without_rendering()
+    assert len({text.xy for text in ax.texts if np.isfinite(text.xy).all()}) == 4
 
 
 @pytest.mark.parametrize("rows", [[], [("a", "a", 1)], [("a", "b", 1), ("c", "d", 1)]])

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from dtecp_pyomo import Instance, Result, Status, example
-from dtecp_pyomo.result import Explanation, Stats
+from dtecp_pyomo.result import Explanation, Stats, WeakPoint
 
 MARKUP = '<script>&"$x$'
 
@@ -67,6 +67,23 @@ def test_every_label_stays_text():
         assert "<script" not in thing._repr_html_()
         assert "".join(parsed(thing).itertext()).count(MARKUP) == places
     assert parsed(result).find("p").text == MARKUP
+
+
+def test_an_upgrade_leads_with_its_new_links_and_lists_what_is_left():
+    instance = Instance.from_edges([("a", MARKUP, 5), (MARKUP, "c", 2)], built=[0])
+    instance = replace(instance, notes=(MARKUP, "Second.")).with_requirement(where_possible=True)
+    weak_points = (WeakPoint(kind="site", cut_off=1, site=MARKUP),) * 12
+    found = {"status": Status.OPTIMAL, "cost": 7, "edges": instance.edges}
+    result = unsolved(instance, **found, weak_points=weak_points, islands=((MARKUP, "z"),))
+    for page in map(parsed, (instance, result)):
+        assert page.find("p").text == f"{MARKUP}\nSecond."
+        assert facts_of(page)["Must"] == "survive the failure of any one link, where possible"
+    assert page.find("b").text == "network: cost 7 (2 new), proven optimal"
+    lists = {part[0].text: [list(row.itertext()) for row in part[1][1:]] for part in page.iter("details")}
+    assert list(lists) == ["1 new link", "12 weak points", "1 island", "2 links"]
+    assert lists["1 new link"] == [["1", MARKUP, "c", "2"]]
+    assert lists["12 weak points"] == [[f"site {MARKUP}", "1"]] * 10 + [["and 2 more"]]
+    assert lists["1 island"] == [[f"{MARKUP}, z", "2"]]
 
 
 def test_millions_of_links_take_no_memory():

@@ -1,0 +1,62 @@
+"""Weak points and islands, marked on a map of the sites."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..result import WeakPoint
+from .site_map import SiteMap
+from .style import GREEN, INK, PINK, YELLOW
+from .wording import counted, shorten, what_fails
+
+_MOST_NUMBERED = 6
+_HALOS = {
+    "link": ("weak point: one link", YELLOW),
+    "links": ("weak point: several links together", PINK),
+    "risk": ("weak point: a shared risk", GREEN),
+}
+_BADGE = {"boxstyle": "round,pad=0.2", "facecolor": YELLOW, "edgecolor": INK, "linewidth": 0.5}
+
+
+def mark_weak_points(
+    sites: SiteMap, weak_points: Sequence[WeakPoint], islands: Iterable[Iterable[Hashable]]
+) -> None:
+    """Highlight them all, and number the worst."""
+    for kind, (label, colour) in _HALOS.items():
+        links = {edge for point in weak_points if point.kind == kind for edge in point.edges}
+        halo = {"color": colour, "alpha": 0.8 if kind == "link" else 0.4, "capstyle": "round", "zorder": 1}
+        sites.draw_links(np.sort(sites.instance.positions(links)), label, 8, **halo)
+    cut_sites = sites.positions(point.site for point in weak_points if point.kind == "site")
+    sites.ring_sites(cut_sites, color=YELLOW, label="weak point: a site")
+    apart = sites.positions(site for island in islands for site in island)
+    sites.ring_sites(
+        apart, facecolor="none", edgecolor=PINK, linewidths=1.5 * sites.size, label="on an island"
+    )
+    _number_the_worst(sites, weak_points)
+
+
+def key_to(weak_points: Sequence[WeakPoint]) -> list[str]:
+    """What the numbers on the map stand for."""
+    lines = [
+        f"{rank}: {shorten(what_fails(point), 90)} cuts off {counted(point.cut_off, 'site')}"
+        for rank, point in enumerate(weak_points[:_MOST_NUMBERED], 1)
+    ]
+    rest = len(weak_points) - len(lines)
+    return [*lines, f"and {counted(rest, 'more weak point')}"] if rest else lines
+
+
+def _number_the_worst(sites: SiteMap, weak_points: Sequence[WeakPoint]) -> None:
+    ranks_at = defaultdict(list)  # sets of links often start with the same one
+    for rank, point in enumerate(weak_points[:_MOST_NUMBERED], 1):
+        ranks_at[tuple(_spot(sites, point))].append(str(rank))
+    for (x, y), ranks in ranks_at.items():
+        sites.ax.text(x, y, ",".join(ranks), ha="center", va="center", size=7, bbox=_BADGE, zorder=7)
+
+
+def _spot(sites: SiteMap, point: WeakPoint) -> Floats:
+    if point.kind == "site":
+        return sites.places[sites.instance.node_position(point.site)]
+    [curve] = sites.curves(sites.instance.positions(point.edges[:1]))
+    return curve[len(curve) // 2]
