@@ -31,9 +31,33 @@ def site_places(instance: Instance, backbone: Ints) -> Floats:
         return layout(
             instance.node_count, _ends(instance, np.arange(instance.edge_count) if sparse else backbone)
         )
-    if located.all():
-        return instance.coordinates
-    return _near_neighbours(instance, instance.coordinates.copy(), located, backbone)
+    places = instance.coordinates.copy()
+    if instance.geographic:
+        places[located, 0] = _side_by_side(places[located, 0])
+    return places if located.all() else _near_neighbours(instance, places, located, backbone)
+
+
+def placed_routes(instance: Instance, places: Floats, links: Ints) -> dict[int, Floats]:
+    """The known routes among these links. On the globe, each goes on from its source with no jump at 180°."""
+    known = (instance.routes or {}) if located_sites(instance).any() else {}
+    routes = {link: known[link].astype(float) for link in links.tolist() if link in known}
+    if instance.geographic:
+        for link, route in routes.items():
+            longitudes = np.append(places[instance.tails[link], 0], route[:, 0])
+            route[:, 0] = np.unwrap(longitudes, period=360)[1:]
+    return routes
+
+
+def _side_by_side(longitudes: Floats) -> Floats:
+    """Sites within half of the globe stay together, even where the map's usual edge runs between them."""
+    if np.ptp(longitudes) <= 180:
+        return longitudes
+    around = np.sort(longitudes % 360)
+    gaps = np.diff(around, prepend=around[-1] - 360)
+    if gaps.max() <= 180:
+        return longitudes
+    west = around[gaps.argmax()]
+    return west + (longitudes % 360 - west) % 360
 
 
 def _near_neighbours(instance: Instance, places: Floats, located: Mask, backbone: Ints) -> Floats:

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
 from .labels import MOST_LABELS, write_names
-from .placing import located_sites, site_places
+from .placing import located_sites, placed_routes, site_places
 from .style import GREY, INK, frame, mark_size
 from .wording import shorten
 
@@ -24,11 +24,11 @@ class SiteMap:
         self.ax, self.instance, self.size = ax, instance, mark_size(instance.node_count)
         self.places, self.stretch = site_places(instance, backbone), np.ones(2)
         self._located = located_sites(instance)
-        self._routes = (instance.routes or {}) if self._located.any() else {}
         if instance.geographic and self._located.any():
             middle = (self.places[:, 1].min() + self.places[:, 1].max()) / 2
             self.stretch[1] = 1 / max(np.cos(np.radians(middle)), 0.2)
         self._shown, self._backbone = np.unique(shown), backbone
+        self._routes = placed_routes(instance, self.places, self._shown)
         self._curves = self._fan_out(self._shown)
         for place, link in enumerate(self._shown.tolist()):
             if link in self._routes:

@@ -187,6 +187,24 @@ def test_optional_sites_and_routes(ax):
     assert ax.get_ylim()[0] < -3
 
 
+@pytest.mark.parametrize(
+    ("given", "drawn"),
+    [
+        ([178, -179, -172, 175], [178, 181, 188, 175]),
+        ([359, 2, 5, 350], [359, 362, 365, 350]),
+        ([-120, 0, 100, 140], [-120, 0, 100, 140]),
+    ],
+    ids=["across 180", "across 360", "around the world"],
+)
+def test_a_network_is_not_torn_at_the_edge_of_the_map(ax, given, drawn):
+    points = np.column_stack([given, [-18.0, -17, -14, -20]])
+    instance = replace(square(), coordinates=points, geographic=True, routes={0: points[:2]})
+    plot_network(result_of(instance, RING), ax)
+    assert site_places(ax)[:, 0].tolist() == drawn
+    assert layer(ax, "chosen link").get_segments()[0][:, 0].tolist() == drawn[:2]
+    assert instance.coordinates[:, 0].tolist() == given
+
+
 def test_sites_without_coordinates_stand_near_their_neighbours(ax):
     links = ["ab", "am", "mb", "bp", "bq", "xy"]
     instance = Instance.from_edges([(*link, 1) for link in links], nodes="abmpqxyz")
