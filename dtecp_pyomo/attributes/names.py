@@ -22,6 +22,8 @@ _NUMBER = "nr no number"
 _LINK_ID = "linkid edgeid linknr linkno linknumber"
 _SITE_NAME = ["name label sitename nodename", "city town location place"]
 _AXES = {"x": "x", "y": "y", "latitude": "latitude lat", "longitude": "longitude lon long lng"}
+_FIRST_END = "1 a from start source src origin sitea nodea site1 node1 aend"
+_SECOND_END = "2 b z to end target dst dest destination siteb sitez nodeb nodez site2 node2 bend zend"
 LENGTHS = "length distance dist km länge fibrelength fiberlength"
 RISKS = "srlg srlgs sharedrisk riskgroup duct ducts conduit trench"
 
@@ -60,7 +62,9 @@ NAMES: dict[str, list[str]] = {
     "target1": [_joined(_TARGET, "1 a")],
     "source2": [_joined(_SOURCE, "2 b")],
     "target2": [_joined(_TARGET, "2 b")],
-    **{axis: [names] for axis, names in _AXES.items()},
+    "x": [_AXES["x"], "easting xcoord xcoordinate pointx"],
+    "y": [_AXES["y"], "northing ycoord ycoordinate pointy"],
+    **{axis: [_AXES[axis]] for axis in GLOBE},
     **{
         f"{end}_{axis}": [_joined(prefixes, names)]
         for end, prefixes in (("source", "source from"), ("target", "target to"))
@@ -68,7 +72,14 @@ NAMES: dict[str, list[str]] = {
     },
 }
 # In a links table these may be mere notes, so they count only where the role is required.
-_NAMES_IF_REQUIRED = {"group": ["duct operator srlg risk riskgroup gruppe", f"{RISKS} risks"]}
+_NAMES_IF_REQUIRED = {
+    "group": ["duct operator srlg risk riskgroup gruppe", f"{RISKS} risks"],
+    **{
+        f"{end}_{axis}": [f"{_joined(marks, names)} {_joined(names, marks)}"]
+        for end, marks in (("source", _FIRST_END), ("target", _SECOND_END))
+        for axis, names in _AXES.items()
+    },
+}
 # Beside `from` and `to`, a `source` says where the data came from.
 _SOURCE_OF = {"to": "from", "v": "u", "end": "start", "bus1": "bus0", "nodeb": "nodea", "nodez": "nodea"}
 

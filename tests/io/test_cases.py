@@ -102,6 +102,18 @@ def test_the_graph_object_keeps_its_rules(cases):
     assert dtecp.solve(dtecp.Instance.from_networkx(graph), "scip").cost == 12
 
 
+def test_spurs(cases):
+    instance = read_case(cases / "spurs/links.csv")
+    assert str(dtecp.solve(instance, "scip").explanation).count("is a bridge") == 3
+    result = dtecp.solve(instance.with_requirement(where_possible=True), "scip")
+    assert (result.cost, [point.cut_off for point in result.weak_points]) == (515, [2, 1, 1])
+
+
+def test_new_links_are_told_from_built_ones(cases):
+    result = dtecp.solve(read_case(cases / "new-links-not-shown/links.csv"), "scip")
+    assert (result.new_cost, [edge.id for edge in result.new_edges]) == (195, [5, 6])
+
+
 def test_a_site_without_coordinates_stays_a_spur(cases):
     instance = read_case(cases / "zoo-missing-coordinates/net.gml", upgrade=True)
     result = dtecp.solve(instance.with_requirement(where_possible=True), "scip")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...attributes.names import GLOBE, PLANE
+from ...attributes.names import GLOBE, PLANE, places_by_role
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.links import ENDS, draft_of_links, end_roles
@@ -64,7 +64,18 @@ def _links(table: Table, read: TableReader, source: Source) -> Draft:
             if "cost" not in table:
                 raise
             source.options.note(f"The routes are not used: {error.cause}.")
-    return draft_of_links(table, source.name, source.options)
+    return draft_of_links(_with_needed_coordinates(table, read, source), source.name, source.options)
+
+
+def _with_needed_coordinates(table: Table, read: TableReader, source: Source) -> Table:
+    """Columns such as `lat1` or `Lon B` count only where distances are needed, and have no other source."""
+    if not source.options.has_sites_file and (source.options.upgrade or "cost" not in table):
+        for roles in map(end_roles, (GLOBE, PLANE)):
+            if all(role in table for role in roles):
+                break
+            if len(places_by_role(list(table.unused), roles, required=roles)) == len(roles):
+                return read([Layout((*ENDS, *roles), _LINK_ROLES)])
+    return table
 
 
 def _map(table: Table, read: TableReader, source: Source) -> Draft:

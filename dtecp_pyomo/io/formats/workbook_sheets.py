@@ -19,7 +19,8 @@ _LINK_TITLES = ("links", "edges", "lines", "spans", "cables", "routes", "kanten"
 
 def draft_of_workbook(source: Source) -> Draft:
     links = {} if source.only_sites else link_sheets(source)
-    priced = [sheet for sheet, header in links.items() if "cost" in header.roles]
+    by_position = source.options.columns.is_position("cost")  # which any wide sheet has
+    priced = [sheet for sheet, header in links.items() if "cost" in header.roles and not by_position]
     titled = [sheet for sheet in links if _has_link_title(sheet)]
     if candidates := priced or titled or list(links) or _site_sheets(source):
         sheet = only(candidates)

@@ -46,8 +46,16 @@ def assemble(draft: Draft, options: Options) -> Assembled:
             instance, cost = upgraded(instance, cost, options)
             if file_order is not None:
                 file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
+    _note_negative_costs(instance, options)
     _note_unused_columns(draft, options)
     return Assembled(instance, f"Read as {draft.form}. The cost is {cost}.", file_order)
+
+
+def _note_negative_costs(instance: Instance, options: Options) -> None:
+    """Some programs write -1 for "no link", or for an unknown cost."""
+    if instance.costs.min(initial=0) < 0:
+        link = instance.describe(instance.costs.argmin())
+        options.note(f"A negative cost, as of {link}, is a gain. To leave a link out, forbid it.")
 
 
 def _note_unused_columns(draft: Draft, options: Options) -> None:

@@ -53,5 +53,5 @@ def no_header(closest: Header, layouts: Sequence[Layout]) -> InputError:
             f"there is no {role} column among {names}: name it with --column {role}=NAME", line=line
         )
     wanted = " or ".join(f"'{layout}'" for layout in layouts)
-    cause = f"there is no header such as {wanted}: add one, or name the columns with --column ROLE=NAME"
-    return InputError(cause, line=line)
+    fix = "add one, or give each column's name or number with --column ROLE=NAME"
+    return InputError(f"there is no header such as {wanted}: {fix}", line=line)

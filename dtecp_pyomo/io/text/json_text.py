@@ -17,6 +17,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and looks_like_json(text[error.pos :]):
+            cause = "a second JSON object starts here, as in JSON Lines: save all as one JSON or GeoJSON file"
+            raise InputError(cause, line=error.lineno) from None
         at_end = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
         doubt = ": is the file truncated?" if at_end else ""
         raise InputError(f"this is not valid JSON ({error.msg}){doubt}", line=error.lineno) from None

@@ -40,6 +40,7 @@ _TEXT = {
     r"(?m)^\s*(strict +)?(di)?graph\b.*\s*\{": "a Graphviz graph",
     r"(?im)^ *(p +(edges?|col|sp)|e +\d+) +\d": "a DIMACS graph, which only --conflicts and --risks take",
     r"(?m)^\s*(param|set)\b.*:=": "model data, which Pyomo's create_instance takes",
+    r"(?i)\A%%MatrixMarket": "a Matrix Market file",
     r"(?m)^mpc\.": "a MATPOWER case",
     r"\A\s*0\s+SECTION\b": "a DXF drawing",
 }

@@ -111,6 +111,7 @@ def test_a_matrix_sheet_wins_over_a_sheet_of_sites(tmp_path):
         ("a.json", '{"format_version": 1, "edges": []}', "a saved result"),
         ("a.net", "*Vertices 2\n1 a\n2 b\n*Edges\n1 2 5\n", "Pajek"),
         ("a.dot", "graph g {\n a -- b;\n}\n", "Graphviz"),
+        ("a.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n", "Matrix Market"),
         ("a.col", "p edge 2 1\ne 1 2\n", "DIMACS"),
         (
             "a.md",
@@ -126,6 +127,10 @@ def test_other_files_are_refused_for_what_they_are(tmp_path, name, content, what
     with pytest.raises(InputError) as caught:
         read(path)
     assert "column" not in caught.value.cause
+
+
+def test_json_lines(tmp_path):
+    assert_refused(read, put(tmp_path, "a.geojsonl", '{"type": "Feature"}\n' * 2), 2, "JSON Lines")
 
 
 def test_a_rule_file_that_is_no_table(tmp_path):

@@ -14,6 +14,36 @@ def test_the_usual_headers(tmp_path, header):
     assert rows(read(put(tmp_path, "a.csv", f"{header},km\na,b,2\n"))) == [(0, "a", "b", 2)]
 
 
+@pytest.mark.parametrize("header", ["Easting,Northing", "x_coord,y_coord", "POINT_X,POINT_Y"])
+def test_other_names_for_x_and_y(tmp_path, header):
+    assert rows(read(put(tmp_path, "a.csv", f"name,{header}\na,500,700\nb,503,704\n"))) == [(0, "a", "b", 5)]
+
+
+@pytest.mark.parametrize(
+    "header, cost",
+    [
+        ("lon1,lat1,lon2,lat2", 111.195),  # a degree of a meridian
+        ("Lon A,Lat A,Lon Z,Lat Z", 111.195),
+        ("start_lng,start_lat,end_lng,end_lat", 111.195),
+        ("Site A Longitude,Site A Latitude,Site B Longitude,Site B Latitude", 111.195),
+        ("x1,y1,x2,y2", 1),
+    ],
+)
+def test_the_coordinates_of_both_ends_count_where_they_are_needed(tmp_path, header, cost):
+    plain = read(put(tmp_path, "a.csv", f"from,to,{header}\na,b,8,50,8,51\n"))
+    assert plain.coordinates.tolist() == [[8, 50], [8, 51]]
+    assert plain.costs == pytest.approx([cost], abs=1e-3)
+    priced = f"from,to,cost,{header}\na,b,7,8,50,8,51\nb,c,9,8,51,8,49\n"
+    assert read(put(tmp_path, "b.csv", priced), upgrade=True).costs == pytest.approx([7, 9, cost], abs=1e-3)
+    assert read(put(tmp_path, "c.csv", priced.replace("49", "#N/A"))).costs.tolist() == [7, 9]
+
+
+def test_a_negative_cost_is_noted(tmp_path):
+    text = "source,target,cost\na,b,0\nb,c,-1\n"
+    assert noted(read(put(tmp_path, "a.csv", text)), "negative", "link 1 (b – c)")
+    assert not noted(read(put(tmp_path, "b.csv", text.replace("-", ""))), "negative")
+
+
 def test_columns_that_could_be_mistaken(tmp_path):
     survey = read(put(tmp_path, "a.csv", "source,from,to,length_m,length\nsurvey,a,b,2000,2\n"))
     assert rows(survey) == [(0, "a", "b", 2)] and noted(survey, "Not used: 'source', 'length_m'")

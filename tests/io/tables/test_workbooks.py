@@ -40,6 +40,14 @@ def test_links_and_sites_on_two_sheets(tmp_path):
     assert read(path, sheet="Nodes").edge_count == 6
 
 
+def test_a_cost_by_position_does_not_make_other_sheets_links(tmp_path):
+    both_ways = [["Node A", "Node Z", "km", "km"], *([*link, 1] for link in RING)]
+    amplifiers = [["Node A", "Node Z", "gain"], ["Ash", "Box", 20]]
+    workbook(path := tmp_path / "plan.xlsx", Nodes=SITES, Links=both_ways, Eqpt=amplifiers)
+    instance = read(path, columns={"cost": 3})
+    assert links(instance) == undirected(RING) and instance.geographic and noted(instance, "'Eqpt'")
+
+
 def test_links_without_a_cost_take_it_from_the_sites(tmp_path):
     workbook(path := tmp_path / "plan.xlsx", Nodes=SITES, Old=[["from", "to"], ["Ash", "Box"]])
     assert rows(read(path)) == [(0, "Ash", "Box", pytest.approx(56.6, abs=0.1))]
