@@ -80,7 +80,7 @@ def _shrunk(instance: Instance, kept: Ints, free: Ints) -> tuple[Ints, Ints]:
     label = components(size, tails[inner], heads[inner])
     used = np.unique(label[in_play | (degree > 0)])
     places, present = locate(used, label[part])
-    return np.where(present, places, -1), kept[~inner]
+    return np.where(present, places, -1), kept[label[tails] != label[heads]]
 
 
 def _window_instance(whole: Problem, free: Ints, site_of: Ints, standing: Ints) -> Instance:

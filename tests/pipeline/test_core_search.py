@@ -150,6 +150,18 @@ def test_a_window_improves_a_poor_network_for_each_requirement(requirement):
     assert meets_requirement(instance, state.incumbent.edges.tolist())
 
 
+def test_a_window_leaves_alone_an_island_whose_ring_has_a_link_at_risk():
+    mainland = [(*ends, 1) for ends in ("ab", "bc", "ca", "cd", "da", "bd")]
+    instance = dtecp.Instance.from_edges([*mainland, *((*ends, 1) for ends in ("xy", "yz", "zx"))])
+    instance = instance.with_requirement(where_possible=True, risks={"duct": [0, 6]})
+    _, lp = tightened(Problem(instance), 1)
+    state = State(Problem(instance))
+    state.offer(np.arange(9))
+    window = Window(state.problem, lp.optimum, state.incumbent.edges, lp.pool.edges < len(mainland))
+    window_search.WindowSearch(state, Settings()).solve(window)
+    assert state.incumbent.cost == 7
+
+
 def test_a_window_pays_only_for_its_own_sites():
     instance = local_instance(300, 1, share=0)
     state, lp = tightened(Problem(instance), 1)
