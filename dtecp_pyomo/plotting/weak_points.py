@@ -39,12 +39,14 @@ def mark_weak_points(
 
 def key_to(weak_points: Sequence[WeakPoint]) -> list[str]:
     """What the numbers on the map stand for."""
-    lines = [
-        f"{rank}: {shorten(what_fails(point), 90)} cuts off {counted(point.cut_off, 'site')}"
-        for rank, point in enumerate(weak_points[:_MOST_NUMBERED], 1)
-    ]
+    lines = [f"{rank}: {_harm(point)}" for rank, point in enumerate(weak_points[:_MOST_NUMBERED], 1)]
     rest = len(weak_points) - len(lines)
     return [*lines, f"and {counted(rest, 'more weak point')}"] if rest else lines
+
+
+def _harm(point: WeakPoint) -> str:
+    verb = "cut" if point.kind == "links" else "cuts"
+    return f"{shorten(what_fails(point), 90)} {verb} off {counted(point.cut_off, 'site')}"
 
 
 def _number_the_worst(sites: SiteMap, weak_points: Sequence[WeakPoint]) -> None:

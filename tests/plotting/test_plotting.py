@@ -175,6 +175,7 @@ def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
     numbers = {text.get_text(): text.get_position() for text in ax.texts if text.get_bbox_patch()}
     assert numbers == {"1": (1, 0), "2,3": (0.5, 0), "4,5,6": (0.5, 1)}
     assert key_of(ax)[:2] == ["1: site b cuts off 3 sites", r"2: risk $\duct$ (2 links) cuts off 2 sites"]
+    assert key_of(ax)[2] == "3: link ab (a – b) and link bc (b – c) cut off 1 site"
     assert key_of(ax)[-1] == "and 2 more weak points"
 
 

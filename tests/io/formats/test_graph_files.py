@@ -132,6 +132,23 @@ def test_a_missing_name_gives_way_to_the_id(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "group, expected",
+    [([], {}), (None, {}), ("None", {}), (["x", "y"], {"x": [0, 1], "y": [0, 1]})],
+    ids=["empty list", "null", "igraph", "list"],
+)
+def test_lists_and_missing_values_as_groups(tmp_path, group, expected):
+    edges = [{"source": 0, "target": 1, "cost": cost, "group": group} for cost in (1, 2)]
+    path = put(tmp_path, "g.json", json.dumps({"nodes": [{"id": 0}, {"id": 1}], "links": edges}))
+    assert named_sets(read(path).conflicts.groups) == expected
+
+
+def test_an_empty_default_is_no_group(tmp_path):
+    key = '<key id="g" for="edge" attr.name="group" attr.type="string"><default/></key>'
+    instance = read(put(tmp_path, "a.graphml", graphml('<edge source="a" target="b"/>' * 2, key)))
+    assert instance.edge_count == 2 and not instance.conflicts.groups
+
+
 def test_a_missing_end_is_no_site(tmp_path):
     nx.write_graphml(nx.Graph([("a", float("nan"), {"cost": 1})]), tmp_path / "g.graphml")
     with pytest.raises(InputError, match="'nan' is none"):

@@ -50,6 +50,17 @@ def test_built_links_count_at_the_files_cost(tmp_path):
     assert noted(read(existing, upgrade=True), "no candidates", "--sites")
 
 
+def test_a_second_built_circuit_is_never_dropped(tmp_path):
+    sites = put(tmp_path, "sites.csv", PLANE)
+    existing = put(tmp_path, "old.csv", "from,to\na,b\nc,d\nd,c\n")
+    assert_refused(lambda path: read(sites, built=path), existing, 4, "repeats line 3", "--upgrade")
+    instance = read(existing, sites=sites, upgrade=True)
+    assert [(edge.source, edge.target) for edge in instance.records(instance.built)][1:] == [
+        ("c", "d"),
+        ("d", "c"),
+    ]
+
+
 def test_a_table_of_sites_beside_the_links(tmp_path):
     ring = put(tmp_path, "ring.csv", RING_CSV)
     text = "id,name,lat,lon,optional\n1,Box,60.1,9,yes\n2,Ash,,,\n3,Elm,61,8,yes\n"
