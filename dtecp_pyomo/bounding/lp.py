@@ -5,22 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..arrays import NO_INTS, Floats, Ints, locate
+from ..arrays import NO_INTS, Ints
 from ..search.state import State
 from ..separation import Inequality, Point
 from ..separation.demands import site_demands
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
+from .own_simplex import simplex_for
 from .pricing import Prices
-from .simplex import Simplex
+from .simplex import Duals
 
 
 class EdgeLP:
     """The first n rows are the degree rows. All rows stand in HiGHS as ≥ rows with coefficients up to 1."""
 
     def __init__(self, state: State, edges: Ints, rows: Sequence[Inequality]) -> None:
-        self._instance, self._costs = state.problem.instance, state.problem.costs
-        self._lp, self._nodes = Simplex(state), self._instance.node_count
+        self._instance = state.problem.instance
+        self._lp, self._nodes = simplex_for(state, state.problem.own), self._instance.node_count
         self._lp.add_rows(sparse.csr_array((self._nodes, 0)), site_demands(self._instance).astype(float))
         self.rows: list[Inequality] = []
         self._edges = NO_INTS  # in HiGHS's order
@@ -34,9 +35,7 @@ class EdgeLP:
         new, size = Columns(self._instance, edges), len(edges)
         ends = np.append(new.tails, new.heads), np.tile(np.arange(size), 2)
         degrees = sparse.csr_array((np.ones(2 * size), ends), (self._nodes, size))
-        entries = sparse.vstack([degrees, _matrix(self.rows, new)]).tocsc()
-        lower = locate(self._instance.built, edges)[1].astype(float)
-        self._lp.add_columns(self._costs[edges], lower, np.ones(size), entries)
+        self._lp.add_links(edges, sparse.vstack([degrees, _matrix(self.rows, new)]).tocsc())
         self._edges = np.append(self._edges, edges)
         self._order = np.argsort(self._edges)
         self.columns = Columns(self._instance, self._edges[self._order])
@@ -62,25 +61,24 @@ class EdgeLP:
 
     def binding_rows(self) -> list[Inequality]:
         """The separated rows that held with equality at the last point."""
-        binding = np.flatnonzero(self._duals[self._nodes :] > 1e-9)
+        binding = np.flatnonzero(self._duals.rows[self._nodes :] > 1e-9)
         return [self.rows[index] for index in binding[binding >= self._permanent].tolist()]
 
     def prices(self) -> Prices:
         """Prices from the last optimal duals. Call this before rows are dropped."""
-        return self._priced(self._costs, self._duals)
+        return self._priced(self._duals)
 
     def farkas_prices(self) -> Prices | None:
         """Prices from the proof that the LP is infeasible, if HiGHS has one."""
         ray = self._lp.farkas_ray()
-        return None if ray is None else self._priced(None, ray)
+        return None if ray is None else self._priced(ray)
 
-    def _priced(self, costs: Floats | None, duals: Floats) -> Prices:
-        active = (duals[self._nodes :] > 0).nonzero()[0].tolist()
+    def _priced(self, duals: Duals) -> Prices:
+        at_nodes, at_rows = np.split(duals.rows, [self._nodes])
+        active = (at_rows > 0).nonzero()[0].tolist()
         rows = [self.rows[index] for index in active]
-        weights = [
-            duals[self._nodes + index] / row_size(row) for index, row in zip(active, rows, strict=True)
-        ]
-        return Prices(self._instance, costs, duals[: self._nodes], rows, weights)
+        weights = [at_rows[index] / row_size(row) for index, row in zip(active, rows, strict=True)]
+        return Prices(self._instance, duals.costs, at_nodes, rows, weights, duals.constant)
 
 
 def _factor(row: Inequality) -> float:

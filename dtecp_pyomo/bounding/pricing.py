@@ -27,11 +27,12 @@ class Prices:
         node_duals: Floats,
         rows: Sequence[Inequality],
         duals: Sequence[float],
+        constant: float = 0.0,
     ) -> None:
         """Without costs, all are 0: then a positive bound proves that no network exists."""
         self._instance, self._costs = instance, costs
         self.node_duals, self._potential = node_duals, node_duals.copy()
-        self._earned = float((site_demands(instance) * node_duals).sum())
+        self._earned = constant + float((site_demands(instance) * node_duals).sum())
         members, edges, bonuses = [NO_INTS], [NO_INTS], [np.empty(0)]
         sizes: list[int] = []
         weights: list[float] = []

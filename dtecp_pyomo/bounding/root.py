@@ -110,7 +110,8 @@ class RootLoop:
     def _price(self, point: Point) -> Ints:
         """Record the bound, and return the most attractive edges that the LP lacks."""
         prices = self._lp.prices()
-        if self.root.prices is None or prices.bound >= self.root.prices.bound - 1e-7:
+        best = self.root.prices.bound if self.root.prices else -math.inf
+        if prices.bound > best - 1e-7:  # an own variable without bounds may leave the duals with none
             self.root = Root(prices, point, self._lp.binding_rows())
             self._state.stats.root_bound = self._state.problem.in_user_units(prices.bound)
             self._state.prove(prices.bound)

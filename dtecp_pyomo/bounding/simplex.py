@@ -1,4 +1,4 @@
-"""A warm-started HiGHS LP with ≥ rows, which drops the rows that stay slack."""
+"""A warm-started HiGHS LP over links, with ≥ rows, which drops the rows that stay slack."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask, locate
 from ..search.state import State
 
 _STATUS = highspy.HighsModelStatus
@@ -22,10 +22,19 @@ _FEWEST_DROPPED = 10  # dropping rows costs a new factorisation
 
 
 @dataclass(frozen=True)
+class Duals:
+    """Multipliers of the rows, and the objective that they are to be set against."""
+
+    rows: Floats  # never negative
+    costs: Floats | None  # of every link of the instance; None if all are 0
+    constant: float = 0.0
+
+
+@dataclass(frozen=True)
 class Solution:
     value: float
     values: Floats
-    duals: Floats  # never negative
+    duals: Duals
 
 
 class Simplex:
@@ -35,11 +44,12 @@ class Simplex:
             self._highs.setOptionValue(name, value)
         self._rhs, self._idle = np.empty(0), np.empty(0, dtype=np.int64)
 
-    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None:
-        parts = entries.indptr[:-1], entries.indices, entries.data
-        self._highs.addCols(len(costs), costs, lower, upper, entries.nnz, *parts)
+    def add_links(self, edges: Ints, entries: sparse.csc_array) -> None:
+        problem = self._state.problem
+        lower = locate(problem.instance.built, edges)[1].astype(float)
+        self._add_columns(problem.costs[edges], lower, np.ones(len(edges)), entries)
 
-    def drop_columns(self, dropped: Mask) -> None:
+    def drop_links(self, dropped: Mask) -> None:
         self._highs.deleteCols(int(dropped.sum()), np.flatnonzero(dropped))
 
     def add_rows(self, matrix: sparse.csr_array, rhs: Floats) -> None:
@@ -71,16 +81,24 @@ class Simplex:
             return None
         solution = highs.getSolution()
         self._idle = np.where(np.array(solution.row_value) > self._rhs + 1e-6, self._idle + 1, 0)
-        return Solution(
-            highs.getObjectiveValue(), np.array(solution.col_value), np.maximum(solution.row_dual, 0)
-        )
+        duals = self._duals(np.maximum(solution.row_dual, 0), with_costs=True)
+        return Solution(highs.getObjectiveValue(), np.array(solution.col_value), duals)
 
-    def farkas_ray(self) -> Floats | None:
+    def farkas_ray(self) -> Duals | None:
         """Multipliers of the rows that prove the LP infeasible, if HiGHS has some. The largest is 1."""
         if self._highs.getModelStatus() != _STATUS.kInfeasible:
             return None
         _, exists, ray = self._highs.getDualRay()
-        return np.maximum(ray / np.abs(ray).max(), 0) if exists and np.any(ray) else None
+        if not (exists and np.any(ray)):
+            return None
+        return self._duals(np.maximum(ray / np.abs(ray).max(), 0), with_costs=False)
+
+    def _add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None:
+        parts = entries.indptr[:-1], entries.indices, entries.data
+        self._highs.addCols(len(costs), costs, lower, upper, entries.nnz, *parts)
+
+    def _duals(self, multipliers: Floats, *, with_costs: bool) -> Duals:
+        return Duals(multipliers, self._state.problem.costs if with_costs else None)
 
 
 def release_threads() -> None:

@@ -18,7 +18,8 @@ from ..separation.pacing import Pace
 from ..separation.pool import RowPool, Rows
 from ..separation.rounds import rows_that_move_an_lp
 from .elimination import Core
-from .simplex import Simplex
+from .own_simplex import simplex_for
+from .simplex import Duals
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,9 @@ class CoreLP:
         self.core, self.pool = core, RowPool(problem.instance, core.edges)
         self.optimum: Optimum | None = None
         self.bounds: list[float] = []  # the best so far, after each round
-        self._lp, self._held = Simplex(state), NO_INTS  # the pool's rows that the LP holds, in its order
-        self._lp.add_columns(self._costs(), self._built(), np.ones(size), sparse.csc_array((0, size)))
+        self._held = NO_INTS  # the pool's rows that the LP holds, in its order
+        self._lp = simplex_for(state, problem.own and problem.own.within(core.edges))
+        self._lp.add_links(core.edges, sparse.csc_array((0, size)))
         first = len(self.pool.rows)
         self.pool.add_for_good(problem.rows)
         self.pool.add(seeds)
@@ -73,11 +75,13 @@ class CoreLP:
         solution = self._lp.solve()
         if solution is None:
             ray = self._lp.farkas_ray()
-            if ray is not None and self._priced(ray, np.zeros(len(self.pool)))[0] > 1e-5:
+            if ray is not None and self._priced(ray)[0] > 1e-5:
                 self._record(math.inf)
             return False
-        bound, reduced_costs = self._priced(solution.duals, self._costs())
-        binding = self._held[solution.duals > 1e-9]
+        bound, reduced_costs = self._priced(solution.duals)
+        if not math.isfinite(bound):  # an own variable without bounds may leave the duals with none
+            return False
+        binding = self._held[solution.duals.rows > 1e-9]
         rows = self.pool.rows[binding[binding >= self.pool.instance.node_count]]
         point = Point.of_columns(self.pool, solution.values)
         self.optimum = Optimum(point, solution.values, reduced_costs, bound, rows)
@@ -98,7 +102,7 @@ class CoreLP:
             places, present = locate(pool.edges, needed)
             kept[places[present]] = True
         if kept.mean() < 1 - TUNING.least_eliminated:
-            self._lp.drop_columns(~kept)
+            self._lp.drop_links(~kept)
             self.pool, values = pool.restricted_to(kept), optimum.values[kept]
             outside = min(self.core.outside, float(least_costs[~kept].min()))
             self.core = replace(self.core, edges=self.pool.edges, outside=outside)
@@ -113,13 +117,14 @@ class CoreLP:
             state.stats.root_bound = state.problem.in_user_units(min(overall, state.upper))
         state.prove(overall)
 
-    def _priced(self, duals: Floats, costs: Floats) -> tuple[float, Floats]:
+    def _priced(self, duals: Duals) -> tuple[float, Floats]:
         """A bound and the reduced costs. Both hold for any duals, so they do not rest on the LP solver."""
         rows = self.pool.rows
-        multipliers = np.bincount(self._held, duals, len(rows))
+        multipliers = np.bincount(self._held, duals.rows, len(rows))
+        costs = 0.0 if duals.costs is None else duals.costs[self.pool.edges]
         reduced_costs = costs - rows.matrix.T @ multipliers
         paid = np.where(self._built(), reduced_costs, np.minimum(reduced_costs, 0))
-        return float((multipliers * rows.rhs).sum() + paid.sum()), reduced_costs
+        return duals.constant + float((multipliers * rows.rhs).sum() + paid.sum()), reduced_costs
 
     def _cut(self, optimum: Optimum) -> bool:
         returning, known = self._broken_rows(optimum.values), len(self.pool.rows)
@@ -161,9 +166,6 @@ class CoreLP:
         rows = self.pool.rows
         self._lp.add_rows(rows.matrix[chosen], rows.rhs[chosen])
         self._held = np.append(self._held, chosen)
-
-    def _costs(self) -> Floats:
-        return self._state.problem.costs[self.pool.edges]
 
     def _built(self) -> Floats:
         return locate(self.pool.instance.built, self.pool.edges)[1].astype(float)

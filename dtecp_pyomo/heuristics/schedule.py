@@ -235,8 +235,10 @@ class Heuristics:
         return self._rounds > 1 and self._best_cost() - state.bound > share * abs(state.bound)
 
     def _best_cost(self) -> float:
-        best = best_known(self._state)
-        return math.inf if best is None else float(self._state.problem.costs[best].sum())
+        state = self._state
+        if state.incumbent or state.hint is None:
+            return state.upper
+        return float(state.problem.costs[state.hint].sum())
 
     def _repaired(self, order: Ints) -> Ints | None:
         return repaired_network(self._instance, order, self._seed(), self._state.should_stop)

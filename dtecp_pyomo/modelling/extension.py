@@ -17,6 +17,7 @@ from ..instance import Instance
 from ..separation import Inequality
 from ..separation.demands import site_demands
 from .graph import network_block, read_graph
+from .own_part import OwnPart, read_own_part
 from .requirement import is_ruled_out
 
 _UNDERSTOOD = {
@@ -38,6 +39,7 @@ class Extension:
     rows: list[Inequality] = field(default_factory=list)  # constraints that are linear in x alone
     constraints: list[Any] = field(default_factory=list)  # all others, and SOS constraints
     variables: list[Any] = field(default_factory=list)  # the other free variables in use
+    own: OwnPart | None = None  # those with their costs and `constraints`, if all of that is linear
 
     @classmethod
     def read(cls, model: Any) -> "Extension":
@@ -51,8 +53,10 @@ class Extension:
                 " to use your own, call model.total_cost.deactivate()"
             )
         extension = cls(graph, [block.x[edge] for edge in graph.edge_ids], objectives[0])
-        extension._read_objective()
-        extension._read_constraints(model, block.component("group_limit"))
+        objective = extension._read_objective()
+        rows = extension._read_constraints(model, block.component("group_limit"))
+        if extension.variables and objective.is_linear() and len(rows) == len(extension.constraints):
+            extension._read_own_part(objective, rows)
         return extension
 
     def __post_init__(self) -> None:
@@ -97,7 +101,8 @@ class Extension:
         for variable, value in zip(self.variables, others, strict=True):
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
-    def _read_objective(self) -> None:
+    def _read_objective(self) -> Any:
+        """Return its terms."""
         repn = _terms(self.objective, self.objective.expr)
         self.edge_costs, self.offset = np.zeros(len(self.x)), float(repn.constant)
         others = list(repn.quadratic_coefs)
@@ -108,11 +113,19 @@ class Extension:
                 others.append(coefficient)
         if others or not repn.is_linear():
             self.other_costs = others
+        return repn
 
-    def _read_constraints(self, model: Any, group_limit: Any) -> None:
+    def _read_own_part(self, objective: Any, rows: Sequence[tuple[Any, Any]]) -> None:
+        own = read_own_part(self.x, self.variables, objective, rows)
+        for index in np.flatnonzero(own.lower > own.upper + 1e-6).tolist():
+            self._add_row(self.variables[index].name, ">=", 1)  # 0 ≥ 1: no value fits
+        self.own = replace(own, upper=np.maximum(own.lower, own.upper)).for_networks_of(self.instance)
+
+    def _read_constraints(self, model: Any, group_limit: Any) -> list[tuple[Any, Any]]:
+        """Return the linear ones among `constraints`, each with its terms."""
         graph = self.instance
         degrees = np.bincount(np.append(graph.tails[graph.usable], graph.heads[graph.usable]))
-        pairs = []
+        pairs, linear = [], []
         groups: dict[Any, list[int]] = {}
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
             repn = _terms(constraint, constraint.body)
@@ -124,6 +137,7 @@ class Extension:
                 continue
             if -1 in positions or not repn.is_linear():
                 self.constraints.append(constraint)
+                linear += [(constraint, repn)] if repn.is_linear() else []
                 continue
             counts = all(coefficient == 1 for coefficient in repn.linear_coefs)
             for sense, side in ((">=", constraint.lb), ("<=", constraint.ub)):
@@ -152,6 +166,7 @@ class Extension:
                     f"{variable.name} has gaps in its domain: use a binary for each of its values"
                 )
         self._read_bounds(Conflicts(pairs, groups))
+        return linear
 
     def _add_row(
         self, name: str, sense: Any, rhs: float, positions: Sequence[int] = (), weights: Sequence[float] = ()

@@ -1,14 +1,18 @@
 """The Pyomo model of a core: an instance of the abstract model on some of the edges."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
+from scipy import sparse
 
+from ..arrays import Ints
 from ..conflicts import Conflicts
 from ..instance import Instance
 from ..modelling.model import build_model
+from ..modelling.own_part import OwnPart
 from ..requirement import Requirement
 from ..search.problem import Problem
 from ..separation.clique import clique_cover
@@ -20,8 +24,13 @@ from ..solvers.loop import Row
 _NO_DEGREE_ROWS = Requirement(where_possible=True)
 
 
-def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[Any, list[Any]]:
-    """The model, and its variables: one for each column, and then an extended model's own."""
+def core_model(
+    problem: Problem, columns: Columns, own: OwnPart | None = None, *, cliques: bool
+) -> tuple[Any, list[Any]]:
+    """The model, and its variables: one for each column, and then an extended model's own.
+
+    `own` is the problem's own part within these columns. Only its variables in play join the model.
+    """
     whole, demands = problem.instance, demands_of(problem.instance)
     conflicts = whole.conflicts.restricted_to(columns.edges)
     groups = list(conflicts.groups.values())
@@ -49,5 +58,33 @@ def core_model(problem: Problem, columns: Columns, *, cliques: bool) -> tuple[An
     for row in (Row.of(inequality, columns) for inequality in problem.rows):
         terms = [weight * x[place] for place, weight in zip(row.places, row.coefficients, strict=True)]
         model.side_rows.add(LinearExpression(terms) >= row.rhs)
+    if own:
+        return model, x + _add_own_part(model, own, columns.edges)
     others = problem.extension.copy_onto(model, columns.edges, 1 / problem.unit) if problem.extension else []
     return model, x + others
+
+
+def _add_own_part(model: Any, own: OwnPart, edges: Ints) -> list[Any]:
+    free = np.flatnonzero(own.in_play)
+    model.own = pyo.Var(range(len(free)))
+    copies = list(model.own.values())
+    for copy, index in zip(copies, free.tolist(), strict=True):
+        copy.bounds = float(own.lower[index]), float(own.upper[index])
+        if own.integral[index]:
+            copy.domain = pyo.Binary if copy.bounds == (0, 1) else pyo.Integers
+    charges = [cost * copy for cost, copy in zip(own.costs[free].tolist(), copies, strict=True) if cost]
+    model.total_cost.set_value(
+        LinearExpression([*model.total_cost.expr.args, *charges, float(own.costs @ own.resting)])
+    )
+
+    _, rows, sides = np.unique(own.origins, return_index=True, return_counts=True)
+    matrix = sparse.hstack([own.links[rows][:, edges], own.terms[rows][:, free]], "csr")
+    variables, rhs = [*model.x.values(), *copies], (own.rhs - own.terms @ own.resting)[rows]
+    terms = [
+        weight * variables[place] for weight, place in zip(matrix.data.tolist(), matrix.indices, strict=True)
+    ]
+    model.own_rules = pyo.ConstraintList()
+    for (start, end), side, is_equation in zip(pairwise(matrix.indptr), rhs.tolist(), sides > 1, strict=True):
+        body = LinearExpression(terms[start:end])
+        model.own_rules.add(body == side if is_equation else body >= side)
+    return copies

@@ -24,5 +24,7 @@ def open_search(state: State) -> Ints | None:
         state.prove(state.upper)  # the empty network is the only one
         return None
     if problem.priceable:
-        state.prove(degree_bound(instance, problem.costs, nearby))
+        state.prove(
+            degree_bound(instance, problem.costs, nearby) + (problem.own.least_cost if problem.own else 0)
+        )
     return nearby

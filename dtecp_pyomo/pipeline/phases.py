@@ -17,16 +17,20 @@ from .window_search import WindowSearch
 
 def search(state: State, engine: Engine, start: Ints | None) -> None:
     """Run the phases until the answer is proven, or the state says stop."""
+    try:
+        _phases(state, engine, start)
+    finally:
+        release_threads()
+
+
+def _phases(state: State, engine: Engine, start: Ints | None) -> None:
     if start is not None:
         state.offer(start)
     nearby = open_search(state)
     if nearby is None:
         return
     if state.stats.path == "fast":
-        try:
-            _fast_path(state, engine, nearby)
-        finally:
-            release_threads()
+        _fast_path(state, engine, nearby)
     else:
         Tree(state, engine, Core.of_all_edges(state.problem.instance)).run()
     if not state.proven and not state.should_stop():

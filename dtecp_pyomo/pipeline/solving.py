@@ -52,7 +52,8 @@ def solve(
         time_limit: Seconds, for all phases together.
         gap: Stop once the relative gap is this small.
         seed: With a seed, a run on one thread repeats exactly. None is seed 0, but waits for no compiler.
-        families: Which of "clique", "odd_cycle" and "f_partition" to separate. "cut" is always on.
+        families: Which of "clique", "implication", "odd_cycle", "f_partition", "tree_partition",
+            "odd_partition" and "zero_half" to separate. "cut", "site_failure" and "risk" are always on.
         lazy: Families to add as lazy constraints, in place of user cuts.
         separators: Your own separators.
         solver_options: Parameters under the solver's own names.
@@ -81,7 +82,7 @@ def solve(
         supervise(lambda: _search(state, engine, start, explain), state, interrupted, autosave.tick)
         result, incumbent = state.result()
         if task.extension and incumbent:
-            task.extension.load(incumbent.edges, incumbent.others)
+            task.extension.load(incumbent.edges, incumbent.others.tolist())
         autosave.finish(result)
     return result
 

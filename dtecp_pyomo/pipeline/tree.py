@@ -42,6 +42,7 @@ class Tree(Observer):
     ) -> None:
         self._state, self._engine, self._core, self._heuristics = state, engine, core, heuristics
         self._columns = pool or RowPool(state.problem.instance, core.edges)
+        self._own = state.problem.own and state.problem.own.within(core.edges)
         self._nodes_before = state.stats.tree_nodes
         self._known = math.inf  # the best network that the solver has been given or has found
         self._claimed = -math.inf  # the best bound that the solver has reported while solving
@@ -51,7 +52,7 @@ class Tree(Observer):
     def run(self, seeds: Sequence[Inequality] = ()) -> None:
         state, engine, stats = self._state, self._engine, self._state.stats
         state.enter("branch-and-cut")
-        model, variables = core_model(state.problem, self._columns, cliques=engine.cliques)
+        model, variables = core_model(state.problem, self._columns, self._own, cliques=engine.cliques)
         state.checkpoint()
         try:
             adapter = engine.adapter.open(model, engine.settings)
@@ -75,8 +76,6 @@ class Tree(Observer):
                 state.leftovers.append(adapter.close)
             else:
                 adapter.close()
-        if outcome.aborted and not self.should_stop():
-            state.stop("interrupt")
         if outcome.unbounded:
             raise ModelError(
                 "the model is unbounded or infeasible: give each of your own variables finite bounds"
@@ -85,7 +84,8 @@ class Tree(Observer):
     def found(self, values: Floats, objective: float) -> None:
         size = len(self._columns)
         self._known = min(self._known, objective)
-        self._state.accept(self._core.edges[values[:size] > 0.5], objective, tuple(values[size:].tolist()))
+        others = self._own.filled(values[size:]) if self._own else values[size:]
+        self._state.accept(self._core.edges[values[:size] > 0.5], objective, others)
 
     def bounded(self, bound: float, nodes: int) -> None:
         if self._running:  # a solver drops its open nodes as it is freed, and may announce the rest's bound
@@ -120,7 +120,8 @@ class Tree(Observer):
         if incumbent is None:
             return None if hint is None else np.isin(self._core.edges, hint).astype(float)
         self._known = incumbent.value
-        return np.append(np.isin(self._core.edges, incumbent.edges), incumbent.others).astype(float)
+        others = incumbent.others[self._own.in_play] if self._own else incumbent.others
+        return np.append(np.isin(self._core.edges, incumbent.edges), others).astype(float)
 
     def _optimize(self, adapter: Adapter) -> Outcome:
         state, started = self._state, perf_counter()
@@ -144,6 +145,16 @@ class Tree(Observer):
             bound = outcome.bound  # the core holds that network, so the state will refuse this
         self._record(bound, max(outcome.nodes, 1))
         state.settle(bound)
+        self._withdraw_root_bound()
+
+    def _withdraw_root_bound(self) -> None:
+        """What the solver claimed at its root does not outlast its last word."""
+        stats, problem = self._state.stats, self._state.problem
+        standing = problem.in_user_units(self._state.bound)
+        if self._state.bound == -math.inf:
+            stats.root_bound = None
+        elif stats.root_bound is not None and standing is not None:
+            stats.root_bound = (min if problem.unit > 0 else max)(stats.root_bound, standing)
 
     def _record(self, bound: float, nodes: int) -> None:
         state, stats = self._state, self._state.stats

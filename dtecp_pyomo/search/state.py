@@ -9,14 +9,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..errors import SolverError
 from ..result import Explanation, Progress, Result, Stats, Status, relative_gap
 from ..separation.families import FAMILY_NAMES
 from ..verify import Survey, check_positions
+from .completion import completed
 from .problem import Problem
 
 _HEARTBEAT = 0.2  # seconds between progress reports when nothing has changed
+_SOLVER_TOLERANCE = 1e-5  # the share of its terms by which a solver's values may miss an own row
+_NO_VALUES = np.empty(0)
 
 
 class Stopped(Exception):
@@ -28,7 +31,7 @@ class Incumbent:
     edges: Ints
     value: float  # scaled
     cost: float | None  # as the user sees it
-    others: tuple[float, ...] = ()  # the values of an extended model's own variables
+    others: Floats  # the values of an extended model's own variables
 
 
 class State:
@@ -45,7 +48,7 @@ class State:
         self.started = time.perf_counter() if started is None else started
         self.time_limit = math.inf if time_limit is None else time_limit
         self.incumbent: Incumbent | None = None
-        self.hint: Ints | None = None  # a network that only the solver can judge, for a model's own variables
+        self.hint: Ints | None = None  # a network for which we know no values of a model's own variables
         # Both bounds are scaled, and speak of the whole input. +inf means that no network exists.
         self._proof = -math.inf  # final: the status rests on this alone
         self._claim = -math.inf  # what the running tree says, which its last word may yet withdraw
@@ -79,7 +82,7 @@ class State:
     @property
     def bound(self) -> float:
         """The best bound to show. A claim stays short of the incumbent, since only a proof may reach it."""
-        return self._bound_beside(self.incumbent)
+        return self._bound_beside(self.incumbent, self._proof)
 
     def closes(self, bound: float) -> bool:
         """Whether this bound, once proven, would end the search."""
@@ -129,24 +132,30 @@ class State:
         """Take a heuristic's network if it is better and keeps every rule."""
         problem, edges = self.problem, np.unique(edges)
         value = float(problem.costs[edges].sum())
-        if value >= self.upper - problem.tolerance(value):
+        budget = self.upper - problem.tolerance(value) - value  # for the own variables
+        if budget <= (problem.own.least_cost if problem.own else 0):
             return
         if not (check_positions(problem.instance, edges) and problem.keeps_own_rules(edges)):
             return
         if problem.edges_suffice:
-            self._improve(Incumbent(edges, value, problem.exact_cost(edges, value)))
+            self._improve(edges, value, _NO_VALUES)
+        elif problem.own and (others := completed(problem.own, edges, budget, self.seconds_left)) is not None:
+            self._improve(edges, problem.value(edges, others), others)
         elif self.hint is None or value < problem.costs[self.hint].sum():
             self.hint = edges
 
-    def accept(self, edges: Ints, objective: float, others: tuple[float, ...]) -> None:
+    def accept(self, edges: Ints, objective: float, others: Floats) -> None:
         """Take a network that the solver has accepted. If it fails the check, nothing it says is trusted."""
         problem = self.problem
-        value = float(problem.costs[edges].sum()) if problem.priceable else objective
+        value = problem.value(edges, others) if problem.is_exact else objective
         if value < self.upper:
             verdict = check_positions(problem.instance, edges)
             if not verdict:
                 raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
-            self._improve(Incumbent(edges, value, problem.exact_cost(edges, value), others))
+            if problem.own and not problem.own.holds(edges, others, _SOLVER_TOLERANCE):
+                self.offer(edges)  # a big M has let a nearly whole number pass for a whole one
+            else:
+                self._improve(edges, value, others)
 
     def prove(self, bound: float) -> None:
         """Take a bound that is final. One above a verified network is a fault, and never a proof."""
@@ -235,25 +244,26 @@ class State:
             return bound == math.inf
         return bound >= incumbent.value - self.problem.tolerance(incumbent.value)
 
-    def _bound_beside(self, incumbent: Incumbent | None) -> float:
+    def _bound_beside(self, incumbent: Incumbent | None, proof: float) -> float:
         problem, claim = self.problem, self._claim
         if incumbent:
             claim = min(claim, incumbent.value - max(problem.step, 4 * problem.tolerance(incumbent.value)))
-        return max(self._proof, claim)
+        return max(proof, claim)
 
     def _snapshot_of(self, incumbent: Incumbent | None, proof: float) -> Progress:
         cost = incumbent.cost if incumbent else None
         if incumbent and self._reaches(proof, incumbent):
             return Progress(self.phase, self.seconds, cost, cost)
-        bound = self.problem.in_user_units(self._bound_beside(incumbent))
+        bound = self.problem.in_user_units(self._bound_beside(incumbent, proof))
         return Progress(self.phase, self.seconds, cost, bound)
 
     def check_order(self, bound: float, value: float) -> None:
         if bound > value + self.problem.slack(value):
             raise SolverError("the search cut off a valid network: a user cut or a native option is unsound")
 
-    def _improve(self, incumbent: Incumbent) -> None:
-        self.check_order(max(self._proof, self._claim) - self.problem.step, incumbent.value)
+    def _improve(self, edges: Ints, value: float, others: Floats) -> None:
+        self.check_order(max(self._proof, self._claim), value)
+        incumbent = Incumbent(edges, value, self.problem.exact_cost(edges, value, others), others)
         with self._improving:  # windows may run on a thread of their own
             if incumbent.value >= self.upper:
                 return

@@ -30,7 +30,6 @@ class Outcome:
     nodes: int = 0
     finished: bool = False  # the solver's status says that it searched the whole tree
     unbounded: bool = False
-    aborted: bool = False
 
 
 class Adapter(ABC):

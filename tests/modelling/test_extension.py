@@ -89,8 +89,8 @@ CHANGES = {
     fixed: "fast",
     block_with_variables: "fast",
     maximised: "fast",
-    fixed_charges: "all_edges",
-    longest_link: "all_edges",
+    fixed_charges: "fast",
+    longest_link: "fast",
 }
 
 
@@ -177,12 +177,13 @@ def test_a_constraint_needs_links_that_the_plain_solve_eliminates(solver, throug
 
 @pytest.mark.parametrize("solver", ["scip", "gurobi"])
 def test_the_first_core_is_infeasible_but_the_input_is_not(solver):
-    """The root LP cannot see a rule that goes through a variable, so the first guess lacks its link."""
+    """The root LP cannot see a rule that rests on an SOS constraint, so the first guess lacks a link."""
     instance = plane_instance(40, 2)
     dearest = int(instance.costs.argmax())
     model = dtecp.build_model(instance)
-    model.one = pyo.Var(bounds=(1, 2))
-    model.long = pyo.Constraint(expr=model.x[dearest] >= model.one)
+    model.y = pyo.Var([0, 1], bounds={0: (0, 1), 1: (1, 2)})
+    model.either = pyo.SOSConstraint(var=model.y, sos=1)
+    model.long = pyo.Constraint(expr=model.x[dearest] + model.y[0] >= 1)
     result = dtecp.solve(model, solver)
     assert_solved(result, dtecp.solve(instance.with_rules(built=[dearest])).cost)
     assert result.stats.trees > 1

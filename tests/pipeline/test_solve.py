@@ -7,6 +7,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from licences import skip_without
 from oracles import assert_solved, enumerated_optimum, flow_model, optimum_of, plane_instance, tiny_instance
 
 import dtecp_pyomo as dtecp
@@ -45,6 +46,7 @@ def test_agrees_with_a_flow_model(solver, formulation):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.thorough
 def test_elimination_and_local_search_lose_nothing(seed):
+    skip_without("gurobi")
     instance = plane_instance(30, seed, conflicts=40 * seed, among=120)
     if seed % 2:  # non-metric, with some negative costs
         instance = replace(

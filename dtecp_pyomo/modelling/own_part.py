@@ -1,0 +1,211 @@
+"""The part of a linear model that has the user's own variables y, as arrays.
+
+It asks for `links @ x + terms @ y ≥ rhs`, and adds `costs @ y` to the objective. A model often has such a
+row for each link, as in x[e] ≤ y. Once the bounds of y have taken in what the rows imply, the row of a link
+that is left out always holds, so an LP or a core needs only the rows of its own links.
+
+See "Own variables" in docs/algorithm.md.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, Mask
+from ..instance import Instance
+from ..separation.demands import site_demands
+
+_FEASIBILITY = 1e-6  # by how much the solvers let a row be missed
+_ROUNDING = 1e-14  # the relative error of a sum
+
+
+@dataclass(frozen=True)
+class OwnPart:
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    integral: Mask
+    links: sparse.csr_array  # with a column for each link of the instance
+    terms: sparse.csr_array
+    rhs: Floats
+    origins: Ints  # ascending; the two rows that make up an equation have the same
+
+    @cached_property
+    def least_cost(self) -> float:
+        """Of any values within the bounds."""
+        return float(self.least_terms(self.costs).sum())
+
+    def least_terms(self, weights: Floats) -> Floats:
+        """The least that each variable times its weight can be."""
+        return -_most(-weights, self.lower, self.upper)
+
+    @cached_property
+    def in_play(self) -> Mask:
+        """The variables that are left to decide. Each of the others has its value in `resting`."""
+        in_rows = np.bincount(self.terms.indices, minlength=len(self.costs)) > 0
+        return (in_rows & (self.lower < self.upper)) | np.isinf(self.least_terms(self.costs))
+
+    @cached_property
+    def resting(self) -> Floats:
+        """The cheapest value of each variable that is not in play, and 0 for the others."""
+        wished = np.select([self.costs > 0, self.costs < 0], [-np.inf, np.inf], 0.0)
+        return np.where(self.in_play, 0.0, wished.clip(self.lower, self.upper))
+
+    @cached_property
+    def ruled_out(self) -> Ints:
+        """The links that would break a row, whatever the other links and the variables are."""
+        most = _row_sums(self.links, self.links.data.clip(0)) + _row_sums(self.terms, self._most_terms)
+        room = most - self.rhs + self._margins
+        return np.unique(self.links.indices[self.links.data.clip(max=0) < -room[_rows_of(self.links)]])
+
+    def filled(self, in_play: Floats) -> Floats:
+        """The value of each variable, given a solver's values for those in play."""
+        values = self.resting.copy()
+        values[self.in_play] = in_play
+        return np.where(self.integral, np.rint(values), values)
+
+    def holds(self, edges: Ints, values: Floats, share: float) -> bool:
+        """Whether a network and values keep each row, but for a share of the size of its terms."""
+        x = self._marked(edges)
+        sizes = abs(self.links) @ x + abs(self.terms) @ np.abs(values)
+        return bool((self.links @ x + self.terms @ values >= self.rhs - _FEASIBILITY - share * sizes).all())
+
+    def can_fail(self, edges: Ints) -> Mask:
+        """The rows that some choice of these links and of values would break."""
+        harm = self.links.data.clip(max=0) * self._marked(edges)[self.links.indices]
+        least = _row_sums(self.links, harm) + self._least_of_terms
+        return least < self.rhs - _ROUNDING * (1 + np.abs(self.rhs))
+
+    def for_networks_of(self, instance: Instance) -> OwnPart:
+        """With the bounds that follow from the rows, and from the links that each site must have."""
+        most = _row_sums(self.links, self.links.data.clip(0)) - _unavoidable(self.links, instance)
+        return self._tightened(most)._on(np.flatnonzero(instance.usable))
+
+    def within(self, edges: Ints) -> OwnPart:
+        """For the networks that use no other links."""
+        links = self.links @ sparse.diags_array(self._marked(edges))
+        return replace(self, links=links)._tightened(_row_sums(links, links.data.clip(0)))._on(edges)
+
+    def given(self, network: Ints) -> OwnPart:
+        """What is left to decide once these links are built, and no others."""
+        rest = replace(self, rhs=self.rhs - self.links @ self._marked(network))
+        return replace(rest, links=sparse.csr_array(self.links.shape)).within(network)
+
+    def _on(self, edges: Ints) -> OwnPart:
+        """Without the rows that hold anyway. An equation stays or goes as a whole."""
+        rows = np.flatnonzero(np.isin(self.origins, self.origins[self.can_fail(edges)]))
+        links, terms = self.links[rows], self.terms[rows]
+        return replace(self, links=links, terms=terms, rhs=self.rhs[rows], origins=self.origins[rows])
+
+    def _tightened(self, most_of_links: Floats) -> OwnPart:
+        """Each term must make up what the rest of its row cannot give."""
+        rows, variables, weights = _rows_of(self.terms), self.terms.indices, self.terms.data
+        needed = (self.rhs - most_of_links)[rows] - _sums_of_others(self.terms, self._most_terms)
+        whole = np.ceil((needed - self._margins[rows]) / np.abs(weights))
+        reach = np.where(self.integral[variables], whole, needed / np.abs(weights))
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, variables[weights > 0], reach[weights > 0])
+        np.minimum.at(upper, variables[weights < 0], -reach[weights < 0])
+        # Bounds never cross. The rows that would make them stay, for a solver to judge.
+        lower = np.minimum(lower, self.upper)
+        return replace(self, lower=lower, upper=np.maximum(upper, lower))
+
+    @cached_property
+    def _most_terms(self) -> Floats:
+        return _most(self.terms.data, self.lower[self.terms.indices], self.upper[self.terms.indices])
+
+    @cached_property
+    def _least_of_terms(self) -> Floats:
+        variables = self.terms.indices
+        return -_row_sums(self.terms, _most(-self.terms.data, self.lower[variables], self.upper[variables]))
+
+    @cached_property
+    def _margins(self) -> Floats:
+        return _FEASIBILITY + 100 * _ROUNDING * np.abs(self.rhs)
+
+    def _marked(self, edges: Ints) -> Floats:
+        x = np.zeros(self.links.shape[1])
+        x[edges] = 1
+        return x
+
+
+def read_own_part(
+    x: Sequence[Any], variables: Sequence[Any], objective: Any, rows: Sequence[tuple[Any, Any]]
+) -> OwnPart:
+    """From Pyomo's linear terms of the objective, and of each constraint beside that constraint."""
+    column = {id(variable): place for place, variable in enumerate([*x, *variables])}
+    matrix = _matrix([objective, *(repn for _, repn in rows)], column)
+    costs, matrix = matrix[[0]].toarray()[0, len(x) :], matrix[1:]
+    constants = np.array([repn.constant for _, repn in rows], dtype=float)
+    least, most = _sides([(constraint.lb, constraint.ub) for constraint, _ in rows])
+    # Each constraint gives a row for each side. Tiny numbers are scaled up, or the tolerance would hide them.
+    sources, is_upper = np.nonzero(np.column_stack([np.isfinite(least), np.isfinite(most)]))
+    sizes = np.zeros(len(rows))
+    np.maximum.at(sizes, _rows_of(matrix), np.abs(matrix.data))
+    factors = np.where(is_upper, -1, 1) / sizes[sources].clip(max=1)
+    rhs = factors * (np.where(is_upper, most[sources], least[sources]) - constants[sources])
+    origins = 2 * sources + is_upper * (least < most)[sources]
+    matrix = sparse.diags_array(factors) @ matrix[sources]
+
+    integral = np.array([variable.is_integer() for variable in variables], dtype=bool)
+    lower, upper = _sides([variable.bounds for variable in variables])
+    lower = np.where(integral, np.ceil(lower - _FEASIBILITY), lower)
+    upper = np.where(integral, np.floor(upper + _FEASIBILITY), upper)
+    return OwnPart(costs, lower, upper, integral, matrix[:, : len(x)], matrix[:, len(x) :], rhs, origins)
+
+
+def _matrix(repns: Sequence[Any], column: dict[int, int]) -> sparse.csr_array:
+    places = np.array([column[id(variable)] for repn in repns for variable in repn.linear_vars], dtype=int)
+    values = np.array([value for repn in repns for value in repn.linear_coefs], dtype=float)
+    starts = np.cumsum([0, *(len(repn.linear_vars) for repn in repns)])
+    matrix = sparse.csr_array((values, places, starts), (len(repns), len(column)))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _sides(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+    lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _most(weights: Floats, lower: Floats, upper: Floats) -> Floats:
+    return weights * np.select([weights > 0, weights < 0], [upper, lower], 0.0)
+
+
+def _rows_of(matrix: sparse.csr_array) -> Ints:
+    """The row of each entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def _row_sums(matrix: sparse.csr_array, entries: Floats) -> Floats:
+    return np.bincount(_rows_of(matrix), entries, matrix.shape[0]).astype(float)
+
+
+def _sums_of_others(matrix: sparse.csr_array, entries: Floats) -> Floats:
+    """For each entry, no less than the sum of the others in its row. Entries may be +inf."""
+    rows, endless = _rows_of(matrix), np.isinf(entries)
+    finite = np.where(endless, 0, entries)
+    error = _ROUNDING * _row_sums(matrix, np.abs(finite)) * (np.diff(matrix.indptr) > 1)
+    sums = _row_sums(matrix, finite)[rows] - finite + error[rows]
+    return np.where(_row_sums(matrix, endless.astype(float))[rows] > endless, np.inf, sums)
+
+
+def _unavoidable(links: sparse.csr_array, instance: Instance) -> Floats:
+    """What each row loses at the least, if it counts against all links of a site that must have some."""
+    usable, demands = np.flatnonzero(instance.usable), site_demands(instance)
+    ends = np.append(instance.tails[usable], instance.heads[usable]), np.tile(usable, 2)
+    stars = sparse.csr_array((np.ones(2 * len(usable)), ends), (instance.node_count, instance.edge_count))
+    counted = ((links < 0).astype(float) @ stars.T).tocoo()
+    whole = counted.data == np.diff(stars.indptr)[counted.col]
+    links, losses = links.sorted_indices(), np.zeros(links.shape[0])
+    for row, site in zip(counted.row[whole].tolist(), counted.col[whole].tolist(), strict=True):
+        entries, star = slice(*links.indptr[row : row + 2]), slice(*stars.indptr[site : site + 2])
+        weights = -links.data[entries][links.indices[entries].searchsorted(stars.indices[star])]
+        losses[row] = max(losses[row], np.sort(weights)[: demands[site]].sum())
+    return losses
