@@ -34,6 +34,9 @@ _JSON = {
     r'"format_version"': "a saved result, which `dtecp check` and --warm-start take beside its network",
     r'"Topology"': "TopoJSON",
     r'"esriGeometry': "Esri JSON",
+    r'\A\s*\{\s*"type"\s*:\s*"(\w*(Point|LineString|Polygon)|GeometryCollection)"': (
+        "a bare geometry, where GeoJSON needs a feature for each link or site"
+    ),
 }
 _TEXT = {
     r"(?im)^\*vertices\b": "a Pajek graph",

@@ -108,6 +108,7 @@ def test_a_matrix_sheet_wins_over_a_sheet_of_sites(tmp_path):
         ("a.gexf", '<?xml version="1.0"?>\n<gexf><graph/></gexf>', "GEXF"),
         ("a.gml", '<ogr:FeatureCollection xmlns:ogr="o"></ogr:FeatureCollection>', "<FeatureCollection>"),
         ("a.json", '{"type": "Topology", "arcs": []}', "TopoJSON"),
+        ("a.geojson", '{"type": "MultiLineString", "coordinates": []}', "a bare geometry"),
         ("a.json", '{"format_version": 1, "edges": []}', "a saved result"),
         ("a.net", "*Vertices 2\n1 a\n2 b\n*Edges\n1 2 5\n", "Pajek"),
         ("a.dot", "graph g {\n a -- b;\n}\n", "Graphviz"),
