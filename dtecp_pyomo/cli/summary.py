@@ -67,8 +67,7 @@ def _answer(result: Result) -> Iterator[tuple[str, str]]:
     if result.cost is not None:
         yield from _costs(result)
     if result.bound is not None and result.status is not Status.OPTIMAL:
-        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        yield "Bound", number(result.bound) + gap
+        yield "Bound", _bound(result, result.bound)
     if result.instance.requirement.where_possible and result.cost is not None:
         yield "Leaves", exposure(result)
     effort = f"{counted(stats.tree_nodes, 'tree node')}, {counted(sum(stats.cuts.values()), 'cut')}"
@@ -83,6 +82,16 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
         yield "Cost", f"{total}, of which {new_cost} is new, with {links} in all"
     else:
         yield "Cost", f"{total}, with {links}"
+
+
+def _bound(result: Result, bound: float) -> str:
+    text = number(bound) + ("" if result.gap is None else f" (gap {percent(result.gap)})")
+    # Built links count in both cost and bound, so a small gap may still be a large share of the new cost.
+    instance = result.instance
+    least_new = bound - instance.costs[instance.built].sum()
+    if len(instance.built) and least_new > 0:
+        text += f", so the new links cost at least {least_new:.9g}"
+    return text
 
 
 def _links(result: Result) -> list[str]:

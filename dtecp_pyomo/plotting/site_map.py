@@ -44,7 +44,8 @@ class SiteMap:
 
     def draw_links(self, links: Ints, label: str, width: float, **style: Any) -> None:
         if len(links):
-            lines = list(map(self._routes.get, links.tolist(), self.curves(links)))
+            pairs = zip(links.tolist(), self.curves(links), strict=True)
+            lines = [self._routes.get(link, curve) for link, curve in pairs]
             self.ax.add_collection(LineCollection(lines, label=label, linewidths=width * self.size, **style))
 
     def draw_sites(self) -> None:

@@ -28,7 +28,8 @@ _AS_LINES = ' style="white-space:pre-wrap;max-height:24em;overflow:auto"'
 def instance_html(instance: Instance) -> str:
     facts = {"Sites": f"{instance.node_count:,}", "Links": f"{instance.edge_count:,}"}
     if instance.edge_count:
-        facts["Link costs"] = f"{number(instance.costs.min())} to {number(instance.costs.max())}"
+        least, most = (number(rounded(float(cost))) for cost in (instance.costs.min(), instance.costs.max()))
+        facts["Link costs"] = f"{least} to {most}"
     facts["Conflicting pairs"] = f"{len(instance.conflicts.pairs):,}"
     rules: dict[str, Sized] = {
         "Conflict groups": instance.conflicts.groups,

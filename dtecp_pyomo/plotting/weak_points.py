@@ -1,6 +1,6 @@
 """Weak points and islands, marked on a map of the sites."""
 
-from collections import defaultdict
+import math
 from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
@@ -12,6 +12,7 @@ from .style import GREEN, INK, PINK, YELLOW
 from .wording import counted, shorten, what_fails
 
 _MOST_NUMBERED = 6
+_BADGE_REACH = 0.02  # as a share of the map's size
 _HALOS = {
     "link": ("weak point: one link", YELLOW),
     "links": ("weak point: several links together", PINK),
@@ -50,9 +51,12 @@ def _harm(point: WeakPoint) -> str:
 
 
 def _number_the_worst(sites: SiteMap, weak_points: Sequence[WeakPoint]) -> None:
-    ranks_at = defaultdict(list)  # sets of links often start with the same one
+    """Numbers that would cover each other share one badge."""
+    ranks_at: dict[tuple[float, ...], list[str]] = {}
     for rank, point in enumerate(weak_points[:_MOST_NUMBERED], 1):
-        ranks_at[tuple(_spot(sites, point))].append(str(rank))
+        spot, reach = tuple(_spot(sites, point)), _BADGE_REACH * np.ptp(sites.places, axis=0).max()
+        near = (other for other in ranks_at if math.dist(spot, other) <= reach)
+        ranks_at.setdefault(next(near, spot), []).append(str(rank))
     for (x, y), ranks in ranks_at.items():
         sites.ax.text(x, y, ",".join(ranks), ha="center", va="center", size=7, bbox=_BADGE, zorder=7)
 

@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from dtecp_pyomo import Instance, Result, Status
 from dtecp_pyomo.cli import main
+from dtecp_pyomo.cli.summary import summary
+from dtecp_pyomo.result import Stats
 
 # A ring of 440 with a dear chord, a spur of two links, and a spur of one.
 SPURS = """from,to,cost
@@ -90,6 +93,18 @@ def test_with_built_links_the_summary_leads_with_what_to_add(solve):
         "Cost 470, of which 195 is new, with 4 links in all",
     ]
     assert table(lines, "New link") == ["2 C D 75", "3 D A 120"]
+
+
+@pytest.mark.parametrize(
+    ("bound", "line"),
+    [(990, "990 (gap 1.00%), so the new links cost at least 10"), (900, "900 (gap 10.00%)")],
+    ids=["above the built cost", "below it"],
+)
+def test_a_stopped_upgrade_bounds_its_new_cost(bound, line):
+    instance = Instance.from_edges([("A", "B", 980), ("A", "B", 20), ("A", "B", 15)], built=[0])
+    found = {"status": Status.FEASIBLE, "cost": 1000, "bound": bound, "edges": instance.edges[:2]}
+    lines = summary(Result(**found, solver="scip", seconds=1, stats=Stats(), instance=instance))
+    assert ["Bound", line] in [line.split(maxsplit=1) for line in lines]
 
 
 @pytest.mark.parametrize(

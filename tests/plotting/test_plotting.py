@@ -179,6 +179,13 @@ def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
     assert key_of(ax)[-1] == "and 2 more weak points"
 
 
+def test_numbers_do_not_cover_each_other(ax):
+    instance = replace(square(), coordinates=np.array([(0, 0), (1, 0), (500, 500), (0, 1.0)]))
+    weak_points = tuple(WeakPoint(kind="site", cut_off=1, site=site) for site in "acb")
+    plot_network(result_of(instance, RING, weak_points=weak_points), ax)
+    assert [text.get_text() for text in ax.texts if text.get_bbox_patch()] == ["1,3", "2"]
+
+
 def test_optional_sites_and_routes(ax):
     route = np.array([(0, 0), (0.5, -3), (1, 0)])
     instance = replace(square().with_requirement(optional=["d"]), routes={0: route})
