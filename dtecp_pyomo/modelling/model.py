@@ -12,6 +12,12 @@ from pyomo.core.expr import LinearExpression
 from ..errors import ModelError
 from ..instance import Instance
 
+_WARNING = (
+    "This model lacks the rows that hold the network together, so an ordinary solver calls a broken network"
+    ' optimal. Use dtecp.solve(model) or SolverFactory("dtecp"). For any other solver, or an LP or MPS file,'
+    " use dtecp.compact_model(model)."
+)
+
 
 class _Members(IndexedSet):
     """The links of each group or risk. Pyomo's own error for an unlisted name does not say what to do."""
@@ -26,8 +32,11 @@ class _Members(IndexedSet):
 
 
 def abstract_model() -> pyo.AbstractModel:
-    """The model without data. Fill it with `create_instance`, from a .dat file, a DataPortal or a dict."""
-    model = pyo.AbstractModel(name="dtecp")
+    """The model without data. Fill it with `create_instance`, from a .dat file, a DataPortal or a dict.
+
+    The warning of `build_model` holds here too.
+    """
+    model = pyo.AbstractModel(name="dtecp", doc=_WARNING)
 
     model.NODES = pyo.Set(dimen=None)
     model.EDGES = pyo.Set(dimen=1)
@@ -59,7 +68,13 @@ def abstract_model() -> pyo.AbstractModel:
 
 
 def build_model(instance: Instance) -> pyo.ConcreteModel:
-    """The model of an instance, indexed by its own site labels and link ids."""
+    """The model of an instance, indexed by its own site labels and link ids.
+
+    Warning:
+        The model lacks the cut inequalities, which hold the network together. `dtecp.solve`, `dtecp.attach`
+        and `SolverFactory("dtecp")` add them as they go. An ordinary solver does not, and calls a broken
+        network optimal. Give it `dtecp.compact_model(model)`, and write LP and MPS files from that too.
+    """
     ids, nodes, requirement = instance.edge_ids, instance.nodes, instance.requirement
 
     def named(positions: Any) -> list[Any]:
