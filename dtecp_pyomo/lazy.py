@@ -1,7 +1,10 @@
-"""Names that a package imports on first use, so that `dtecp --help` waits for neither NumPy nor Pyomo."""
+"""Imports that are put off, so that `dtecp --help` waits for neither NumPy nor Pyomo."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
 
 
@@ -19,3 +22,38 @@ def lazy_exports(
         return getattr(import_module(f".{home[name]}", package), name)
 
     return load, lambda: sorted(home), sorted(home)
+
+
+def import_after(leader: str, follower: str) -> None:
+    """Import one module as soon as anyone has imported another, which may be now."""
+    if leader in sys.modules:
+        import_module(follower)
+    else:
+        sys.meta_path.insert(0, _Watcher(leader, follower))
+
+
+class _Watcher:
+    """Lets the other finders find the leader, and adds a last step to its loader."""
+
+    def __init__(self, leader: str, follower: str) -> None:
+        self._leader, self._follower = leader, follower
+
+    def find_spec(self, name: str, path: Any, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name != self._leader:
+            return None
+        later = sys.meta_path[sys.meta_path.index(self) + 1 :]
+        others = (finder for finder in later if hasattr(finder, "find_spec"))  # an old one may have none
+        spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
+        if spec is not None:
+            self._follow(spec.loader)
+        return spec
+
+    def _follow(self, loader: Any) -> None:
+        execute = loader.exec_module
+
+        def execute_and_follow(module: ModuleType) -> None:
+            execute(module)
+            if module.__name__ == self._leader:  # one loader may serve a whole archive
+                import_module(self._follower)
+
+        loader.exec_module = execute_and_follow
