@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .lazy import lazy_exports
+from .lazy import import_after, lazy_exports
 
 if TYPE_CHECKING:
     from .errors import DtecpError as DtecpError
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from .instance import Instance as Instance
     from .io import read as read
     from .io import read_result as read_result
+    from .modelling.compact import compact_model as compact_model
     from .modelling.model import abstract_model as abstract_model
     from .modelling.model import build_model as build_model
+    from .pipeline.alternatives import alternatives as alternatives
     from .pipeline.relaxation import root_relaxation as root_relaxation
     from .pipeline.relaxation import separate as separate
     from .pipeline.solving import solve as solve
@@ -35,7 +37,9 @@ _EXPORTS = {
     "europe": ["example"],
     "instance": ["Edge", "Instance"],
     "io": ["read", "read_result"],
+    "modelling.compact": ["compact_model"],
     "modelling.model": ["abstract_model", "build_model"],
+    "pipeline.alternatives": ["alternatives"],
     "pipeline.relaxation": ["root_relaxation", "separate"],
     "pipeline.solving": ["solve"],
     "result": ["Progress", "Result", "Status", "WeakPoint"],
@@ -44,3 +48,5 @@ _EXPORTS = {
     "verify": ["check"],
 }
 __getattr__, __dir__, __all__ = lazy_exports(__name__, _EXPORTS, ("plotting", "polytope", "benchmark"))
+
+import_after("pyomo.environ", f"{__name__}.plugin")  # which registers pyo.SolverFactory("dtecp")

@@ -18,11 +18,14 @@ CALLS = {
     "solve": "problem solver * formulation time_limit gap threads seed families lazy separators"
     " solver_options warm_start output progress explain tee",
     "attach": "opt model * formulation families lazy separators",
-    "read": "path conflicts * built forbidden columns decimal encoding sheet",
+    "read": "path conflicts * built forbidden risks optional sites upgrade nearest mirrored columns decimal"
+    " encoding sheet",
     "read_result": "path instance",
     "example": "",
     "abstract_model": "",
     "build_model": "instance",
+    "compact_model": "model",
+    "alternatives": "problem count",
     "check": "instance edges",
     "root_relaxation": "problem families * formulation separators",
     "separate": "point families * formulation",
@@ -30,6 +33,7 @@ CALLS = {
     "Instance.from_edges": "edges conflicts * ids nodes name",
     "Instance.from_networkx": "graph conflicts weight",
     "Instance.with_rules": "self conflicts * groups built forbidden",
+    "Instance.with_requirement": "self * paths site_failures risks optional where_possible",
     "Instance.without_conflicts": "self",
     "Instance.edge": "self source target key",
     "Instance.to_networkx": "self edges",
@@ -69,16 +73,20 @@ NAMES = """
     polytope.Polytope.dimension polytope.Polytope.essential_edges
 """
 RESULT_MEMBERS = """
-    status cost bound gap edges solver seconds explanation
+    status cost bound gap edges solver seconds explanation new_cost new_edges weak_points islands
+    instance.notes
     instance.name instance.nodes instance.edge_ids instance.node_count instance.edge_count instance.edges
     instance.conflicts.pairs instance.conflicts.groups
     stats.root_bound stats.tree_nodes stats.trees stats.core_edges stats.cuts stats.formulation stats.path
     stats.stopped_by stats.first_network_seconds stats.native_seconds stats.history
 """
-INPUT_FLAGS = "conflicts built forbidden column decimal encoding sheet"
+INPUT_FLAGS = """
+    conflicts built forbidden sites upgrade nearest mirrored column decimal encoding sheet
+    paths site-failures risks optional where-possible
+"""
 FLAGS = {
     "solve": f"{INPUT_FLAGS} example solver formulation time-limit gap threads seed warm-start families lazy"
-    " option json output plot solver-log quiet version",
+    " alternatives option json output plot solver-log quiet version",
     "check": INPUT_FLAGS,
     "bench": "data solver formulation time-limit threads seed output quiet workers scheduler",
     "generate": "sites conflicts seed",

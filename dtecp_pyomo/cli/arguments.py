@@ -23,7 +23,7 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose, add_flags in (
         ("solve", "find the cheapest network", _solve_flags),
-        ("check", "verify a design, without a solver", _check_flags),
+        ("check", "verify a design or audit a network, without a solver", _check_flags),
         ("bench", "measure solvers and formulations on many instances", bench_flags),
         ("generate", "write a seeded random instance to files", generate_flags),
     ):
@@ -49,6 +49,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
     add("--seed", type=int, metavar="N", help="the random seed; give one to make the run repeat exactly")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
+    add("--alternatives", type=int, metavar="N", help="find the N best designs, and show how they differ")
     add("--families", type=names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
     add("--lazy", type=names, default=[], metavar="A,B", help="add these families as lazy constraints")
     add("--option", type=option, action="append", metavar="KEY=VALUE", help="a native solver option")
@@ -64,5 +65,10 @@ def _solve_flags(parser: ArgumentParser) -> None:
 def _check_flags(parser: ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 valid, 1 invalid, 2 bad input."
     parser.add_argument("network", metavar="NETWORK", help="a file of links or sites")
-    parser.add_argument("design", metavar="DESIGN", help="a saved result, or a table of the chosen links")
+    design = parser.add_argument(
+        "design",
+        metavar="[DESIGN]",
+        help="a saved result, or a table of the chosen links; without one, NETWORK's own links are checked",
+    )
+    design.required = False  # with nargs="?", argparse would refuse a design that follows a flag
     input_flags(parser)

@@ -3,16 +3,25 @@
 import json
 import os
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from ..errors import DtecpError, InputError
 from ..instance import Instance
 from ..io import check_writable, result_to_dict
 from ..result import Result, Status
+from .alternatives import alternatives_to_dicts, comparison
 from .console import Console
 from .exits import Exit, raise_on_signals
 from .inputs import input_files, read_instance
 from .summary import progress_line, summary
+
+# These have the names of `solve`'s arguments.
+_FLAGS_OF_SOLVE = (
+    *("solver", "formulation", "time_limit", "gap", "threads", "seed"),
+    *("families", "lazy", "warm_start", "output"),
+)
 
 
 def run(args: Namespace, console: Console) -> Exit:
@@ -30,48 +39,52 @@ def run(args: Namespace, console: Console) -> Exit:
 
         check_plot_path(args.plot)
 
+    results: list[Result] = []
     try:
-        result = _solve(instance, args, console if live else None)
+        for result in _solves(instance, args, console if live else None):
+            results.append(result)
+    except KeyboardInterrupt:  # between two solves
+        if not results:
+            raise
     except DtecpError as error:
         if error.result is not None:  # only the output file failed
-            _show(error.result, args, console)
+            results.append(error.result)
         raise
+    finally:
+        if results:
+            _show(results[0], results[1:], args, console)
 
-    _show(result, args, console)
+    best = results[0]
     if args.plot is not None:
-        save_network(result, args.plot)
-    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(result.status, Exit.OK)
+        save_network(best, args.plot)
+    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(best.status, Exit.OK)
 
 
-def _show(result: Result, args: Namespace, console: Console) -> None:
+def _show(best: Result, others: list[Result], args: Namespace, console: Console) -> None:
     if args.json:
-        console.answer(json.dumps(result_to_dict(result)))
+        listed = {} if args.alternatives is None else {"alternatives": alternatives_to_dicts(best, others)}
+        console.answer(json.dumps(result_to_dict(best) | listed))
     elif not args.quiet:
-        console.answer(*summary(result))
+        console.answer(*summary(best), *comparison(best, others))
 
 
-def _solve(instance: Instance, args: Namespace, live: Console | None) -> Result:
+def _solves(instance: Instance, args: Namespace, live: Console | None) -> Iterator[Result]:
     if live:
         live.status("loading the solver")
+    from ..pipeline.alternatives import successive_solves
     from ..pipeline.solving import solve
 
+    options: dict[str, Any] = {
+        **{name: getattr(args, name) for name in _FLAGS_OF_SOLVE},
+        "solver_options": dict(args.option or ()),
+        "progress": (lambda state: live.status(progress_line(state))) if live else None,
+        "tee": args.solver_log,
+    }
     with raise_on_signals():
-        return solve(
-            instance,
-            args.solver,
-            formulation=args.formulation,
-            time_limit=args.time_limit,
-            gap=args.gap,
-            threads=args.threads,
-            seed=args.seed,
-            families=args.families,
-            lazy=args.lazy,
-            solver_options=dict(args.option or ()),
-            warm_start=args.warm_start,
-            output=args.output,
-            progress=(lambda state: live.status(progress_line(state))) if live else None,
-            tee=args.solver_log,
-        )
+        if args.alternatives is None:
+            yield solve(instance, **options)
+        else:
+            yield from successive_solves(instance, args.alternatives, options)
 
 
 def _protect_inputs(args: Namespace) -> None:

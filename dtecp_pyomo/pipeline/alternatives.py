@@ -1,0 +1,89 @@
+"""The best designs, one solve for each.
+
+A network contains the design D unless x(D) ≤ |D| − 1. So each solve gets that row for every earlier design.
+The rows come from a lazy separator, which needs no Pyomo model of all links, and so keeps the fast path.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..instance import Edge, Instance
+from ..result import Result, Status
+from ..search.problem import Problem
+from ..separation import Inequality, Point
+from ..separation.rounds import checked_separators
+from ..verify import Survey, check_positions
+from .solving import solve
+
+
+def alternatives(problem: Instance | Any, count: int, **options: Any) -> Iterator[Result]:
+    """Yield the `count` best designs of an `Instance` or a Pyomo model, the best first.
+
+    No design contains an earlier one, and "optimal" means the best of those that do not. There are fewer
+    results if no more designs exist. A stopped solve gives the last result, which may hold no network.
+    A model gets no new rows. As with `solve`, each design is loaded into its variables.
+
+    Args:
+        options: Those of `solve`. `time_limit` is for all solves together, and `warm_start` and `output` are
+            for the first. With a `gap`, the order holds to within that gap.
+    """
+    solves = successive_solves(problem, count, {**options, "explain": 0})
+    return (result for result in solves if result.status != Status.INFEASIBLE)
+
+
+def successive_solves(problem: Instance | Any, count: int, options: Mapping[str, Any]) -> Iterator[Result]:
+    """As `alternatives`, but a last result that is infeasible says that no more designs exist."""
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise InputError(f"the number of alternatives must be a whole number of at least 1, not {count!r}")
+    return _solves(problem, count, dict(options))
+
+
+def _solves(problem: Instance | Any, count: int, options: dict[str, Any]) -> Iterator[Result]:
+    separators = checked_separators(options.pop("separators", ()))
+    task, earlier = Problem(problem, separators), _EarlierDesigns()
+    for _ in range(count):
+        found = solve(
+            problem, separators=[*separators, earlier] if earlier.designs else separators, **options
+        )
+        result = _without_idle_links(found, task)
+        if result is not found and options.get("output") is not None:
+            result.save(options["output"])
+        yield result
+        if result.cost is None or result.stats.stopped_by not in (None, "gap"):
+            return
+        earlier.designs.append(result.edges)
+        options.update(warm_start=None, output=None, explain=0)
+        if options.get("time_limit") is not None:
+            options["time_limit"] = max(options["time_limit"] - result.seconds, 0)
+
+
+class _EarlierDesigns:
+    name, lazy = "earlier_design", True
+
+    def __init__(self) -> None:
+        self.designs: list[tuple[Edge, ...]] = []
+
+    def separate(self, point: Point) -> list[Inequality]:
+        return [point.at_most([edge.id for edge in design], len(design) - 1) for design in self.designs]
+
+
+def _without_idle_links(result: Result, task: Problem) -> Result:
+    """Drop the free links that nothing needs, or the next designs would differ in those alone."""
+    instance = task.instance
+    kept = links = instance.positions(result.edges)
+    for free in np.setdiff1d(links[task.costs[links] == 0], instance.built) if task.edges_suffice else ():
+        rest = kept[kept != free]
+        if check_positions(instance, rest) and task.keeps_own_rules(rest):
+            kept = rest
+    if len(kept) == len(links):
+        return result
+    if task.extension:
+        task.extension.load(kept, ())
+    return replace(
+        result, edges=tuple(instance.records(kept)), weak_points=Survey(instance, kept).weak_points
+    )
