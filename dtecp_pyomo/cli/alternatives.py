@@ -4,6 +4,7 @@ from typing import Any
 
 from ..instance import Edge
 from ..io import result_to_dict
+from ..plotting.wording import rounded
 from ..result import Result, Status
 from .console import printable
 from .formats import aligned, number, percent
@@ -54,13 +55,17 @@ def _margin(best: float, other: float) -> str:
 
 def _changes(best: Result, other: Result) -> list[str]:
     table = [
-        [f"  {verb}", printable(str(edge.id)), printable(f"{edge.source} – {edge.target}"), number(edge.cost)]
+        [f"  {verb}", *_cells(edge)]
         for verb, edges in (("adds", _only_in(other, best)), ("drops", _only_in(best, other)))
         for edge in edges
     ]
     rest = len(table) - MOST_CHANGES
     more = [f"  and {rest:,} more: --json gives them all"] if rest > 0 else []
     return aligned(table[:MOST_CHANGES], text_columns=3) + more
+
+
+def _cells(edge: Edge) -> list[str]:
+    return [printable(str(edge.id)), printable(f"{edge.source} – {edge.target}"), number(rounded(edge.cost))]
 
 
 def _only_in(first: Result, second: Result) -> list[Edge]:
