@@ -256,18 +256,21 @@ def rough_instance(seed, *, risks=False, optional=False, **requirement):
     )
 
 
-def planted_instance(seed, *, risks=False, optional=False, **requirement):
+def planted_instance(seed, *, conflicts=6, risks=False, optional=False, **requirement):
     """Over 200 links, some in conflict, built or parallel. Where it may, it has spurs and an island too."""
-    rng, size = random.Random(seed), 21
+    rng = random.Random(seed)
+    size = 21 if requirement.get("paths", 2) > 1 else 7  # cuts alone are slow to prove a tree of more sites
     rows = [(edge.source, edge.target, edge.cost) for edge in plane_instance(size, seed).edges]
     short = sorted(range(len(rows)), key=lambda link: rows[link][2])[: 2 * size]
     rows += [(*rows[link][:2], rows[link][2] + 9) for link in rng.sample(short, 3)]
-    unserved = rng.sample(range(size), 12) if optional else []
+    rows += [(*row[:2], row[2] + rng.randint(1, 400)) for row in rng.choices(rows, k=213 - len(rows))]
+    unserved = rng.sample(range(size), 4 * size // 7) if optional else []
     if requirement.get("where_possible"):
         outskirts = "0a ab 1c cd d1 2e 3e xy yz zx xy"
         rows += [(*(int(end) if end.isdigit() else end for end in ends), 50) for ends in outskirts.split()]
         unserved += ["a", "d"] if optional else []
-    instance = dtecp.Instance.from_edges(rows, [rng.sample(short[1:], 2) for _ in range(6)], built=short[:1])
+    pairs = [rng.sample(short[1:], 2) for _ in range(conflicts)]
+    instance = dtecp.Instance.from_edges(rows, pairs, built=short[:1])
     ducts = {f"duct {n}": rng.sample(short, rng.randint(2, 4)) for n in range(8)} if risks else {}
     return instance.with_requirement(risks=ducts, optional=unserved, **requirement)
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cache
 
 import networkx as nx
 import pytest
@@ -56,16 +57,36 @@ def test_many_small_graphs_agree_with_enumeration_in_every_formulation(options, 
         assert_solved(result, enumerated_optimum(instance))
 
 
-@pytest.mark.parametrize(
-    "options",
-    [*LARGE[:3], *(pytest.param(options, marks=pytest.mark.thorough) for options in LARGE[3:])],
-    ids=requirement_name,
-)
-def test_the_fast_path_agrees_with_an_independent_model(options):
+@cache
+def large_case(**options):
     instance = planted_instance(2, **options)
+    return instance, optimum_by_rounds(instance)
+
+
+@pytest.mark.parametrize("options", LARGE[:3], ids=requirement_name)
+def test_the_fast_path_agrees_with_an_independent_model(options):
+    instance, optimum = large_case(**options)
     result = dtecp.solve(instance, "scip", seed=0)
-    assert_solved(result, optimum_by_rounds(instance))
+    assert_solved(result, optimum)
     assert result.stats.core_edges < 200 < instance.edge_count
+
+
+@pytest.mark.thorough
+@EACH_REQUIREMENT
+def test_large_graphs_agree_with_an_independent_model(options, solver):
+    """The fast path often needs no tree, so the basic formulation puts each solver to work as well."""
+    instance, optimum = large_case(**options)
+    for formulation in ("full", "basic"):
+        assert_solved(dtecp.solve(instance, solver, formulation=formulation, seed=0), optimum)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("options", [LARGE[2], LARGE[5], LARGE[8]], ids=requirement_name)
+def test_the_cuts_on_a_core_keep_the_optimum_where_conflicts_are_many(options, solver):
+    instance, optimum = large_case(conflicts=60, **options)
+    result = dtecp.solve(instance, solver, seed=0)
+    assert_solved(result, optimum)
+    assert result.stats.cuts["zero_half"] > 0
 
 
 def test_one_path_is_a_spanning_tree_or_a_steiner_tree(solver):
