@@ -1,5 +1,6 @@
 """Two measurements that are not runs of the suite: `python -m dtecp_pyomo.benchmark.comparisons DATA`."""
 
+import runpy
 import sys
 import time
 from collections.abc import Iterator
@@ -10,7 +11,11 @@ import pyomo.environ as pyo
 
 from ..modelling.model import build_model
 from ..pipeline.solving import solve, warm_up
+from ..result import Result
 from .families import load_instance
+
+_MODELS = Path(__file__).parents[2] / "models"  # a checkout has them, and an installed package does not
+_WITH_OWN_VARIABLES = {"port costs": "port_costs.py", "operator charges": "operator_charges.py"}
 
 
 def against_networkx(data: Path) -> Iterator[str]:
@@ -31,8 +36,9 @@ def against_networkx(data: Path) -> Iterator[str]:
 
 
 def added_constraints(data: Path) -> Iterator[str]:
-    """The time of kroA200's model with one constraint that cuts off its optimum."""
-    model = build_model(load_instance("tsplib/kroA200.tsp", data))
+    """The time of kroA200's model with a constraint that cuts off its optimum, or with own variables."""
+    instance = load_instance("tsplib/kroA200.tsp", data)
+    model = build_model(instance)
     plain = solve(model, "scip")
     rules = {
         "three links at site 1": sum(model.x[link] for link in model.INCIDENT[1]) >= 3,
@@ -41,13 +47,19 @@ def added_constraints(data: Path) -> Iterator[str]:
         "at most 15 of the optimum's first 20 links": sum(model.x[edge.id] for edge in plain.edges[:20])
         <= 15,
     }
-    yield "| Added constraint | Optimum | Seconds | Ratio |\n| --- | --- | --- | --- |"
-    yield f"| none | {plain.cost:g} | {plain.seconds:.2f} | 1 |"
+
+    def line(name: str, result: Result) -> str:
+        return f"| {name} | {result.cost:g} | {result.seconds:.2f} | {result.seconds / plain.seconds:.1f} |"
+
+    yield "| Added | Optimum | Seconds | Ratio |\n| --- | --- | --- | --- |"
+    yield line("nothing", plain)
     for name, rule in rules.items():
         model.added = pyo.Constraint(expr=rule)
-        result = solve(model, "scip")
+        yield line(name, solve(model, "scip"))
         model.del_component("added")
-        yield f"| {name} | {result.cost:g} | {result.seconds:.2f} | {result.seconds / plain.seconds:.1f} |"
+    for name, file in _WITH_OWN_VARIABLES.items() if _MODELS.is_dir() else ():
+        build = runpy.run_path(str(_MODELS / file))["build"]
+        yield line(name, solve(build(instance), "scip"))
 
 
 if __name__ == "__main__":

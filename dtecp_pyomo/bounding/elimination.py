@@ -53,6 +53,8 @@ def cores(state: State, root: Root) -> Iterator[Core]:
             edges, limit = most_promising(instance, root.prices, guess, limit)
         known = state.known_networks()
         kept = np.unique(np.concatenate([edges, root.point.support.edges, instance.built, *known]))
+        if not len(kept):  # with no whole number left, CPLEX would refuse to run a tree
+            kept = np.flatnonzero(instance.usable)[:1]
         yield Core(kept, root.prices.bound + max(limit, 0), None if final else TUNING.guess_nodes)
         if final or state.proven:
             return

@@ -101,7 +101,7 @@ class CoreLP:
         for needed in (optimum.point.support.edges, pool.instance.built, *state.known_networks()):
             places, present = locate(pool.edges, needed)
             kept[places[present]] = True
-        if kept.mean() < 1 - TUNING.least_eliminated:
+        if 0 < kept.mean() < 1 - TUNING.least_eliminated:
             self._lp.drop_links(~kept)
             self.pool, values = pool.restricted_to(kept), optimum.values[kept]
             outside = min(self.core.outside, float(least_costs[~kept].min()))

@@ -17,7 +17,8 @@ from ..instance import Instance
 from ..separation import Inequality
 from ..separation.demands import site_demands
 from .graph import network_block, read_graph
-from .own_part import OwnPart, read_own_part
+from .own_part import FEASIBILITY, OwnPart
+from .own_reading import LinearRow, read_own_part
 from .requirement import is_ruled_out
 
 _UNDERSTOOD = {
@@ -115,32 +116,33 @@ class Extension:
             self.other_costs = others
         return repn
 
-    def _read_own_part(self, objective: Any, rows: Sequence[tuple[Any, Any]]) -> None:
+    def _read_own_part(self, objective: Any, rows: Sequence[LinearRow]) -> None:
         own = read_own_part(self.x, self.variables, objective, rows)
-        for index in np.flatnonzero(own.lower > own.upper + 1e-6).tolist():
+        for index in np.flatnonzero(own.lower > own.upper + FEASIBILITY).tolist():
             self._add_row(self.variables[index].name, ">=", 1)  # 0 ≥ 1: no value fits
         self.own = replace(own, upper=np.maximum(own.lower, own.upper)).for_networks_of(self.instance)
 
-    def _read_constraints(self, model: Any, group_limit: Any) -> list[tuple[Any, Any]]:
-        """Return the linear ones among `constraints`, each with its terms."""
+    def _read_constraints(self, model: Any, group_limit: Any) -> list[LinearRow]:
+        """Return the linear ones among `constraints`."""
         graph = self.instance
         degrees = np.bincount(np.append(graph.tails[graph.usable], graph.heads[graph.usable]))
         pairs, linear = [], []
         groups: dict[Any, list[int]] = {}
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            repn = _terms(constraint, constraint.body)
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            repn = _terms(constraint, body)
             positions = [self._position.get(id(variable), -1) for variable in repn.linear_vars]
-            if constraint.lb is None and constraint.ub is None:
+            if lower is None and upper is None:
                 continue
-            if None not in (constraint.lb, constraint.ub) and constraint.lb > constraint.ub:
+            if None not in (lower, upper) and lower > upper:
                 self._add_row(constraint.name, ">=", 1)
                 continue
             if -1 in positions or not repn.is_linear():
                 self.constraints.append(constraint)
-                linear += [(constraint, repn)] if repn.is_linear() else []
+                linear += [LinearRow(lower, repn, upper)] if repn.is_linear() else []
                 continue
             counts = all(coefficient == 1 for coefficient in repn.linear_coefs)
-            for sense, side in ((">=", constraint.lb), ("<=", constraint.ub)):
+            for sense, side in ((">=", lower), ("<=", upper)):
                 if side is None:
                     continue
                 rhs = side - repn.constant

@@ -9,10 +9,8 @@ See "Own variables" in docs/algorithm.md.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +19,7 @@ from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
 from ..separation.demands import site_demands
 
-_FEASIBILITY = 1e-6  # by how much the solvers let a row be missed
+FEASIBILITY = 1e-6  # by how much the solvers let a row be missed
 _ROUNDING = 1e-14  # the relative error of a sum
 
 
@@ -74,7 +72,7 @@ class OwnPart:
         """Whether a network and values keep each row, but for a share of the size of its terms."""
         x = self._marked(edges)
         sizes = abs(self.links) @ x + abs(self.terms) @ np.abs(values)
-        return bool((self.links @ x + self.terms @ values >= self.rhs - _FEASIBILITY - share * sizes).all())
+        return bool((self.links @ x + self.terms @ values >= self.rhs - FEASIBILITY - share * sizes).all())
 
     def can_fail(self, edges: Ints) -> Mask:
         """The rows that some choice of these links and of values would break."""
@@ -83,9 +81,9 @@ class OwnPart:
         return least < self.rhs - _ROUNDING * (1 + np.abs(self.rhs))
 
     def for_networks_of(self, instance: Instance) -> OwnPart:
-        """With the bounds that follow from the rows, and from the links that each site must have."""
+        """With the bounds and rows that follow from these, and from the links that each site must have."""
         most = _row_sums(self.links, self.links.data.clip(0)) - _unavoidable(self.links, instance)
-        return self._tightened(most)._on(np.flatnonzero(instance.usable))
+        return self._tightened(most)._with_switches()._on(np.flatnonzero(instance.usable))
 
     def within(self, edges: Ints) -> OwnPart:
         """For the networks that use no other links."""
@@ -102,6 +100,28 @@ class OwnPart:
         rows = np.flatnonzero(np.isin(self.origins, self.origins[self.can_fail(edges)]))
         links, terms = self.links[rows], self.terms[rows]
         return replace(self, links=links, terms=terms, rhs=self.rhs[rows], origins=self.origins[rows])
+
+    def _with_switches(self) -> OwnPart:
+        """A row such as Σ x ≤ M y, for a whole number y, also gives x[e] ≤ y: an LP must then pay for y."""
+        alone = np.flatnonzero(np.diff(self.terms.indptr) == 1)
+        links, terms = self.links[alone], self.terms[alone]
+        # What each row has to spare with its one variable at the bound that helps least.
+        room = _row_sums(links, links.data.clip(0)) + (self._least_of_terms - self.rhs + self._margins)[alone]
+        rows, taken = _rows_of(links), -links.data
+        barred = (taken > room[rows].clip(0)) & np.isfinite(room[rows])
+        useful = barred & self.integral[terms.indices[rows]] & (np.abs(terms.data[rows]) > taken)
+        switches, count = terms[rows[useful]].sign(), int(useful.sum())
+        switched = sparse.csr_array(
+            (-np.ones(count), links.indices[useful], np.arange(count + 1)), (count, links.shape[1])
+        )
+        off = np.where(switches.data > 0, self.lower[switches.indices], -self.upper[switches.indices])
+        return replace(
+            self,
+            links=sparse.vstack([self.links, switched], "csr"),
+            terms=sparse.vstack([self.terms, switches], "csr"),
+            rhs=np.append(self.rhs, off),
+            origins=np.append(self.origins, self.origins.max(initial=0) + 1 + np.arange(count)),
+        )
 
     def _tightened(self, most_of_links: Floats) -> OwnPart:
         """Each term must make up what the rest of its row cannot give."""
@@ -127,51 +147,12 @@ class OwnPart:
 
     @cached_property
     def _margins(self) -> Floats:
-        return _FEASIBILITY + 100 * _ROUNDING * np.abs(self.rhs)
+        return FEASIBILITY + 100 * _ROUNDING * np.abs(self.rhs)
 
     def _marked(self, edges: Ints) -> Floats:
         x = np.zeros(self.links.shape[1])
         x[edges] = 1
         return x
-
-
-def read_own_part(
-    x: Sequence[Any], variables: Sequence[Any], objective: Any, rows: Sequence[tuple[Any, Any]]
-) -> OwnPart:
-    """From Pyomo's linear terms of the objective, and of each constraint beside that constraint."""
-    column = {id(variable): place for place, variable in enumerate([*x, *variables])}
-    matrix = _matrix([objective, *(repn for _, repn in rows)], column)
-    costs, matrix = matrix[[0]].toarray()[0, len(x) :], matrix[1:]
-    constants = np.array([repn.constant for _, repn in rows], dtype=float)
-    least, most = _sides([(constraint.lb, constraint.ub) for constraint, _ in rows])
-    # Each constraint gives a row for each side. Tiny numbers are scaled up, or the tolerance would hide them.
-    sources, is_upper = np.nonzero(np.column_stack([np.isfinite(least), np.isfinite(most)]))
-    sizes = np.zeros(len(rows))
-    np.maximum.at(sizes, _rows_of(matrix), np.abs(matrix.data))
-    factors = np.where(is_upper, -1, 1) / sizes[sources].clip(max=1)
-    rhs = factors * (np.where(is_upper, most[sources], least[sources]) - constants[sources])
-    origins = 2 * sources + is_upper * (least < most)[sources]
-    matrix = sparse.diags_array(factors) @ matrix[sources]
-
-    integral = np.array([variable.is_integer() for variable in variables], dtype=bool)
-    lower, upper = _sides([variable.bounds for variable in variables])
-    lower = np.where(integral, np.ceil(lower - _FEASIBILITY), lower)
-    upper = np.where(integral, np.floor(upper + _FEASIBILITY), upper)
-    return OwnPart(costs, lower, upper, integral, matrix[:, : len(x)], matrix[:, len(x) :], rhs, origins)
-
-
-def _matrix(repns: Sequence[Any], column: dict[int, int]) -> sparse.csr_array:
-    places = np.array([column[id(variable)] for repn in repns for variable in repn.linear_vars], dtype=int)
-    values = np.array([value for repn in repns for value in repn.linear_coefs], dtype=float)
-    starts = np.cumsum([0, *(len(repn.linear_vars) for repn in repns)])
-    matrix = sparse.csr_array((values, places, starts), (len(repns), len(column)))
-    matrix.eliminate_zeros()
-    return matrix
-
-
-def _sides(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
-    lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def _most(weights: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -21,16 +21,27 @@ _OPTIONS = {
 _ROUNDING = 1e-12  # the share of its terms by which a row may be missed
 
 
-def completed(own: OwnPart, network: Ints, budget: float, seconds: float) -> Floats | None:
-    """Values that keep every row, or None. Those that cost more than the budget are not looked for."""
-    rest = own.given(network)
-    if rest.least_cost >= budget:
-        return None
-    decided = _solved(rest, seconds) if rest.in_play.any() else np.empty(0)
-    if decided is None:
-        return None
-    values = rest.filled(decided)
-    return values if own.holds(network, values, _ROUNDING) else None
+class Completer:
+    """Looks at each network once, since the heuristics offer the same ones again and again."""
+
+    def __init__(self, own: OwnPart) -> None:
+        self._own = own
+        self._seen: set[int] = set()
+
+    def values_for(self, network: Ints, budget: float, seconds: float) -> Floats | None:
+        """Values that keep every row, or None. Those that cost more than the budget are not looked for."""
+        key = hash(network.astype(np.int64).tobytes())
+        if key in self._seen:
+            return None
+        self._seen.add(key)
+        rest = self._own.given(network)
+        if rest.least_cost >= budget:
+            return None
+        decided = _solved(rest, seconds) if rest.in_play.any() else np.empty(0)
+        if decided is None:
+            return None
+        values = rest.filled(decided)
+        return values if self._own.holds(network, values, _ROUNDING) else None
 
 
 def _solved(rest: OwnPart, seconds: float) -> Floats | None:
@@ -44,6 +55,7 @@ def _solved(rest: OwnPart, seconds: float) -> Floats | None:
     entries = matrix.indptr[:-1], matrix.indices, matrix.data
     highs.addRows(len(rhs), rhs, np.full(len(rhs), np.inf), matrix.nnz, *entries)
     highs.run()
+    highs.resetGlobalScheduler(False)  # this may be a solver's thread, which would hang as it ends on Windows
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return None
     return np.clip(highs.getSolution().col_value, rest.lower[free], rest.upper[free])

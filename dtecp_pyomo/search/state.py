@@ -14,7 +14,7 @@ from ..errors import SolverError
 from ..result import Explanation, Progress, Result, Stats, Status, relative_gap
 from ..separation.families import FAMILY_NAMES
 from ..verify import Survey, check_positions
-from .completion import completed
+from .completion import Completer
 from .problem import Problem
 
 _HEARTBEAT = 0.2  # seconds between progress reports when nothing has changed
@@ -59,6 +59,7 @@ class State:
         self.repeatable = False  # a seed was given, so no choice may depend on timing
         self.interrupt_solver: Callable[[], object] = lambda: None
         self.leftovers: list[Callable[[], object]] = []  # clean-up that waits until the caller has its answer
+        self._completer = problem.own and Completer(problem.own)
         self._progress, self._reported = progress, -math.inf
         self._lock, self._improving = threading.RLock(), threading.Lock()
 
@@ -139,7 +140,9 @@ class State:
             return
         if problem.edges_suffice:
             self._improve(edges, value, _NO_VALUES)
-        elif problem.own and (others := completed(problem.own, edges, budget, self.seconds_left)) is not None:
+            return
+        others = self._completer.values_for(edges, budget, self.seconds_left) if self._completer else None
+        if others is not None:
             self._improve(edges, problem.value(edges, others), others)
         elif self.hint is None or value < problem.costs[self.hint].sum():
             self.hint = edges

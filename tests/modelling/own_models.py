@@ -34,6 +34,15 @@ def contracts_by_big_m(model, instance, rng):
     return sum(rng.randint(100, 1500) * used for used in model.used.values())
 
 
+def savings_by_big_m(model, instance, rng):
+    """The switch works the other way round, and one link may stay when it is thrown."""
+    model.left = pyo.Var(range(3), domain=pyo.Integers, bounds=(2, 3))
+    for operator, left in model.left.items():
+        spared, *others = list(model.x.values())[operator::3]
+        model.added.add(spared + 2 * sum(others) <= 1 + 1000 * (3 - left))
+    return -sum(rng.randint(100, 1500) * left for left in model.left.values())
+
+
 def rebates(model, instance, rng):
     """Negative costs, on variables that only the rows bound."""
     model.rebate = pyo.Var(range(5))
@@ -107,7 +116,7 @@ def random_rows(model, instance, rng):
 
 CHANGES = (
     *(cards, contracts, contracts_by_big_m, rebates, balances, parities, longest_link, leases),
-    *(prize_for_dearest_links, random_rows),
+    *(savings_by_big_m, prize_for_dearest_links, random_rows),
 )
 
 

@@ -72,10 +72,34 @@ def test_the_optimum_needs_a_link_outside_the_first_core(monkeypatch):
     assert result.stats.trees > 1
 
 
+def test_a_big_m_hides_no_charge_from_the_root():
+    instance = plane_instance(LARGE, 0)
+    model = dtecp.build_model(instance)
+    model.used = pyo.Var([0, 1], domain=pyo.Binary)
+    model.either = pyo.Constraint(
+        [0, 1], rule=lambda m, side: sum(list(m.x.values())[side::2]) <= 1e7 * m.used[side]
+    )
+    model.total_cost.expr += 5000 * sum(model.used.values())
+    reports = []
+    dtecp.solve(
+        model, "scip", progress=lambda report: reports.append(report) or report.phase == "local search"
+    )
+    assert reports[-1].bound > dtecp.solve(instance).cost + 1000
+
+
 def test_a_warm_start_is_completed_before_any_search():
     best, reports = solved(LARGE, own_models.balances, 0), []
     dtecp.solve(model_of(LARGE, own_models.balances, 0), "scip", warm_start=best, progress=reports.append)
     assert (reports[0].phase, reports[0].cost) == ("start", pytest.approx(best.cost))
+
+
+def test_the_best_network_may_have_no_link(solver):
+    model = dtecp.build_model(plane_instance(4, 0).with_requirement(optional=[1, 2, 3]))
+    model.traffic = pyo.Var()
+    model.sum = pyo.Constraint(expr=model.traffic == 1e10 * (sum(model.x.values()) - 2 * model.x[0]))
+    model.total_cost.expr += 1e-10 * model.traffic
+    result = dtecp.solve(model, solver)
+    assert (result.status, result.cost, result.edges) == ("optimal", 0, ())
 
 
 def test_a_variable_that_pays_without_end_is_an_error(solver):
