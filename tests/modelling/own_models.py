@@ -91,7 +91,7 @@ def leases(model, instance, rng):
 def prize_for_dearest_links(model, instance, rng):
     """The LP earns the prize with a half in a whole number, but a network needs one of the dearest links."""
     by_cost = [model.x[edge.id] for edge in sorted(instance.edges, key=lambda edge: edge.cost)]
-    model.prize, model.whole = pyo.Var(domain=pyo.Binary), pyo.Var([0, 1], domain=pyo.Integers)
+    model.prize, model.whole = pyo.Var(domain=pyo.Binary), pyo.Var([0, 1], domain=pyo.Binary)
     model.added.add(2 * (model.whole[0] - model.whole[1]) + sum(by_cost[-3:]) == model.prize)
     return -5000 * model.prize
 
