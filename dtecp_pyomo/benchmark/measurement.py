@@ -25,11 +25,9 @@ def measure(run: Run, settings: Settings, data_dir: Path | None) -> tuple[Row, d
     """The run's row, and its network as `--json` gives it."""
     from ..io import result_to_dict
     from ..pipeline.solving import solve, warm_up
-    from ..separation import zero_half
 
     # A run that hangs must not hold up the batch. This prints where it hung, and ends the process.
     faulthandler.dump_traceback_later(min(2 * settings.time_limit + 300, 1e6), exit=True)
-    zero_half.KERNEL.wait()
     warm_up(run.solver)
     _forget_peak_memory()
     instance = load_instance(run.instance, data_dir)

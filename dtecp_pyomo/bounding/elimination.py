@@ -39,13 +39,14 @@ class Core:
 
 def cores(state: State, root: Root) -> Iterator[Core]:
     """Guessed cores while too many edges survive elimination, and at last the core of all that do."""
+    if state.proven:
+        return
     state.checkpoint()
     instance = state.problem.instance
     if root.prices is None or root.point is None:
         yield Core.of_all_edges(instance)
         return
-    guess = TUNING.guessed_per_site * instance.node_count
-    affordable = max(TUNING.affordable_per_site * instance.node_count, TUNING.always_affordable)
+    guess, affordable = TUNING.guessed_per_site * instance.node_count, _affordable(instance)
     while True:
         edges, limit = survivors(state, root.prices, affordable if state.incumbent else 2 * guess)
         final = limit >= state.cutoff - root.prices.bound
@@ -59,6 +60,17 @@ def cores(state: State, root: Root) -> Iterator[Core]:
         if final or state.proven:
             return
         guess, affordable = TUNING.growth * guess, TUNING.growth * affordable
+
+
+def affordable_cutoff(instance: Instance, root: Root) -> float:
+    """With a cutoff up to this, so few edges survive that no core needs to be guessed."""
+    if root.prices is None:
+        return math.inf
+    return root.prices.bound + most_promising(instance, root.prices, _affordable(instance))[1]
+
+
+def _affordable(instance: Instance) -> int:
+    return max(TUNING.affordable_per_site * instance.node_count, TUNING.always_affordable)
 
 
 def survivors(state: State, prices: Prices, most: int) -> tuple[Ints, float]:

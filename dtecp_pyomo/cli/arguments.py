@@ -46,7 +46,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--formulation", default="full", metavar="NAME", help="full (default), paper or basic")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
     add("--gap", type=float, default=0.0, metavar="G", help="stop at this gap; 0.01 is 1%% (default 0)")
-    add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
+    add("--threads", type=int, default=1, metavar="N", help="threads for one solve (default 1)")
     add("--seed", type=int, metavar="N", help="the random seed; give one to make the run repeat exactly")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
     add("--alternatives", type=int, metavar="N", help="find the N best designs, and show how they differ")

@@ -28,7 +28,7 @@ def bench_flags(parser: ArgumentParser) -> None:
         help="full (default), paper, basic, or a variant with chosen families such as full:cut+clique",
     )
     add("--time-limit", type=float, default=300.0, metavar="S", help="seconds for each run (default 300)")
-    add("--threads", type=int, default=1, metavar="N", help="the solver's threads (default 1)")
+    add("--threads", type=int, default=1, metavar="N", help="threads for one solve (default 1)")
     add("--seed", type=int, default=0, metavar="N", help="the solver's random seed (default 0)")
     add(
         "--output",

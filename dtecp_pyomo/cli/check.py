@@ -24,6 +24,7 @@ def run(args: Namespace, console: Console) -> Exit:
     console.answer(
         f"{'Valid' if verdict else 'Invalid'}: {links}, cost {number(verdict.cost)}.",
         f"Requirement: {demand(instance.requirement)}.",
+        *(f"Note: {note}" for note in instance.notes),
         *_findings(verdict, list_islands=instance.requirement.where_possible),
     )
     return Exit.OK if verdict else Exit.FAULTY

@@ -4,9 +4,11 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
+from typing import ClassVar
 
 from . import background, folders
 
@@ -17,6 +19,7 @@ _KERNELS: dict[str, "Kernel"] = {}
 
 class Kernel:
     _requested: bool
+    _loading: ClassVar[AbstractContextManager[object]]  # two threads must not import Numba at once
 
     def __init__(self, warm_up: Callable[[], object], modules: Sequence[str]) -> None:
         """Declare a kernel, at the top level of the module that defines `warm_up`.
@@ -54,7 +57,8 @@ class Kernel:
         if not self._loaded:
             self.request()
             if self._built.is_set():
-                self._warm_up()
+                with Kernel._loading:
+                    self._warm_up()
                 self._loaded = True
         return self._loaded
 
@@ -66,6 +70,7 @@ class Kernel:
 
     def _forget_request(self) -> None:
         self._lock, self._built, self._requested = threading.Lock(), threading.Event(), False
+        Kernel._loading = threading.RLock()
 
     def _is_stored(self) -> bool:
         return self.folder is not None and folders.is_complete(self.folder)

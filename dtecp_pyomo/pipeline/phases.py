@@ -1,14 +1,17 @@
 """The phases of a solve: structure, first network, root LP, local search, branch-and-cut."""
 
+from collections.abc import Callable
 from contextlib import closing
 
 from ..arrays import Ints
 from ..bounding.elimination import Core, cores
-from ..bounding.root import RootLoop
+from ..bounding.root import Root, RootLoop
 from ..bounding.simplex import release_threads
-from ..heuristics.choice import heuristics_for
+from ..bounding.tightening import Optimum
+from ..heuristics.choice import NetworkFinder, heuristics_for
 from ..search.state import State
 from ..separation import zero_half
+from .companion import Companion
 from .core_search import search_core
 from .opening import open_search
 from .tree import Engine, Tree
@@ -38,23 +41,40 @@ def _phases(state: State, engine: Engine, start: Ints | None) -> None:
 
 
 def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
-    is_small = state.problem.instance.edge_count < zero_half.TUNING.fewest_links
-    if not is_small:
-        zero_half.KERNEL.request()  # first, since it saves more time than the local search
     heuristics = heuristics_for(state, nearby, engine.settings.seed)
+    windows = WindowSearch(state, engine.settings.seed)
+    if state.problem.instance.edge_count < zero_half.TUNING.fewest_links:
+        root = _root(state, engine, nearby, heuristics)
+        for core in cores(state, root):
+            Tree(state, engine, core, heuristics).run(root.binding)
+    elif engine.settings.threads > 1 and state.problem.edges_suffice:
+        with closing(Companion(state, heuristics, windows)) as companion:
+            _search_cores(state, engine, nearby, companion, companion.improve)
+    else:
+        _search_cores(state, engine, nearby, heuristics, windows.improve)
+
+
+def _root(state: State, engine: Engine, nearby: Ints, heuristics: NetworkFinder) -> Root:
     heuristics.first_network()
     root = RootLoop(state, engine.separators, nearby).run(seconds=state.seconds_left / 2)
-    if state.proven:
-        return
-    heuristics.starting_network(root)
-    if state.repeatable and not is_small:
+    if not state.proven:
+        heuristics.starting_network(root)
+    return root
+
+
+def _search_cores(
+    state: State,
+    engine: Engine,
+    nearby: Ints,
+    heuristics: NetworkFinder,
+    improve: Callable[[Optimum], None],
+) -> None:
+    zero_half.KERNEL.request()  # first, since it saves more time than the local search
+    root = _root(state, engine, nearby, heuristics)
+    if state.repeatable:
         _wait_for_compiler(state)
-    with closing(WindowSearch(state, engine.settings)) as windows:
-        for core in cores(state, root):
-            if is_small:
-                Tree(state, engine, core, heuristics).run(root.binding)
-            elif not state.proven:
-                search_core(state, engine, core, root.binding, improve=windows.improve, finder=heuristics)
+    for core in cores(state, root):
+        search_core(state, engine, core, root.binding, improve=improve, finder=heuristics)
 
 
 def _wait_for_compiler(state: State) -> None:

@@ -12,7 +12,7 @@ from ..instance import Instance
 from ..result import Explanation, Progress, Result, Status
 from ..search.problem import Problem
 from ..search.state import State
-from ..separation import Separator, all_separators
+from ..separation import Separator, all_separators, zero_half
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
 from .arguments import WarmStart, check_numbers, starting_network
@@ -90,6 +90,7 @@ def solve(
 def warm_up(solver: str = "auto") -> None:
     """Import and compile all that a solve needs, so that a timed one pays for neither."""
     compiler.KERNEL.wait()
+    zero_half.KERNEL.wait()
     solve(example(), solver, seed=0)
 
 

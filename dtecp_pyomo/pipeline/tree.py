@@ -115,10 +115,12 @@ class Tree(Observer):
         return state.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
 
     def _start(self) -> Floats | None:
-        """The incumbent or else the hint, which every core holds."""
+        """The incumbent or else the hint. A core holds those that were known when it was chosen."""
         incumbent, hint = self._state.incumbent, self._state.hint
         if incumbent is None:
             return None if hint is None else np.isin(self._core.edges, hint).astype(float)
+        if not locate(self._core.edges, incumbent.edges)[1].all():  # a second thread has found it since
+            return None
         self._known = incumbent.value
         others = incumbent.others[self._own.in_play] if self._own else incumbent.others
         return np.append(np.isin(self._core.edges, incumbent.edges), others).astype(float)

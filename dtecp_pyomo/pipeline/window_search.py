@@ -1,6 +1,5 @@
-"""Solving windows, each with the same machinery as a core, and with more threads beside the rest."""
+"""Solving windows, each with the same machinery as a core."""
 
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..bounding.elimination import Core
-from ..bounding.simplex import release_threads
 from ..bounding.tightening import Optimum
 from ..heuristics.window_choice import WindowChoice
 from ..heuristics.windows import Window
@@ -33,43 +31,11 @@ EFFORT = Effort(Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=
 
 
 class WindowSearch:
-    def __init__(self, state: State, settings: Settings) -> None:
-        self._state, self._choice = state, WindowChoice(np.random.default_rng(settings.seed))
-        self._beside = settings.threads > 1
-        self._latest: Optimum | None = None
-        self._thread: threading.Thread | None = None
-        self._error: BaseException | None = None
-        self._closed = False
+    def __init__(self, state: State, seed: int) -> None:
+        self._state, self._choice = state, WindowChoice(np.random.default_rng(seed))
 
     def improve(self, optimum: Optimum) -> None:
-        """Solve the windows that an optimum points to: now, or on another thread until a newer one comes."""
-        self._latest = optimum
-        if not self._beside:
-            self._one_pass(optimum)
-        elif self._thread is None:
-            self._thread = threading.Thread(target=self._keep_going, name="dtecp-search")
-            self._thread.start()
-
-    def close(self) -> None:
-        self._closed = True
-        if self._thread:
-            self._thread.join()
-        if self._error:
-            raise self._error
-
-    def _keep_going(self) -> None:
-        try:
-            while self._latest and not self._should_stop():
-                self._one_pass(self._latest)
-        except Stopped:
-            pass
-        except BaseException as error:
-            self._error = error
-            self._state.stop("callback")
-        finally:
-            release_threads()
-
-    def _one_pass(self, optimum: Optimum) -> None:
+        """One pass over the windows that an optimum points to."""
         state = self._state
         if state.incumbent is None or not state.problem.edges_suffice:
             return
@@ -91,10 +57,10 @@ class WindowSearch:
             search_core(inner, engine, core, window.seeds, EFFORT.patience)
         if inner.incumbent and inner.incumbent is not start:
             self._state.offer(window.whole_network(inner.incumbent.edges))
-        self._state.stats.native_seconds += 0 if self._beside else inner.stats.native_seconds
+        self._state.stats.native_seconds += inner.stats.native_seconds
 
     def _should_stop(self) -> bool:
-        return self._closed or self._state.proven or self._state.should_stop()
+        return self._state.proven or self._state.should_stop()
 
 
 class _WindowState(State):

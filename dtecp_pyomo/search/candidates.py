@@ -27,12 +27,14 @@ def skeleton(instance: Instance, costs: Floats, count: int = 6) -> Ints:
 
 
 def degree_bound(instance: Instance, costs: Floats, skeleton: Ints) -> float:
-    """A bound that needs no LP: every edge that pays, and half of the cheapest that each node must have."""
+    """A bound with no LP: each edge that pays or is built, and half of the cheapest that a node must have."""
+    certain = costs < 0
+    certain[instance.built] = True
     ends = np.append(instance.tails[skeleton], instance.heads[skeleton])
-    paid = np.tile(costs[skeleton].clip(0), 2)
+    paid = np.tile(np.where(certain[skeleton], 0, costs[skeleton]), 2)
     order = np.lexsort((paid, ends))
     ends, paid = ends[order], paid[order]
     rank = np.arange(len(ends)) - np.searchsorted(ends, ends)
     # Beyond the number of paths, the skeleton may lack a node's next cheapest edge.
     needed = np.minimum(site_demands(instance), instance.requirement.paths)
-    return float(costs[costs < 0].sum() + paid[rank < needed[ends]].sum() / 2)
+    return float(costs[certain].sum() + paid[rank < needed[ends]].sum() / 2)

@@ -179,16 +179,17 @@ class State:
 
     def settle(self, bound: float) -> None:
         """End a tree's claim with the bound that stands. What was shown above it leaves the history."""
-        claim, self._claim = self._claim, -math.inf
-        standing = max(self._proof, self.problem.round_up(bound))
-        if claim > standing:
-            limit, sign = self.problem.in_user_units(standing), math.copysign(1, self.problem.unit)
-            self.stats.history[:] = [
-                step
-                if step.bound is None or (limit is not None and sign * step.bound <= sign * limit)
-                else replace(step, bound=limit)
-                for step in self.stats.history
-            ]
+        with self._improving:
+            claim, self._claim = self._claim, -math.inf
+            standing = max(self._proof, self.problem.round_up(bound))
+            if claim > standing:
+                limit, sign = self.problem.in_user_units(standing), math.copysign(1, self.problem.unit)
+                self.stats.history[:] = [
+                    step
+                    if step.bound is None or (limit is not None and sign * step.bound <= sign * limit)
+                    else replace(step, bound=limit)
+                    for step in self.stats.history
+                ]
         self.prove(bound)
 
     def snapshot(self) -> Progress:
@@ -267,7 +268,7 @@ class State:
     def _improve(self, edges: Ints, value: float, others: Floats) -> None:
         self.check_order(max(self._proof, self._claim), value)
         incumbent = Incumbent(edges, value, self.problem.exact_cost(edges, value, others), others)
-        with self._improving:  # windows may run on a thread of their own
+        with self._improving:  # the heuristics may run on a thread of their own
             if incumbent.value >= self.upper:
                 return
             if self.incumbent is None:
@@ -276,10 +277,11 @@ class State:
         self._changed(always_report=True)
 
     def _changed(self, always_report: bool) -> None:
-        now, history = self.snapshot(), self.stats.history
-        # A long tree moves the bound at every node, so keep only some fifty points per doubling of time.
-        if always_report or not history or now.seconds > history[-1].seconds * 1.014:
-            history.append(now)
+        with self._improving:
+            now, history = self.snapshot(), self.stats.history
+            # A long tree moves the bound at every node, so keep only some fifty points per doubling of time.
+            if always_report or not history or now.seconds > history[-1].seconds * 1.014:
+                history.append(now)
         gap = relative_gap(now.cost, now.bound)
         if gap is not None and gap <= self.gap and not self.proven:
             self.stop("gap")

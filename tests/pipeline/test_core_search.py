@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import random
+import threading
 
 import highspy
 import networkx as nx
@@ -11,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from oracles import assert_solved, cliques_of, meets_requirement
-from stops import assert_honest
+from stops import assert_honest, sweep_stops
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.bounding.elimination import Core
@@ -19,10 +20,12 @@ from dtecp_pyomo.bounding.tightening import CoreLP
 from dtecp_pyomo.heuristics.construction import greedy_network
 from dtecp_pyomo.heuristics.windows import Window
 from dtecp_pyomo.pipeline import window_search
+from dtecp_pyomo.pipeline.tree import Engine, Tree
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State
 from dtecp_pyomo.separation import all_separators, zero_half
 from dtecp_pyomo.solvers.base import Settings
+from dtecp_pyomo.solvers.choice import adapter_named
 
 
 def local_instance(size, seed, share=0.25):
@@ -141,7 +144,7 @@ def test_a_window_improves_a_poor_network_for_each_requirement(requirement):
     state, lp = tightened(Problem(instance), 3)
     state = State(state.problem)
     state.offer(np.arange(instance.edge_count))
-    search, before = window_search.WindowSearch(state, Settings()), state.upper
+    search, before = window_search.WindowSearch(state, 0), state.upper
     for nearby in (instance.tails < 20, instance.tails >= 30):
         window = Window(state.problem, lp.optimum, state.incumbent.edges, nearby)
         search.solve(window)
@@ -158,7 +161,7 @@ def test_a_window_leaves_alone_an_island_whose_ring_has_a_link_at_risk():
     state = State(Problem(instance))
     state.offer(np.arange(9))
     window = Window(state.problem, lp.optimum, state.incumbent.edges, lp.pool.edges < len(mainland))
-    window_search.WindowSearch(state, Settings()).solve(window)
+    window_search.WindowSearch(state, 0).solve(window)
     assert state.incumbent.cost == 7
 
 
@@ -174,3 +177,28 @@ def test_a_window_pays_only_for_its_own_sites():
 def test_windows_on_a_second_thread_give_the_same_optimum():
     instance = local_instance(220, 2, share=0.1)
     assert_solved(dtecp.solve(instance, "scip", threads=2), dtecp.solve(instance, "scip", seed=0).cost)
+
+
+def test_stops_with_a_second_thread_are_honest():
+    instance, optimum = case(55, 0)
+    sweep_stops(lambda: instance, optimum, "scip", depths=[0.3], threads=2, families=["clique"])
+
+
+def test_an_error_on_the_second_thread_reaches_the_caller():
+    def progress(report):
+        if threading.current_thread().name.startswith("dtecp-search_"):
+            raise KeyError("from the second thread")
+
+    with pytest.raises(KeyError, match="from the second thread"):
+        dtecp.solve(case(55, 0)[0], "scip", threads=2, progress=progress)
+
+
+def test_a_tree_does_not_take_a_network_from_outside_its_core_for_its_own():
+    instance, optimum = case(55, 0)
+    state, best = State(Problem(instance)), dtecp.solve(instance, "scip", seed=0)
+    edges = np.array([edge.id for edge in best.edges])
+    state.offer(edges)
+    core = Core(np.setdiff1d(np.arange(instance.edge_count), edges[::20]), outside=0, node_limit=20)
+    Tree(state, Engine(adapter_named("scip"), Settings(), all_separators(instance), True), core).run()
+    assert state.incumbent.cost == optimum
+    assert not state.proven

@@ -214,3 +214,11 @@ def test_a_warm_start_is_the_first_network(solver):
 def test_bad_arguments(arguments, message):
     with pytest.raises(dtecp.InputError, match=message):
         dtecp.solve(dtecp.example(), **arguments)
+
+
+def test_the_first_bound_counts_the_built_links():
+    hub = [("hub", site, 100) for site in "abcdef"]
+    pairs = [(*ends, 1) for ends in ("ab", "cd", "ef")]
+    instance = replace(dtecp.Instance.from_edges(hub + pairs), built=np.arange(len(hub)))
+    result = dtecp.solve(instance, "scip")
+    assert result.stats.history[0].bound == result.cost == 603
