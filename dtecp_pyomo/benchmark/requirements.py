@@ -36,19 +36,20 @@ def conflicts_as_risks(instance: Instance) -> Instance:
     return instance.without_conflicts().with_requirement(risks=risks)
 
 
-def cases(data: Path) -> Iterator[tuple[str, Instance]]:
+def cases(data: Path) -> Iterator[tuple[str, str, Instance]]:
+    """The name, the target for a proof, and the instance of each case."""
     kdl = read(data / "real/Kdl.gml", upgrade=True).with_requirement(where_possible=True)
-    yield "Kdl upgraded where possible, link failures", kdl
-    yield "Kdl upgraded where possible, site failures", kdl.with_requirement(site_failures=True)
+    yield "Kdl upgraded where possible, link failures", "30 s", kdl
+    yield "Kdl upgraded where possible, site failures", "30 s", kdl.with_requirement(site_failures=True)
     plain = read(data / "tsplib/kroA200.tsp")
-    yield "kroA200, link failures", plain
-    yield "kroA200, site failures", plain.with_requirement(site_failures=True)
+    yield "kroA200, link failures", "", plain
+    yield "kroA200, site failures", "twice the row above", plain.with_requirement(site_failures=True)
     for name in ("eil51", "kroA100"):
-        yield f"{name}, three paths", read(data / f"tsplib/{name}.tsp").with_requirement(paths=3)
+        yield f"{name}, three paths", "30 s", read(data / f"tsplib/{name}.tsp").with_requirement(paths=3)
     for seed in (1, 2, 3):
-        yield f"Street grid of 200 sites, 40 served, seed {seed}", street_grid(10, 20, 0.2, seed)
+        yield f"Street grid of 200 sites, 40 served, seed {seed}", "60 s", street_grid(10, 20, 0.2, seed)
     corridor = (data / f"planning/corridor-200-2.{part}.csv.gz" for part in ("links", "conflicts"))
-    yield "corridor-200-2, conflicts as risks", conflicts_as_risks(read(*corridor))
+    yield "corridor-200-2, conflicts as risks", "60 s", conflicts_as_risks(read(*corridor))
 
 
 def by_networkx(instance: Instance) -> tuple[float, float] | None:
@@ -67,13 +68,13 @@ def by_networkx(instance: Instance) -> tuple[float, float] | None:
 
 
 def table(data: Path) -> Iterator[str]:
-    yield "| Case | Status | New cost | Gap | Seconds | NetworkX | Seconds |"
-    yield "| --- | --- | --- | --- | --- | --- | --- |"
-    for name, instance in cases(data):
+    yield "| Case | Status | New cost | Gap | Seconds | Target | NetworkX's new cost | Its seconds |"
+    yield "| --- | --- | --- | --- | --- | --- | --- | --- |"
+    for name, target, instance in cases(data):
         result, theirs = solve(instance, "scip", time_limit=_TIME_LIMIT, seed=0), by_networkx(instance)
         ours = " | " if result.gap is None else f"{result.new_cost:g} | {result.gap:.2%}"
         other = " | " if theirs is None else f"{theirs[0]:g} | {theirs[1]:.2f}"
-        yield f"| {name} | {result.status} | {ours} | {result.seconds:.2f} | {other} |"
+        yield f"| {name} | {result.status} | {ours} | {result.seconds:.2f} | {target} | {other} |"
 
 
 if __name__ == "__main__":

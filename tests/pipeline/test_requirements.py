@@ -110,8 +110,7 @@ def test_a_risk_for_each_link_is_the_papers_problem():
 @pytest.mark.thorough
 @pytest.mark.parametrize("options", [LARGE[3], LARGE[5], LARGE[6]], ids=requirement_name)
 def test_stopped_solves_are_honest(options, solver):
-    instance = planted_instance(2, **options)
-    optimum = dtecp.solve(instance, "scip", formulation="basic").cost
+    instance, optimum = large_case(**options)
     assert sweep_stops(lambda: instance, optimum, solver, depths=(0.3,))
 
 
