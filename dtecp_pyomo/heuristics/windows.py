@@ -19,6 +19,8 @@ from ..separation.graphs import bridgeless_components, components
 from ..separation.pool import RowPool, Rows
 from ..separation.protocol import ZERO
 
+_NEGLIGIBLE = 1e-12  # of the dearest free link; such a cost must not set the window's scale
+
 
 class Window:
     def __init__(self, whole: Problem, optimum: Optimum, network: Ints, free: Mask) -> None:
@@ -88,12 +90,14 @@ def _window_instance(whole: Problem, free: Ints, site_of: Ints, standing: Ints) 
     requirement, size = instance.requirement, int(site_of.max()) + 1
     served = np.delete(site_of, requirement.optional)
     risks = {name: np.flatnonzero(np.isin(edges, links)) for name, links in requirement.risks.items()}
+    costs = whole.costs[free]
+    costs = np.where(np.abs(costs) < _NEGLIGIBLE * np.abs(costs).max(), 0, costs)
     return Instance(
         nodes=tuple(range(size)),
         edge_ids=range(len(edges)),
         tails=site_of[instance.tails[edges]],
         heads=site_of[instance.heads[edges]],
-        costs=np.append(whole.costs[free], np.zeros(len(standing))),
+        costs=np.append(costs, np.zeros(len(standing))),
         conflicts=instance.conflicts.restricted_to(free),
         built=np.arange(len(free), len(edges)),
         requirement=replace(
