@@ -71,7 +71,15 @@ def solve(
         options, patience = solver_options or {}, min(max(state.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
         engine = Engine(
             adapter_named(solver, options, patience=patience, interrupted=interrupted.is_set),
-            Settings(int(threads), int(seed or 0), options, tee, task.step or 1.0, state.checkpoint),
+            Settings(
+                int(threads),
+                int(seed or 0),
+                options,
+                tee,
+                task.step or 1.0,
+                state.checkpoint,
+                formulation != "full",
+            ),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
             cliques=formulation == "full",
         )

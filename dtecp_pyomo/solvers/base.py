@@ -20,6 +20,7 @@ class Settings:
     tee: bool = False
     step: float = 1.0  # objective values this far apart must not pass for equal
     checkpoint: Callable[[], None] = lambda: None  # raises once the solve is to stop
+    is_baseline: bool = False  # it brings few cuts of its own, and is faster with the solver's
 
 
 @dataclass(frozen=True)

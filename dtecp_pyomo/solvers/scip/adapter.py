@@ -18,6 +18,7 @@ _DEFAULTS = {
     "misc/catchctrlc": False,
     "misc/scaleobj": False,
     "presolving/maxrestarts": 0,  # a restart would lose our cuts
+    "constraints/linear/rangedrowpropagation": False,  # it can hang on an equation with large coefficients
     "estimation/restarts/restartpolicy": "n",
 }
 

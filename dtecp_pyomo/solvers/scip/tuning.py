@@ -6,9 +6,8 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from ..base import Settings
 
-# For a model of edge variables alone, on which SCIP's own heuristics and most of its cuts only cost time.
-_LEAN = {
-    "separating/zerohalf/freq": 0,
+# For a model of edge variables alone, whose nodes are many and cheap.
+_LEAN_TREE = {
     "constraints/linear/sepafreq": 1,
     "constraints/setppc/sepafreq": 1,
     "constraints/logicor/sepafreq": 1,
@@ -18,12 +17,16 @@ _LEAN = {
     "branching/relpscost/inferenceweight": 0.3,
     "branching/relpscost/inititer": 40,
     "branching/relpscost/initcand": 8,
-    "separating/maxrounds": 1,
-    "separating/maxcuts": 15,
-    "separating/minefficacy": 0.02,
     "lp/rowagelimit": 4,
     "lp/scaling": 0,
     "lp/presolving": False,
+}
+# After our own cutting planes, most of SCIP's only cost time.
+_FEW_CUTS = {
+    "separating/zerohalf/freq": 0,
+    "separating/maxrounds": 1,
+    "separating/maxcuts": 15,
+    "separating/minefficacy": 0.02,
 }
 
 
@@ -31,5 +34,7 @@ def tune(native: Any, model: Any, settings: Settings) -> None:
     if model.component("own") is None or not len(model.own):
         native.setHeuristics(SCIP_PARAMSETTING.OFF)
         native.setPresolve(SCIP_PARAMSETTING.FAST)
-        native.setSeparating(SCIP_PARAMSETTING.OFF)
-        native.setParams(_LEAN)
+        native.setParams(_LEAN_TREE)
+        if not settings.is_baseline:
+            native.setSeparating(SCIP_PARAMSETTING.OFF)
+            native.setParams(_FEW_CUTS)
