@@ -34,7 +34,7 @@ def tune(native: Any, model: Any, settings: Settings) -> None:
     if model.component("own") is None or not len(model.own):
         native.setHeuristics(SCIP_PARAMSETTING.OFF)
         native.setPresolve(SCIP_PARAMSETTING.FAST)
-        native.setParams(_LEAN_TREE)
         if not settings.is_baseline:
             native.setSeparating(SCIP_PARAMSETTING.OFF)
             native.setParams(_FEW_CUTS)
+        native.setParams(_LEAN_TREE)  # last, since switching off the cuts also stops the conflict rows
