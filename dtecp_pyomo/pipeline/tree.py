@@ -20,6 +20,8 @@ from ..solvers.base import Adapter, Outcome, Settings
 from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
 
+_ROUNDS_AFTER_SEEDS = 30  # at the root. {0, ½} cuts never run out, and CPLEX would stay there for hundreds.
+
 
 @dataclass(frozen=True)
 class Engine:
@@ -62,6 +64,8 @@ class Tree(Observer):
             ) from None
         exact = [ExactRows(state.problem.rows)] if state.problem.rows else []
         loop = CutLoop(self._columns, [*engine.separators, *exact], self)
+        if seeds:
+            loop.root_rounds = _ROUNDS_AFTER_SEEDS
         loop.on_cut = lambda row: state.count(row.family)
         try:
             adapter.install(loop, variables)

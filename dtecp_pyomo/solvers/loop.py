@@ -1,5 +1,6 @@
 """The one cut loop. Adapters hand it values, and it hands back rows in the model's own numbering."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -69,6 +70,7 @@ class CutLoop:
         self.columns, self.separators = columns, separators
         self.observer = observer or Observer()
         self.on_cut: Callable[[Inequality], object] = lambda row: None
+        self.root_rounds = math.inf  # of user cuts
         self.error: BaseException | None = None
         self.seconds = 0.0  # spent in callbacks
         self._paces = [Pace() for _ in separators]
@@ -119,8 +121,8 @@ class CutLoop:
         self._node = node
         point = Point.of_columns(self.columns, values)
         for separator, pace in zip(self.separators, self._paces, strict=True):
-            worn_out = self._round >= _NODE_ROUNDS and not separator.lazy
-            if node and (worn_out or node % getattr(separator, "frequency", 1) or not pace.due()):
+            worn_out = self._round >= (_NODE_ROUNDS if node else self.root_rounds) and not separator.lazy
+            if worn_out or (node and (node % getattr(separator, "frequency", 1) or not pace.due())):
                 continue
             found = violated_rows(separator, point, None if separator.lazy else _MOST_CUTS)
             pace.record(bool(found))

@@ -24,6 +24,7 @@ _LEAN_TREE = {
 # After our own cutting planes, most of SCIP's only cost time.
 _FEW_CUTS = {
     "separating/zerohalf/freq": 0,
+    "separating/clique/freq": 1,
     "separating/maxrounds": 1,
     "separating/maxcuts": 15,
     "separating/minefficacy": 0.02,
