@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..bounding.elimination import Core
 from ..bounding.tightening import CoreLP, Optimum
 from ..heuristics.choice import NetworkFinder
 from ..search.state import State
-from ..separation import Inequality
+from ..separation import Inequality, zero_half
 from .tree import Engine, Tree
 
 
@@ -48,6 +48,7 @@ def search_core(
 ) -> None:
     """`improve` looks for a better network near an optimum of the LP."""
     state.enter("cutting planes")
+    lacks_zero_half = not zero_half.KERNEL.ready()
     lp, pause = CoreLP(state, core, engine.separators, seeds), patience.first_pause
 
     def settled() -> bool:
@@ -65,4 +66,5 @@ def search_core(
             stalled = stalled and (exhausted or patience.has_stalled(state, lp.bounds))
     if not settled():
         binding = lp.pool.inequalities(lp.optimum.binding) if lp.optimum else seeds
+        engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
         Tree(state, engine, lp.core, finder, lp.pool).run(binding)

@@ -21,6 +21,7 @@ class Settings:
     step: float = 1.0  # objective values this far apart must not pass for equal
     checkpoint: Callable[[], None] = lambda: None  # raises once the solve is to stop
     is_baseline: bool = False  # it brings few cuts of its own, and is faster with the solver's
+    lacks_zero_half: bool = False  # our search for those cuts is still being compiled
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,15 @@ _FEW_CUTS = {
     "separating/maxcuts": 15,
     "separating/minefficacy": 0.02,
 }
+# SCIP's own zero-half cuts stand in for ours.
+_ZERO_HALF_CUTS = {
+    "separating/maxroundsroot": 40,
+    "separating/maxcutsroot": 200,
+    "separating/maxcuts": 50,
+    "separating/minefficacy": 1e-4,
+    "separating/zerohalf/freq": 5,
+    "separating/zerohalf/maxroundsroot": 40,
+}
 
 
 def tune(native: Any, model: Any, settings: Settings) -> None:
@@ -37,5 +46,5 @@ def tune(native: Any, model: Any, settings: Settings) -> None:
         native.setPresolve(SCIP_PARAMSETTING.FAST)
         if not settings.is_baseline:
             native.setSeparating(SCIP_PARAMSETTING.OFF)
-            native.setParams(_FEW_CUTS)
+            native.setParams(_FEW_CUTS | (_ZERO_HALF_CUTS if settings.lacks_zero_half else {}))
         native.setParams(_LEAN_TREE)  # last, since switching off the cuts also stops the conflict rows
