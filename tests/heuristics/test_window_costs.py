@@ -9,7 +9,6 @@ from dtecp_pyomo.heuristics.windows import Window
 from dtecp_pyomo.pipeline.window_search import WindowSearch
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State
-from dtecp_pyomo.solvers.base import Settings
 
 
 def test_a_cost_that_is_mere_rounding_noise_counts_as_nothing():
@@ -21,5 +20,5 @@ def test_a_cost_that_is_mere_rounding_noise_counts_as_nothing():
     lp.step()
     state.offer(np.arange(12))
     at_site_2 = np.isin(lp.pool.edges, [1, 2, 8])
-    WindowSearch(state, Settings()).solve(Window(problem, lp.optimum, state.incumbent.edges, at_site_2))
+    WindowSearch(state, seed=0).solve(Window(problem, lp.optimum, state.incumbent.edges, at_site_2))
     assert state.incumbent.cost == 145 - 10  # the free chord spares one of the site's ring links
