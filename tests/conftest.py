@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,22 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 LONGEST_ID = 48  # characters for one parameter
+
+
+def pytest_addoption(parser):
+    parser.addoption("--whole", action="store_true", help="run every case of the longest sweeps")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A sweep marked `thorough(every=n)` is too long for CI, so only each nth case runs by default."""
+    seen, kept = Counter(), []
+    for item in items:
+        sweep, mark = (item.path, item.originalname), item.get_closest_marker("thorough")
+        step = mark.kwargs.get("every", 1) if mark and not config.getoption("whole") else 1
+        if seen[sweep] % step == 0:
+            kept.append(item)
+        seen[sweep] += 1
+    items[:] = kept
 
 
 def pytest_make_parametrize_id(val, argname):

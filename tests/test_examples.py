@@ -93,6 +93,7 @@ def test_record_cuts(solver):
     assert len(text.getvalue().splitlines()) - 1 == len(handle.cuts) > 0
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", files("notebooks/*.ipynb"))
 def test_each_notebook_is_saved_with_outputs_and_runs_anywhere(name, tmp_path):
     notebook = nbformat.read(ROOT / name, as_version=4)

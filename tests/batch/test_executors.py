@@ -148,6 +148,7 @@ def test_closing_a_dask_batch_frees_the_cluster(cluster, jobs, tmp_path):
     assert wait_until(lambda: ended(pid))
 
 
+@pytest.mark.thorough
 def test_bench_runs_on_a_cluster(cluster, tmp_path):
     from dtecp_pyomo.cli import main
 

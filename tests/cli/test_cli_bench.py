@@ -53,6 +53,7 @@ def test_run_compare_and_resume(folder, capfd):
     assert "FAULT: mine/square.cms, basic on scip: disagrees" in capfd.readouterr().err
 
 
+@pytest.mark.thorough
 def test_errors_and_licence_refusals_become_rows(folder):
     licences.skip_without("gurobi")
     (folder / "mine/broken.cms").write_text(SQUARE[:20])

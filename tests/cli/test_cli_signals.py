@@ -73,6 +73,7 @@ def test_a_signal_while_reading(tmp_path, number):
         assert finish(process) == (4, "", "dtecp: interrupted\n")
 
 
+@pytest.mark.thorough
 def test_ctrl_c_stops_a_whole_benchmark_and_keeps_its_rows(tmp_path):
     names = "random8_10_1", "random60_20000_1", "random60_20000_2"
     with started("bench", *names, "--output", tmp_path, start_new_session=True) as process:

@@ -58,7 +58,7 @@ def test_over_200_links_leave_a_small_core(change):
     assert result.stats.core_edges < result.instance.edge_count / 2
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=4)
 @pytest.mark.parametrize("change", CHANGES)
 def test_over_200_links(solver, change):
     for seed in range(3):
@@ -109,7 +109,7 @@ def test_a_variable_that_pays_without_end_is_an_error(solver):
         dtecp.solve(model, solver)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=4)
 @pytest.mark.parametrize("change", [own_models.contracts, own_models.rebates, own_models.longest_link])
 def test_stopped_solves(solver, change):
     models = []

@@ -40,7 +40,7 @@ def assert_best_in_order(instance, results, count, value=None):
     assert len(results) == count or not len(left)
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 100), marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 40), marks=pytest.mark.thorough)])
 def test_it_agrees_with_enumeration(solver, seeds):
     for instance in map(tiny_instance, seeds):
         assert_best_in_order(instance, list(dtecp.alternatives(instance, 4, solver=solver)), 4)

@@ -27,7 +27,7 @@ def islands(graph):
     return set(map(frozenset, nx.connected_components(graph)))
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=5)
 @pytest.mark.parametrize("name", NAMES)
 def test_each_network_gets_a_design_and_a_proven_upgrade(name):
     candidates = where_possible(name, columns={"cost": "dist"})

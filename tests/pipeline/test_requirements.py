@@ -71,7 +71,7 @@ def test_the_fast_path_agrees_with_an_independent_model(options):
     assert result.stats.core_edges < 200 < instance.edge_count
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=5)
 @EACH_REQUIREMENT
 def test_large_graphs_agree_with_an_independent_model(options, solver):
     """The fast path often needs no tree, so the basic formulation puts each solver to work as well."""
@@ -107,7 +107,7 @@ def test_a_risk_for_each_link_is_the_papers_problem():
     assert_solved(dtecp.solve(risky, "scip"), dtecp.solve(plain, "scip").cost)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=2)
 @pytest.mark.parametrize("options", [LARGE[3], LARGE[5], LARGE[6]], ids=requirement_name)
 def test_stopped_solves_are_honest(options, solver):
     instance, optimum = large_case(**options)

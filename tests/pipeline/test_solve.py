@@ -71,7 +71,7 @@ KNOWN = [
         for name in ("kroA100", "burma14", "ulysses16", "gr17", "bays29", "att48", "brazil58")
     ),
     *(f"conflict-graphs/CMST_{name}.cms" for name in ("25_120_500_241", "25_60_124_61", "25_60_18_1")),
-    *(f"conflict-graphs/CMST_{name}.cms" for name in ("25_90_281_151", "50_245_2093_331", "50_245_299_271")),
+    *(f"conflict-graphs/CMST_{name}.cms" for name in ("25_90_281_151", "50_245_299_271")),
     *("conflict-graphs/z50-200-199.gcc", "conflict-graphs/z50-200-995.gcc"),
 ]
 

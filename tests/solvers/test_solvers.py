@@ -182,6 +182,7 @@ def test_a_stop_by_gap_gives_a_valid_bound(solver):
         assert_network(result)
 
 
+@pytest.mark.thorough
 def test_an_attached_solver_can_be_thrown_away(solver):
     """In a process of its own, since a fault here is a crash."""
     program = f"""
