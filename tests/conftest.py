@@ -1,4 +1,5 @@
 import re
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from licences import skip_without
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+
+# A shell starts a background job with Ctrl-C ignored. The tests that interrupt would then wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 LONGEST_ID = 48  # characters for one parameter
 
