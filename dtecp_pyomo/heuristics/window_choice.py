@@ -61,7 +61,8 @@ class WindowChoice:
             optimum, dispute, int(TUNING.open_per_site * sites + np.count_nonzero(dispute))
         )
         lengths = self._random.uniform(1, 2, len(columns))  # so that each pass has other rims
-        graph = sparse.csr_array((lengths, (columns.tails, columns.heads)), (sites, sites))
+        ends = columns.tails.astype(np.int32), columns.heads.astype(np.int32)  # as SciPy 1.14 needs them
+        graph = sparse.csr_array((lengths, ends), (sites, sites))
         graph += graph.T
         urgency = dispute * self._random.uniform(1, 2, len(columns))
         while urgency.any():
