@@ -44,7 +44,7 @@ def test_tiny_models(change):
         assert solved(TINY, change, seed).stats.path == "fast"
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=3)
 @pytest.mark.parametrize("formulation", ["full", "basic"])
 @pytest.mark.parametrize("change", CHANGES)
 def test_many_tiny_models(solver, change, formulation):

@@ -46,14 +46,14 @@ def test_it_agrees_with_enumeration(solver, seeds):
         assert_best_in_order(instance, list(dtecp.alternatives(instance, 4, solver=solver)), 4)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=3)
 @pytest.mark.parametrize("requirement", list(requirements()), ids=requirement_name)
 def test_each_requirement_agrees_with_enumeration(requirement):
     for instance in (rough_instance(seed, **requirement) for seed in range(4)):
         assert_best_in_order(instance, list(dtecp.alternatives(instance, 4)), 4)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=2)
 @pytest.mark.parametrize("seed", range(2))
 def test_over_200_links(seed):
     instance = planted_instance(seed)

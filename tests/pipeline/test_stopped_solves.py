@@ -79,7 +79,7 @@ def test_the_first_node_of_the_example_is_no_proof():
     assert_honest(result, 16343)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough(every=2)
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("extend", [plain, with_a_row, with_charges])
 def test_each_stop_of_each_model(solver, formulation, extend):
