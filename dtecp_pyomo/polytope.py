@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from .arrays import Ints, Mask
 from .errors import InputError
+from .graph.demands import NO_GROUP, demands_of, parted_groups
+from .graph.failures import Failure
+from .graph.subgraph import Subgraph
 from .instance import EdgeId, Instance
-from .separation.demands import NO_GROUP, demands_of, parted_groups
-from .separation.failures import Failure
 from .separation.protocol import Inequality, Terms
-from .separation.subgraph import Subgraph
 
 __all__ = ["MAX_LINKS", "Polytope"]
 

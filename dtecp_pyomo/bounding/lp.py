@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import NO_INTS, Ints
+from ..graph.demands import site_demands
 from ..search.state import State
 from ..separation import Inequality, Point
-from ..separation.demands import site_demands
 from ..separation.protocol import Columns
 from ..separation.rounds import row_size
 from .own_simplex import simplex_for

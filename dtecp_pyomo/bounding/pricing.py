@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import NO_INTS, Floats, Ints, chunks, locate
+from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
-from ..separation.demands import site_demands
 
 
 class Prices:

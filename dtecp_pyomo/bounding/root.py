@@ -8,8 +8,8 @@ from ..arrays import Floats, Ints, locate
 from ..search.candidates import best_per_node
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
-from ..separation.clique import CliqueSeparator
-from ..separation.conflict_support import DisjunctionSeparator
+from ..separation.conflicts.clique import CliqueSeparator
+from ..separation.conflicts.support import DisjunctionSeparator
 from ..separation.rounds import rows_that_move_an_lp, violated_rows
 from .lp import EdgeLP
 from .pricing import Prices

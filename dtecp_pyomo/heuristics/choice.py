@@ -4,9 +4,9 @@ from typing import Protocol
 
 from ..arrays import Ints
 from ..bounding.root import Root
+from ..graph.demands import demands_of
 from ..search.state import State
 from ..separation import Point
-from ..separation.demands import demands_of
 from .rerouting import Rerouting
 from .schedule import Heuristics
 from .two_paths import TwoPaths

@@ -14,11 +14,11 @@ from heapq import heappop, heappush
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..graph.demands import demands_of, parted_groups
+from ..graph.failures import Failure
+from ..graph.subgraph import Subgraph
 from ..instance import Instance
-from ..separation.demands import demands_of, parted_groups
-from ..separation.failures import Failure
-from ..separation.light_sets import network_sides
-from ..separation.subgraph import Subgraph
+from ..separation.connectivity.light_sets import network_sides
 
 
 @dataclass(frozen=True)

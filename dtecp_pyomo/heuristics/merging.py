@@ -12,9 +12,9 @@ See "Local search" in docs/algorithm.md.
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..graph.algorithms import bridgeless_components, components
 from ..instance import Instance
 from ..search.state import State
-from ..separation.graphs import bridgeless_components, components
 
 
 def best_known(state: State) -> Ints | None:

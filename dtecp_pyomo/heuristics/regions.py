@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse  # csgraph loads on first use, which spares small solves the wait
 
 from ..arrays import Ints, Mask
-from ..separation.graphs import bridgeless_components
+from ..graph.algorithms import bridgeless_components
 
 
 class Region(NamedTuple):

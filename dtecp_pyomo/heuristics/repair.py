@@ -19,8 +19,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Ints, bucket, locate
+from ..graph.algorithms import bridgeless_components, components, make_graph
 from ..instance import Instance
-from ..separation.graphs import bridgeless_components, components, make_graph
 from .construction import Paths
 
 

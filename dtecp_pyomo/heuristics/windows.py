@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Ints, Mask, locate
 from ..bounding.tightening import Optimum
+from ..graph.algorithms import bridgeless_components, components
 from ..instance import Instance
 from ..search.problem import Problem
 from ..separation import Inequality
-from ..separation.graphs import bridgeless_components, components
 from ..separation.pool import RowPool, Rows
 from ..separation.protocol import ZERO
 

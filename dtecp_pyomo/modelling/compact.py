@@ -21,9 +21,9 @@ from pyomo.core.expr import LinearExpression
 
 from ..arrays import Ints
 from ..errors import ModelError
+from ..graph.demands import NO_GROUP, demands_of
+from ..graph.failures import Failure
 from ..instance import Instance
-from ..separation.demands import NO_GROUP, demands_of
-from ..separation.failures import Failure
 from .graph import network_block, read_graph
 
 MOST_FLOW_VARIABLES = 1_000_000

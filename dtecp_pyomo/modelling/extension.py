@@ -13,9 +13,9 @@ from pyomo.repn import generate_standard_repn
 from ..arrays import Floats, Ints
 from ..conflicts import Conflicts
 from ..errors import ModelError
+from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
-from ..separation.demands import site_demands
 from .graph import network_block, read_graph
 from .own_part import FEASIBILITY, OwnPart
 from .own_reading import LinearRow, read_own_part

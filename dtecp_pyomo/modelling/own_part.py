@@ -16,8 +16,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
+from ..graph.demands import site_demands
 from ..instance import Instance
-from ..separation.demands import site_demands
 
 FEASIBILITY = 1e-6  # by how much the solvers let a row be missed
 _ROUNDING = 1e-14  # the relative error of a sum

@@ -10,13 +10,13 @@ from scipy import sparse
 
 from ..arrays import Ints
 from ..conflicts import Conflicts
+from ..graph.demands import demands_of
 from ..instance import Instance
 from ..modelling.model import build_model
 from ..modelling.own_part import OwnPart
 from ..requirement import Requirement
 from ..search.problem import Problem
-from ..separation.clique import clique_cover
-from ..separation.demands import demands_of
+from ..separation.conflicts.clique import clique_cover
 from ..separation.protocol import Columns
 from ..solvers.loop import Row
 

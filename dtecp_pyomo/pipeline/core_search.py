@@ -8,7 +8,8 @@ from ..bounding.elimination import Core
 from ..bounding.tightening import CoreLP, Optimum
 from ..heuristics.choice import NetworkFinder
 from ..search.state import State
-from ..separation import Inequality, zero_half
+from ..separation import Inequality
+from ..separation.zero_half import separator as zero_half
 from .tree import Engine, Tree
 
 

@@ -10,7 +10,7 @@ from ..bounding.simplex import release_threads
 from ..bounding.tightening import Optimum
 from ..heuristics.choice import NetworkFinder, heuristics_for
 from ..search.state import State
-from ..separation import zero_half
+from ..separation.zero_half import separator as zero_half
 from .companion import Companion
 from .core_search import search_core
 from .opening import open_search

@@ -12,7 +12,8 @@ from ..instance import Instance
 from ..result import Explanation, Progress, Result, Status
 from ..search.problem import Problem
 from ..search.state import State
-from ..separation import Separator, all_separators, zero_half
+from ..separation import Separator, all_separators
+from ..separation.zero_half import separator as zero_half
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
 from .arguments import WarmStart, check_numbers, starting_network

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Ints
+from ..graph.algorithms import bridgeless_components
+from ..graph.certificate import certificate
 from ..instance import Instance
 from ..result import Explanation, WeakPoint
-from ..separation.certificate import certificate
-from ..separation.graphs import bridgeless_components
 from ..verify import Survey, list_sites
 
 _KINDS = {"link": "bridge", "links": "cut", "site": "cut_site", "risk": "risk"}

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..graph.algorithms import bridgeless_components
+from ..graph.certificate import certificate
+from ..graph.demands import site_demands
+from ..graph.nearby import best_per_node, cheapest_between
 from ..instance import Instance
-from ..separation.certificate import certificate
-from ..separation.demands import site_demands
-from ..separation.graphs import bridgeless_components
-from ..separation.nearby import best_per_node, cheapest_between
 
 __all__ = ["best_per_node", "degree_bound", "skeleton"]
 

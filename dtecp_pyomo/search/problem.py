@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..graph.demands import sites_to_reach
 from ..instance import Instance
 from ..separation import Inequality, Point, Separator
-from ..separation.demands import sites_to_reach
 from ..separation.protocol import Columns
 from ..separation.rounds import checked_separators, violated_rows
 from .scaling import ScaledCosts

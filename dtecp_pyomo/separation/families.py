@@ -18,31 +18,32 @@ FORMULATIONS = ("basic", "paper", "full")  # the baselines first
 
 @dataclass(frozen=True)
 class Family:
-    """The module of this name has a function `separator_for(instance, formulation)`.
+    """The module has a function `separator_for(instance, formulation)`.
 
     It answers None where the family's rows are not proven for the instance's requirement.
     """
 
     name: str
+    module: str
     formulations: tuple[str, ...]  # those that separate it by default
     required: bool = False  # its rows define the problem, so it cannot be switched off
 
     def separator(self, instance: Instance, formulation: str) -> Separator | None:
-        return import_module(f".{self.name}", __package__).separator_for(instance, formulation)
+        return import_module(f".{self.module}", __package__).separator_for(instance, formulation)
 
 
 # In the order of separation.
 FAMILIES = (
-    Family("cut", FORMULATIONS, required=True),
-    Family("site_failure", FORMULATIONS, required=True),
-    Family("risk", FORMULATIONS, required=True),
-    Family("clique", ("paper", "full")),
-    Family("implication", ("full",)),
-    Family("odd_cycle", ("paper", "full")),
-    Family("f_partition", ("paper", "full")),
-    Family("tree_partition", ("full",)),
-    Family("odd_partition", ("full",)),
-    Family("zero_half", ("full",)),
+    Family("cut", "connectivity.cut", FORMULATIONS, required=True),
+    Family("site_failure", "connectivity.site_failure", FORMULATIONS, required=True),
+    Family("risk", "connectivity.risk", FORMULATIONS, required=True),
+    Family("clique", "conflicts.clique", ("paper", "full")),
+    Family("implication", "conflicts.implication", ("full",)),
+    Family("odd_cycle", "conflicts.odd_cycle", ("paper", "full")),
+    Family("f_partition", "f_partitions.f_partition", ("paper", "full")),
+    Family("tree_partition", "f_partitions.tree_partition", ("full",)),
+    Family("odd_partition", "f_partitions.odd_partition", ("full",)),
+    Family("zero_half", "zero_half.separator", ("full",)),
 )
 FAMILY_NAMES = tuple(family.name for family in FAMILIES)
 

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import NO_INTS, Floats, Ints, Mask, bucket, locate
+from ..graph.demands import site_demands
 from ..instance import Instance
-from .clique import clique_cover
-from .demands import site_demands
+from .conflicts.clique import clique_cover
 from .protocol import ZERO, Columns, Inequality, Point
 
 LARGEST_COEFFICIENT = 30  # of a row that may be added to others; larger ones would cost the LP its precision

@@ -23,7 +23,8 @@ from dtecp_pyomo.pipeline import window_search
 from dtecp_pyomo.pipeline.tree import Engine, Tree
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State
-from dtecp_pyomo.separation import all_separators, zero_half
+from dtecp_pyomo.separation import all_separators
+from dtecp_pyomo.separation.zero_half import separator as zero_half
 from dtecp_pyomo.solvers.base import Settings
 from dtecp_pyomo.solvers.choice import adapter_named
 

@@ -9,11 +9,11 @@ import pytest
 from oracles import networks, requirement_name, requirements, rough_instance
 
 import dtecp_pyomo as dtecp
+from dtecp_pyomo.graph.demands import site_demands
 from dtecp_pyomo.polytope import Polytope
-from dtecp_pyomo.separation.demands import site_demands
-from dtecp_pyomo.separation.partitions import weakest_partition
+from dtecp_pyomo.separation.connectivity.partitions import weakest_partition
+from dtecp_pyomo.separation.connectivity.reductions import support_graph
 from dtecp_pyomo.separation.protocol import Columns
-from dtecp_pyomo.separation.reductions import support_graph
 
 EACH_REQUIREMENT = pytest.mark.parametrize("options", list(requirements()), ids=requirement_name)
 RULES = ["cut", "site_failure", "risk"]

@@ -8,9 +8,9 @@ from oracles import FIGURE_3_ENDS, cliques_of, networks, plane_instance
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.separation import all_separators
-from dtecp_pyomo.separation.clique import clique_cover
-from dtecp_pyomo.separation.odd_cycle import simple_odd_cycle
-from dtecp_pyomo.separation.teeth import f_partition_row
+from dtecp_pyomo.separation.conflicts.clique import clique_cover
+from dtecp_pyomo.separation.conflicts.odd_cycle import simple_odd_cycle
+from dtecp_pyomo.separation.f_partitions.teeth import f_partition_row
 
 
 def separator(instance, family, formulation="full"):

@@ -7,11 +7,11 @@ import pytest
 from oracles import networks, plane_instance, rough_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.separation import zero_half
-from dtecp_pyomo.separation.implication import ImplicationSeparator
+from dtecp_pyomo.separation.conflicts.implication import ImplicationSeparator
 from dtecp_pyomo.separation.pool import RowPool
 from dtecp_pyomo.separation.protocol import Columns
-from dtecp_pyomo.separation.tight_rows import tight_rows
+from dtecp_pyomo.separation.zero_half import separator as zero_half
+from dtecp_pyomo.separation.zero_half.tight_rows import tight_rows
 
 
 @pytest.fixture(autouse=True)

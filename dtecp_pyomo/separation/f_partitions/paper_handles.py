@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Ints
-from .graphs import components, make_graph
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
-from .reductions import Minor, reduced_graph
+from ...arrays import Ints
+from ...graph.algorithms import components, make_graph
+from ..connectivity.reductions import Minor, reduced_graph
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .teeth import f_partition_row
 
 

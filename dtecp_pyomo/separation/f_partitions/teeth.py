@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from .conflict_support import extend_clique, support_conflicts
-from .protocol import MIN_VIOLATION, Inequality, Point
+from ...arrays import Ints, Mask
+from ..conflicts.support import extend_clique, support_conflicts
+from ..protocol import MIN_VIOLATION, Inequality, Point
 
 
 def f_partition_row(point: Point, members: Ints, parts: Ints) -> Inequality | None:

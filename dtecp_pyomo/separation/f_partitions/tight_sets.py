@@ -15,10 +15,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from .graphs import components, light_cuts
-from .protocol import Point
-from .reductions import Minor, shrinking_levels
+from ...arrays import Floats, Ints, Mask
+from ...graph.algorithms import components, light_cuts
+from ..connectivity.reductions import Minor, shrinking_levels
+from ..protocol import Point
 
 _LEAST_GAIN = 1e-3  # of slack, for a set to be worth a place
 _USELESS_CUT = 3  # its slack alone is all that a row can spend

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..instance import Instance
-from .demands import demands_of
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
+from ...graph.demands import demands_of
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .survival import cut_rows, network_of, rows_of_pieces
 
 

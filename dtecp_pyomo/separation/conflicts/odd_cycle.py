@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instance import Instance
-from .conflict_support import packing_row, support_conflicts
-from .graphs import make_graph
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
+from ...graph.algorithms import make_graph
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
+from .support import packing_row, support_conflicts
 
 _MOST_ROWS = 30
 _STEP = 1e-9  # among equally violated cycles, prefer a short one

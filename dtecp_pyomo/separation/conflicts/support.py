@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence, Set
 
 import numpy as np
 
-from ..arrays import Ints, locate
-from ..conflicts import Conflicts
-from ..instance import Instance
-from .protocol import MIN_VIOLATION, Inequality, Point
+from ...arrays import Ints, locate
+from ...conflicts import Conflicts
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, Inequality, Point
 
 
 def support_conflicts(point: Point) -> Ints:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from .demands import demands_of, parted_groups
-from .protocol import Point
-from .reductions import Minor, support_graph
+from ...arrays import Floats, Ints, Mask
+from ...graph.demands import demands_of, parted_groups
+from ..connectivity.reductions import Minor, support_graph
+from ..protocol import Point
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from ..instance import Instance
-from .conflict_support import support_conflicts
-from .demands import site_demands
-from .protocol import Inequality, Point, Separator
-from .reductions import Minor, shrinking_levels
+from ...arrays import Ints, Mask
+from ...graph.demands import site_demands
+from ...instance import Instance
+from ..connectivity.reductions import Minor, shrinking_levels
+from ..protocol import Inequality, Point, Separator
+from .support import support_conflicts
 
 _LEAST_VIOLATION = 0.01
 

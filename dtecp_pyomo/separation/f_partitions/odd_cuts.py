@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, bucket, locate
-from .conflict_support import support_conflicts
-from .graphs import components, light_cuts
-from .protocol import MIN_VIOLATION, ZERO, Point
+from ...arrays import Floats, Ints, Mask, bucket, locate
+from ...graph.algorithms import components, light_cuts
+from ..conflicts.support import support_conflicts
+from ..protocol import MIN_VIOLATION, ZERO, Point
 from .tight_sets import SetTree
 
 

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from .demands import NO_GROUP, Demands, parted_groups
-from .graphs import bridgeless_components, component_cuts, components
-from .protocol import MIN_VIOLATION, ZERO
+from ...arrays import Ints, Mask
+from ...graph.algorithms import bridgeless_components, component_cuts, components
+from ...graph.demands import NO_GROUP, Demands, parted_groups
+from ...graph.subgraph import Subgraph
+from ..protocol import MIN_VIOLATION, ZERO
 from .reductions import Minor
-from .subgraph import Subgraph
 
 _LARGE = 500  # nodes; the cut tree of more waits until the shrinking finds nothing
 

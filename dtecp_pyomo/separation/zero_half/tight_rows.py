@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ..arrays import NO_INTS, Ints, Mask
-from .pool import RowPool, Rows
-from .protocol import Point
-from .reductions import Minor, shrinking_levels
+from ...arrays import NO_INTS, Ints, Mask
+from ..connectivity.reductions import Minor, shrinking_levels
+from ..pool import RowPool, Rows
+from ..protocol import Point
 
 
 def tight_rows(point: Point, pool: RowPool, most_slack: float) -> Rows:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Mask
-from ..instance import Instance
+from ...arrays import Mask
+from ...graph.algorithms import bridgeless_components
+from ...instance import Instance
+from ..f_partitions.tight_sets import cuts_of_last_level
+from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .demand_cut import DemandCutSeparator
-from .graphs import bridgeless_components
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .reductions import shrinking_levels, support_graph
-from .tight_sets import cuts_of_last_level
 
 _TOO_LIGHT = 2 - MIN_VIOLATION
 

@@ -17,11 +17,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from ..instance import Instance
+from ...arrays import Ints, Mask
+from ...instance import Instance
+from ..protocol import Inequality, Point, Separator
 from .odd_cuts import odd_cuts
 from .paper_handles import PaperFPartitionSeparator
-from .protocol import Inequality, Point, Separator
 from .teeth import f_partition_row
 from .tight_sets import SetTree, tight_set_tree
 

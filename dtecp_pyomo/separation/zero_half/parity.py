@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..arrays import Floats, Ints
-from ..compiling.jit import compiled, entry_point, inlined
-from ..compiling.references import by_reference
-from .zero_half import KERNEL, MOST_FAULTS
+from ...arrays import Floats, Ints
+from ...compiling.jit import compiled, entry_point, inlined
+from ...compiling.references import by_reference
+from .separator import KERNEL, MOST_FAULTS
 
 _ONE = np.uint64(1)
 _HEAVIEST_SUM = 0.96  # a cut that is violated by less is not worth its row

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instance import Instance
-from .failures import Failure
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
+from ...graph.failures import Failure
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
 from .reductions import support_graph
 from .survival import cut_rows, network_of, partition_rows, rows_of_pieces
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import locate
-from .demands import demands_of
-from .failures import Failure
+from ...arrays import locate
+from ...graph.demands import demands_of
+from ...graph.failures import Failure
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .light_sets import short_sides
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .reductions import support_graph
 from .survival import cut_rows, network_of, partition_rows, rows_of_pieces, survival_row
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Ints, locate
-from ..conflicts import Conflicts
-from ..instance import Instance
-from .conflict_support import extend_clique, packing_row, support_conflicts
-from .graphs import make_graph
-from .protocol import MIN_VIOLATION, Inequality, Point, Separator
+from ...arrays import Ints, locate
+from ...conflicts import Conflicts
+from ...graph.algorithms import make_graph
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
+from .support import extend_clique, packing_row, support_conflicts
 
 _MOST_ROWS = 100
 _SMALL_SUPPORT = 3000  # conflicts; and with low coreness, listing all maximal cliques takes milliseconds

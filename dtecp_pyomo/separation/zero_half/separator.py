@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, bucket
-from ..compiling import Kernel
-from ..instance import Instance
-from .graphs import components
-from .pool import LARGEST_COEFFICIENT, RowPool, Rows
-from .protocol import ZERO, Inequality, Point, Separator
+from ...arrays import Floats, Ints, bucket
+from ...compiling import Kernel
+from ...graph.algorithms import components
+from ...instance import Instance
+from ..pool import LARGEST_COEFFICIENT, RowPool, Rows
+from ..protocol import ZERO, Inequality, Point, Separator
 from .tight_rows import tight_rows
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ stay whole, and a minimum cut chooses those that merge with the new node (Cunnin
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from .graphs import make_graph, source_side
+from ...arrays import Ints, Mask
+from ...graph.algorithms import make_graph, source_side
+from ..protocol import ZERO
 from .light_sets import without_heavy_edges
-from .protocol import ZERO
 from .reductions import Minor
 
 

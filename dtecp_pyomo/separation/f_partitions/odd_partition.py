@@ -17,11 +17,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Ints, Mask
-from ..instance import Instance
-from .graphs import component_cuts
+from ...arrays import Ints, Mask
+from ...graph.algorithms import component_cuts
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 from .nested_sets import NestedSets, nested_sets
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 
 _FEWEST_ROWS, _ROWS_PER_SITE = 5, 0.15  # kept in one round; more only slow the LP
 

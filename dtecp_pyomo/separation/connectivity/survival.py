@@ -9,16 +9,16 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from igraph import GraphBase
 
-from ..arrays import Ints, Mask, locate
-from ..instance import Instance
-from .demands import demands_of, parted_groups
-from .failures import Failure
-from .graphs import flow_between, make_graph, source_side
+from ...arrays import Ints, Mask, locate
+from ...graph.algorithms import flow_between, make_graph, source_side
+from ...graph.demands import demands_of, parted_groups
+from ...graph.failures import Failure
+from ...graph.subgraph import Subgraph
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .light_sets import light_sets, without_heavy_edges
 from .partitions import weakest_partition
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .reductions import Minor
-from .subgraph import Subgraph
 
 
 def network_of(point: Point) -> Subgraph:

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from .graphs import bridgeless_components, components, degrees
-from .protocol import ZERO, Point
+from ...arrays import Floats, Ints, Mask
+from ...graph.algorithms import bridgeless_components, components, degrees
+from ..protocol import ZERO, Point
 
 
 @dataclass(eq=False)

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import breadth_first_order, depth_first_order
 
 from ..arrays import Ints
 from ..instance import Instance
+from .algorithms import components, cut_tree, make_graph
 from .failures import Failure, Failures
-from .graphs import components, cut_tree, make_graph
 
 
 class Subgraph:

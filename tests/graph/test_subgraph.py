@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.separation import graphs
-from dtecp_pyomo.separation.subgraph import Subgraph
+from dtecp_pyomo.graph import algorithms as graphs
+from dtecp_pyomo.graph.subgraph import Subgraph
 
 
 def subgraph_of(graph):

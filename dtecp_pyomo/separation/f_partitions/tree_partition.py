@@ -15,11 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, Mask
-from ..instance import Instance
-from .demands import demands_of
+from ...arrays import Floats, Ints, Mask
+from ...graph.demands import demands_of
+from ...instance import Instance
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 from .nested_sets import LightSets, light_sets_of
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
 
 
 @dataclass(frozen=True)

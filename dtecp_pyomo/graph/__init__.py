@@ -1,0 +1,1 @@
+"""Graph routines on arrays, and what a requirement asks of a graph."""

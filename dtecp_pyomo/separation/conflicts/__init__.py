@@ -1,0 +1,1 @@
+"""Rows from the conflict graph: cliques, odd cycles and implications."""

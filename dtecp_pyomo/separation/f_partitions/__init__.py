@@ -1,0 +1,1 @@
+"""F-partition inequalities, and other rows that round a sum of cuts."""

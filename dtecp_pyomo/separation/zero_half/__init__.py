@@ -1,0 +1,1 @@
+"""{0, ½} cuts: Chvátal–Gomory cuts whose multipliers are 0 or ½."""
