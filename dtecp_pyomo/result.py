@@ -22,11 +22,11 @@ class Status(StrEnum):
     UNKNOWN = "unknown"  # stopped without a network
 
 
-def relative_gap(cost: float | None, bound: float | None) -> float | None:
-    """|cost − bound| as a fraction of the larger of the two in size."""
+def relative_gap(cost: float | None, bound: float | None, beyond: float = 0.0) -> float | None:
+    """|cost − bound| as a fraction of the larger of the two in size, each less `beyond`."""
     if cost is None or bound is None:
         return None
-    return 0.0 if cost == bound else abs(cost - bound) / max(abs(cost), abs(bound))
+    return 0.0 if cost == bound else abs(cost - bound) / max(abs(cost - beyond), abs(bound - beyond))
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,10 +37,21 @@ class Progress:
     seconds: float
     cost: float | None
     bound: float | None
+    built_cost: float = 0.0  # the part of both that the built links account for
 
     @property
     def gap(self) -> float | None:
+        """How far the cost may be from the optimum, as a share of it."""
         return relative_gap(self.cost, self.bound)
+
+    @property
+    def new_gap(self) -> float | None:
+        """The same, as a share of the cost beyond the built links."""
+        return relative_gap(self.cost, self.bound, self.built_cost)
+
+    def __setstate__(self, values: list[Any]) -> None:
+        for name, value in zip(self.__slots__, [*values, 0.0], strict=False):  # older pickles lack the last
+            object.__setattr__(self, name, value)
 
 
 @dataclass(kw_only=True)
@@ -114,10 +125,20 @@ class Result:
     explanation: Explanation | None = field(default=None, repr=False)
     weak_points: tuple[WeakPoint, ...] = field(default=(), repr=False)  # worst first
     islands: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)  # served sites apart from the rest
+    built_cost: float | None = field(default=None, repr=False, compare=False)  # in the objective, if known
 
     @property
     def gap(self) -> float | None:
+        """How far the cost may be from the optimum, as a share of it."""
         return relative_gap(self.cost, self.bound)
+
+    @property
+    def new_gap(self) -> float | None:
+        """The same, as a share of the cost beyond the built links."""
+        built = self.built_cost
+        if built is None:
+            built = math.fsum(self.instance.costs[self.instance.built].tolist())
+        return relative_gap(self.cost, self.bound, built)
 
     @property
     def new_edges(self) -> tuple[Edge, ...]:

@@ -72,7 +72,7 @@ def table(data: Path) -> Iterator[str]:
     yield "| --- | --- | --- | --- | --- | --- | --- | --- |"
     for name, target, instance in cases(data):
         result, theirs = solve(instance, "scip", time_limit=_TIME_LIMIT, seed=0), by_networkx(instance)
-        ours = " | " if result.gap is None else f"{result.new_cost:g} | {result.gap:.2%}"
+        ours = " | " if result.gap is None else f"{result.new_cost:g} | {result.new_gap:.2%}"
         other = " | " if theirs is None else f"{theirs[0]:g} | {theirs[1]:.2f}"
         yield f"| {name} | {result.status} | {ours} | {result.seconds:.2f} | {target} | {other} |"
 

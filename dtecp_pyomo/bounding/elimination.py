@@ -39,25 +39,25 @@ class Core:
 
 def cores(state: State, root: Root) -> Iterator[Core]:
     """Guessed cores while too many edges survive elimination, and at last the core of all that do."""
-    if state.proven:
+    if state.ledger.proven:
         return
-    state.checkpoint()
+    state.clock.checkpoint()
     instance = state.problem.instance
     if root.prices is None or root.point is None:
         yield Core.of_all_edges(instance)
         return
     guess, affordable = TUNING.guessed_per_site * instance.node_count, _affordable(instance)
     while True:
-        edges, limit = survivors(state, root.prices, affordable if state.incumbent else 2 * guess)
-        final = limit >= state.cutoff - root.prices.bound
+        edges, limit = survivors(state, root.prices, affordable if state.best.incumbent else 2 * guess)
+        final = limit >= state.ledger.cutoff - root.prices.bound
         if not final:
             edges, limit = most_promising(instance, root.prices, guess, limit)
-        known = state.known_networks()
+        known = state.best.known_networks()
         kept = np.unique(np.concatenate([edges, root.point.support.edges, instance.built, *known]))
         if not len(kept):  # with no whole number left, CPLEX would refuse to run a tree
             kept = np.flatnonzero(instance.usable)[:1]
         yield Core(kept, root.prices.bound + max(limit, 0), None if final else TUNING.guess_nodes)
-        if final or state.proven:
+        if final or state.ledger.proven:
             return
         guess, affordable = TUNING.growth * guess, TUNING.growth * affordable
 
@@ -75,7 +75,7 @@ def _affordable(instance: Instance) -> int:
 
 def survivors(state: State, prices: Prices, most: int) -> tuple[Ints, float]:
     """The edges that a better network could use, or the `most` likeliest of them."""
-    return most_promising(state.problem.instance, prices, most, state.cutoff - prices.bound)
+    return most_promising(state.problem.instance, prices, most, state.ledger.cutoff - prices.bound)
 
 
 def most_promising(

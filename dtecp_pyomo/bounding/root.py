@@ -59,9 +59,9 @@ class RootLoop:
     def run(self, *, exhaust: bool = False, seconds: float = math.inf) -> Root:
         """Cut and price until nothing is left or, unless `exhaust` is set, the bound stalls."""
         state, lp, rounds = self._state, self._lp, 0
-        deadline = state.seconds + seconds
-        while state.bound < math.inf and (exhaust or not state.proven):
-            state.checkpoint()
+        deadline = state.clock.seconds + seconds
+        while state.ledger.bound < math.inf and (exhaust or not state.ledger.proven):
+            state.clock.checkpoint()
             point = lp.solve()
             if point is None:
                 if self._restore_feasibility():
@@ -69,10 +69,10 @@ class RootLoop:
                 break
             rounds += 1
             self._values.append(lp.value)
-            late = state.seconds > deadline
+            late = state.clock.seconds > deadline
             rows = [] if late or (not exhaust and self._stalled()) else self._separate(point)
             if point.is_integer:
-                state.offer(point.support.edges)
+                state.best.offer(point.support.edges)
             if not rows or rounds % TUNING.price_every == 1:
                 missing = self._price(point)
                 if late or not (rows or len(missing)):
@@ -114,7 +114,7 @@ class RootLoop:
         if prices.bound > best - 1e-7:  # an own variable without bounds may leave the duals with none
             self.root = Root(prices, point, self._lp.binding_rows())
             self._state.stats.root_bound = self._state.problem.in_user_units(prices.bound)
-            self._state.prove(prices.bound)
+            self._state.ledger.prove(prices.bound)
         return self._missing(prices, prices.negative_costs)
 
     def _restore_feasibility(self) -> bool:
@@ -123,7 +123,7 @@ class RootLoop:
         if prices is None:
             return False
         if prices.bound > 1e-5:
-            self._state.prove(math.inf)
+            self._state.ledger.prove(math.inf)
             return False
         missing = self._missing(prices, self._state.problem.costs[prices.negative])
         if len(missing):

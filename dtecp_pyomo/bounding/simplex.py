@@ -71,8 +71,8 @@ class Simplex:
     def solve(self) -> Solution | None:
         """The optimum, or None if there is none or HiGHS could not find it."""
         highs = self._highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + self._state.seconds_left)
-        with self._state.native():
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._state.clock.seconds_left)
+        with self._state.clock.native():
             highs.run()
             if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kTimeLimit):
                 highs.clearSolver()  # numerical trouble: try once from a fresh basis

@@ -69,7 +69,7 @@ class CoreLP:
     def step(self) -> bool:
         """Cut off the last optimum and solve again. Return whether there is a new one."""
         state = self._state
-        state.checkpoint()
+        state.clock.checkpoint()
         if self.optimum and not self._cut(self.optimum):
             return False
         solution = self._lp.solve()
@@ -86,7 +86,7 @@ class CoreLP:
         point = Point.of_columns(self.pool, solution.values)
         self.optimum = Optimum(point, solution.values, reduced_costs, bound, rows)
         if point.is_integer:
-            state.offer(point.support.edges)
+            state.best.offer(point.support.edges)
         self._record(bound)
         self.eliminate()
         return True
@@ -97,8 +97,8 @@ class CoreLP:
         if optimum is None:
             return
         least_costs = optimum.bound + optimum.reduced_costs
-        kept = least_costs <= state.cutoff
-        for needed in (optimum.point.support.edges, pool.instance.built, *state.known_networks()):
+        kept = least_costs <= state.ledger.cutoff
+        for needed in (optimum.point.support.edges, pool.instance.built, *state.best.known_networks()):
             places, present = locate(pool.edges, needed)
             kept[places[present]] = True
         if 0 < kept.mean() < 1 - TUNING.least_eliminated:
@@ -113,9 +113,9 @@ class CoreLP:
         state = self._state
         self.bounds.append(max(bound, self.bound))
         overall = min(self.bound, self.core.outside)
-        if not state.stats.trees and state.bound < overall < math.inf:
-            state.stats.root_bound = state.problem.in_user_units(min(overall, state.upper))
-        state.prove(overall)
+        if not state.stats.trees and state.ledger.bound < overall < math.inf:
+            state.stats.root_bound = state.problem.in_user_units(min(overall, state.ledger.upper))
+        state.ledger.prove(overall)
 
     def _priced(self, duals: Duals) -> tuple[float, Floats]:
         """A bound and the reduced costs. Both hold for any duals, so they do not rest on the LP solver."""

@@ -28,7 +28,7 @@ _STOPS = {
 
 def progress_line(state: Progress) -> str:
     bound = None if state.bound is None else float(f"{state.bound:.8g}")
-    figures = f"best {number(state.cost)}  bound {number(bound)}  gap {percent(state.gap)}"
+    figures = f"best {number(state.cost)}  bound {number(bound)}  gap {percent(state.new_gap)}"
     return f"{state.phase:<14} {state.seconds:6.1f} s  {figures}"
 
 
@@ -85,9 +85,9 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _bound(result: Result, bound: float) -> str:
-    text = number(bound) + ("" if result.gap is None else f" (gap {percent(result.gap)})")
-    # Built links count in both cost and bound, so a small gap may still be a large share of the new cost.
-    instance = result.instance
+    instance, text = result.instance, number(bound)
+    if result.new_gap is not None:
+        text += f" (gap {percent(result.new_gap)}{' of the new cost' if len(instance.built) else ''})"
     least_new = bound - instance.costs[instance.built].sum()
     if len(instance.built) and least_new > 0:
         text += f", so the new links cost at least {least_new:.9g}"

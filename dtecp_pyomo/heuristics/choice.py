@@ -5,7 +5,7 @@ from typing import Protocol
 from ..arrays import Ints
 from ..bounding.root import Root
 from ..graph.demands import demands_of
-from ..search.state import State
+from ..search.state import HeuristicContext
 from ..separation import Point
 from .rerouting import Rerouting
 from .schedule import Heuristics
@@ -25,10 +25,10 @@ class NetworkFinder(Protocol):
         """At each node of a tree."""
 
 
-def heuristics_for(state: State, nearby: Ints, seed: int) -> NetworkFinder:
-    instance = state.problem.instance
+def heuristics_for(context: HeuristicContext, nearby: Ints, seed: int) -> NetworkFinder:
+    instance = context.problem.instance
     if instance.requirement.is_default:
-        return Heuristics(state, nearby, seed)
+        return Heuristics(context, nearby, seed)
     if instance.requirement.paths == 2 and demands_of(instance).is_everywhere:
-        return TwoPaths(state, nearby, seed)
-    return Rerouting(state, nearby, seed)
+        return TwoPaths(context, nearby, seed)
+    return Rerouting(context, nearby, seed)

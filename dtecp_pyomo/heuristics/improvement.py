@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Ints, locate
-from ..search.state import State
+from ..search.state import HeuristicContext
 from .guidance import Guide
 from .local_search import LocalSearch
-from .merging import best_known, merged, offer_merged
+from .merging import merged, offer_merged
 from .regions import Neighbourhoods
 
 
@@ -34,11 +34,11 @@ TUNING = ImprovementTuning()
 
 
 class Improver:
-    """Offers what it finds to the state. Effort is in steps per site."""
+    """Offers what it finds to the context. Effort is in steps per site."""
 
-    def __init__(self, state: State, guide: Guide, random: np.random.Generator) -> None:
-        self._state, self._guide, self._random = state, guide, random
-        self._instance, self._costs = state.problem.instance, state.problem.costs
+    def __init__(self, context: HeuristicContext, guide: Guide, random: np.random.Generator) -> None:
+        self._context, self._guide, self._random = context, guide, random
+        self._instance, self._costs = context.problem.instance, context.problem.costs
         self._search: LocalSearch | None = None
 
     def anneal(self, start: Ints, effort: float, heat: float) -> None:
@@ -46,7 +46,7 @@ class Improver:
         search = self._search_holding(start)
         search.restart(start)
         for network in self._cool(search, effort * self._instance.node_count, heat):
-            offer_merged(self._state, network)
+            offer_merged(self._context, network)
 
     def sweep(self, network: Ints, effort: float) -> None:
         """Search overlapping regions of a valid network, until each site has been well inside one."""
@@ -56,11 +56,11 @@ class Improver:
             for found in self._cool(search, effort * len(sites), TUNING.region_heat):
                 network = self._better_of(network, found)
             if count % TUNING.regions_per_offer == 0:
-                self._state.offer(network)
-        offer_merged(self._state, network)
+                self._context.offer(network)
+        offer_merged(self._context, network)
 
     def sweep_best(self, effort: float) -> None:
-        if (best := best_known(self._state)) is not None:
+        if (best := self._context.best()) is not None:
             self.sweep(best, effort)
 
     def _cool(self, search: LocalSearch, steps: float, heat: float) -> Iterator[Ints]:
@@ -74,7 +74,7 @@ class Improver:
             for heats in pairwise(np.geomspace(hottest, coldest, slices + 1).tolist()):
                 if self._should_stop():
                     break
-                with self._state.native():
+                with self._context.clock.native():
                     found = search.run(steps / 2 / slices, *heats)
                 best = best if found is None else found
             if best is not None:
@@ -95,7 +95,7 @@ class Improver:
     def _better_of(self, network: Ints, found: Ints) -> Ints:
         if self._costs[found].sum() < self._costs[network].sum():
             return found
-        has_rows = self._state.problem.rows  # which a merger might break
+        has_rows = self._context.problem.rows  # which a merger might break
         return network if has_rows else merged(self._instance, self._costs, network, found)
 
     def _search_holding(self, network: Ints) -> LocalSearch:
@@ -103,8 +103,8 @@ class Improver:
             guide, seed = self._guide, int(self._random.integers(2**31))
             edges = np.union1d(guide.candidates, network)
             regrets = guide.prices.of(edges) if guide.prices else None
-            self._search = LocalSearch(self._state.problem, edges, guide.potentials, seed, regrets)
+            self._search = LocalSearch(self._context.problem, edges, guide.potentials, seed, regrets)
         return self._search
 
     def _should_stop(self) -> bool:
-        return self._state.proven or self._state.should_stop()
+        return self._context.is_over()

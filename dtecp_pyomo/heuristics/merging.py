@@ -14,20 +14,16 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..graph.algorithms import bridgeless_components, components
 from ..instance import Instance
-from ..search.state import State
+from ..search.state import HeuristicContext
 
 
-def best_known(state: State) -> Ints | None:
-    return state.incumbent.edges if state.incumbent else state.hint
-
-
-def offer_merged(state: State, network: Ints) -> None:
+def offer_merged(context: HeuristicContext, network: Ints) -> None:
     """Offer a valid network, and the best of it and the best known."""
-    problem, best = state.problem, best_known(state)
+    problem, best = context.problem, context.best()
     merger = network if best is None else merged(problem.instance, problem.costs, best, network)
-    state.offer(merger)
+    context.offer(merger)
     if merger is not network:  # the user's own rules may have refused the merger
-        state.offer(network)
+        context.offer(network)
 
 
 def merged(instance: Instance, costs: Floats, one: Ints, other: Ints) -> Ints:

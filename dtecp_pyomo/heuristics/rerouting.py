@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, locate
 from ..bounding.root import Root
-from ..search.state import State
+from ..search.state import HeuristicContext
 from ..separation import Point
 from .mending import Mender
 
@@ -33,35 +33,35 @@ TUNING = Tuning()
 
 
 class Rerouting:
-    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
-        self._state, self._random = state, np.random.default_rng(seed)
+    def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
+        self._context, self._random = context, np.random.default_rng(seed)
         self._mender = self._mender_of(nearby)
         self._next_node, self._pause = 0, TUNING.pause[0]
 
     def first_network(self) -> None:
         for attempt in range(TUNING.first_tries):
-            if self._best() is None and not self._is_over():
+            if self._context.best() is None and not self._context.is_over():
                 self._mender.start_from([])
                 self._finish(self._shuffled() if attempt else 1.0)
 
     def starting_network(self, root: Root) -> None:
-        state = self._state
-        if root.point is None or state.proven:
+        context = self._context
+        if root.point is None or context.is_over():
             return
-        state.enter("local search")
+        context.enter("local search")
         for _ in range(TUNING.roundings):
             self._round(root.point)
-        self._improve(int(TUNING.root_reroutings * state.problem.instance.node_count))
+        self._improve(int(TUNING.root_reroutings * context.problem.instance.node_count))
 
     def assist(self, point: Point, nodes: int) -> None:
         if nodes < self._next_node:
             return
-        before = self._state.upper
+        before = self._context.upper()
         self._round(point)
-        if self._state.upper < before:
+        if self._context.upper() < before:
             self._improve(TUNING.node_reroutings)
         shortest, longest = TUNING.pause
-        self._pause = shortest if self._state.upper < before else min(2 * self._pause, longest)
+        self._pause = shortest if self._context.upper() < before else min(2 * self._pause, longest)
         self._next_node = nodes + self._pause
 
     def offer_mended(self, links: Ints) -> None:
@@ -72,7 +72,7 @@ class Rerouting:
 
     def _round(self, point: Point) -> None:
         """Start from the point's whole links, and mend at costs that favour its others."""
-        if self._is_over():
+        if self._context.is_over():
             return
         self._include(point.support.edges)
         factors, places = self._shuffled(), locate(self._mender.candidates, point.support.edges)[0]
@@ -82,24 +82,26 @@ class Rerouting:
 
     def _finish(self, factors: Floats | float = 1.0) -> None:
         if self._mender.mend(factors):
-            if self._best() is None:  # pruning a large network takes a while
-                self._state.offer(self._mender.network)
+            if self._context.best() is None:  # pruning a large network takes a while
+                self._context.offer(self._mender.network)
             self._mender.prune(self._mender.chosen)
-            self._state.offer(self._mender.network)
+            self._context.offer(self._mender.network)
 
     def _improve(self, reroutings: int) -> None:
-        state, best = self._state, self._best()
+        context, best = self._context, self._context.best()
         if best is None or not len(best):
             return
         self._include(best)
         mender = self._mender
         mender.chosen = set(best.tolist())
-        for _ in range(min(reroutings, TUNING.most_steps // state.problem.instance.node_count)):
-            if self._is_over() or state.upper - state.bound < TUNING.close_enough * abs(state.bound):
+        for _ in range(min(reroutings, TUNING.most_steps // context.problem.instance.node_count)):
+            if self._context.is_over() or context.upper() - context.bound() < TUNING.close_enough * abs(
+                context.bound()
+            ):
                 return
             before, cost = set(mender.chosen), mender.cost
             if self._reroute() and mender.cost <= cost:
-                state.offer(mender.network)
+                context.offer(mender.network)
             else:
                 mender.chosen = before
 
@@ -130,11 +132,5 @@ class Rerouting:
             self._mender = self._mender_of(np.union1d(self._mender.candidates, links))
 
     def _mender_of(self, candidates: Ints) -> Mender:
-        problem = self._state.problem
-        return Mender(problem.instance, candidates, problem.costs, self._state.should_stop)
-
-    def _best(self) -> Ints | None:
-        return self._state.incumbent.edges if self._state.incumbent else self._state.hint
-
-    def _is_over(self) -> bool:
-        return self._state.proven or self._state.should_stop()
+        problem = self._context.problem
+        return Mender(problem.instance, candidates, problem.costs, self._context.clock.should_stop)

@@ -15,12 +15,12 @@ import numpy as np
 from ..arrays import Ints, locate
 from ..bounding.root import Root
 from ..search.candidates import skeleton
-from ..search.state import State
+from ..search.state import HeuristicContext
 from ..separation import Point
 from .compiler import KERNEL
 from .construction import greedy_network, with_path_joins
 from .guidance import Guide
-from .merging import best_known, offer_merged
+from .merging import offer_merged
 from .repair import repaired_network
 
 if TYPE_CHECKING:
@@ -73,7 +73,6 @@ class BeforeTree:
     idle_steps: int = 4_000_000
     time_share: float = 0.4  # of what is left; the rest is for the exact methods
     tabu_boost: float = 6  # a tree without a network can eliminate nothing, so seek one for longer
-    compiler_share: float = 1 / 3  # of the time limit, which a seeded solve may wait
 
 
 @dataclass(frozen=True)
@@ -92,14 +91,13 @@ SIZES, ROUNDS, BEFORE_TREE, IN_TREE = Sizes(), Rounds(), BeforeTree(), InTree()
 
 
 class Heuristics:
-    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
-        self._state, self._instance = state, state.problem.instance
-        self._guide, self._random = Guide(state.problem, nearby), np.random.default_rng(seed)
+    def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
+        self._context, self._instance = context, context.problem.instance
+        self._guide, self._random = Guide(context.problem, nearby), np.random.default_rng(seed)
         self._improver: Improver | None = None
         self._tabu: TabuSearch | None = None
         self._next_node = self._rounds = self._misses = 0
         self._worth_compiling = self._instance.edge_count >= SIZES.least_edges
-        self._last_wait = state.seconds + BEFORE_TREE.compiler_share * state.seconds_left
 
     def first_network(self) -> None:
         """Construct one from the cheapest links. On a large input, improve it at once."""
@@ -112,12 +110,12 @@ class Heuristics:
 
     def starting_network(self, root: Root) -> None:
         """Search around the root's point, until few edges would survive elimination or the search stalls."""
-        state, plan = self._state, BEFORE_TREE
-        if root.prices is None or root.point is None or state.proven:
+        context, plan = self._context, BEFORE_TREE
+        if root.prices is None or root.point is None or context.is_over():
             return
-        state.enter("local search")
-        self._guide, self._improver = Guide.from_root(state.problem, root.prices, root.point), None
-        deadline = state.seconds + plan.time_share * state.seconds_left
+        context.enter("local search")
+        self._guide, self._improver = Guide.from_root(context.problem, root.prices, root.point), None
+        deadline = context.clock.seconds + plan.time_share * context.clock.seconds_left
         gap, idle = self._best_cost() - root.prices.bound, []
         for done in range(plan.most_rounds if self._worth_compiling else 1):
             effort = plan.first_effort * plan.effort_growth**done
@@ -127,7 +125,7 @@ class Heuristics:
             if gap <= (1 - plan.least_progress) * before:  # or there is no network yet
                 idle.clear()
             stalled = len(idle) >= plan.idle_rounds and sum(idle) >= plan.idle_steps
-            if stalled or state.proven or state.should_stop() or state.seconds > deadline:
+            if stalled or context.is_over() or context.clock.seconds > deadline:
                 return
             if self._few_edges_survive(gap, plan.core_edges * plan.core_growth**done):
                 return
@@ -136,27 +134,27 @@ class Heuristics:
         """Called at each node of a tree. Searches from its point now and then, and less while in vain."""
         if nodes < self._next_node:
             return
-        plan, before = IN_TREE, self._state.upper
+        plan, before = IN_TREE, self._context.upper()
         pause = min(max(plan.shortest_pause, int(plan.pause_share * nodes)), plan.longest_pause)
         self._worth_compiling |= nodes > SIZES.long_tree
         if self._next_node:
             effort = pause * (plan.effort_far if self._gap_above(plan.far_gap) else plan.effort_near)
             self._round(point, effort / min(1 + plan.fading * self._misses, plan.most_fading))
-            self._misses = 0 if self._state.upper < before else self._misses + 1
+            self._misses = 0 if self._context.upper() < before else self._misses + 1
         self._next_node = nodes + pause
 
     def _construct(self) -> None:
         """Try the nearby links, then more of them, and at last those with the fewest conflicts."""
-        instance, problem, conflicts = self._instance, self._state.problem, self._instance.conflicts
+        instance, problem, conflicts = self._instance, self._context.problem, self._instance.conflicts
         if instance.node_count >= SIZES.large_sites:
             self._guide = Guide(problem, with_path_joins(instance, problem.costs, self._guide.candidates))
         if locate(conflicts.edges, self._guide.candidates)[1].mean() < SIZES.contested_share:
             self._offer(self._repaired(self._guide.by_cost()))
-        if best_known(self._state) is None and len(conflicts):
+        if self._context.best() is None and len(conflicts):
             more = skeleton(instance, problem.costs, SIZES.repair_edges)
             self._guide = Guide(problem, np.union1d(self._guide.candidates, more))
             self._offer(self._repaired(self._guide.by_cost()))
-        if best_known(self._state) is None:
+        if self._context.best() is None:
             merits = conflicts.counts(instance.edge_count) * (np.ptp(problem.costs) + 1) + problem.costs
             quiet = skeleton(instance, merits)
             self._offer(greedy_network(instance, quiet[np.argsort(merits[quiet], kind="stable")]))
@@ -168,11 +166,11 @@ class Heuristics:
         if improver is None:
             self._offer(self._repaired(order))
             return
-        if best_known(self._state) is None and self._rounds > 1 and len(self._instance.conflicts):
+        if self._context.best() is None and self._rounds > 1 and len(self._instance.conflicts):
             self._seek(tabu_boost * effort)
         sites, is_far = self._instance.node_count, self._gap_above(ROUNDS.far_gap)
         only_regions = sites >= (SIZES.only_swept_sites if is_far else SIZES.large_sites)
-        if only_regions and best_known(self._state) is not None:
+        if only_regions and self._context.best() is not None:
             if (start := self._repaired(order)) is not None:
                 improver.sweep(start, ROUNDS.quick_sweep)
             self._sweep_best(improver, effort)
@@ -183,7 +181,7 @@ class Heuristics:
             self._anneal(improver, order, effort)
 
     def _anneal(self, improver: Improver, order: Ints, effort: float) -> None:
-        start = best_known(self._state) if self._rounds % ROUNDS.from_best_every == 0 else None
+        start = self._context.best() if self._rounds % ROUNDS.from_best_every == 0 else None
         if start is None:
             start = greedy_network(self._instance, order, keep_conflicts=False)
         heats = ROUNDS.heats_far if self._gap_above(ROUNDS.far_gap) else ROUNDS.heats_near
@@ -199,53 +197,47 @@ class Heuristics:
     def _seek(self, effort: float) -> None:
         from .local_search import TabuSearch
 
-        state, steps = self._state, effort * self._instance.node_count
+        context, steps = self._context, effort * self._instance.node_count
         if self._tabu is None:
-            edges = skeleton(self._instance, state.problem.costs, SIZES.tabu_edges)
-            self._tabu = TabuSearch(state.problem, edges, self._seed())
-        while steps > 0 and best_known(state) is None and not (state.proven or state.should_stop()):
-            with state.native():
+            edges = skeleton(self._instance, context.problem.costs, SIZES.tabu_edges)
+            self._tabu = TabuSearch(context.problem, edges, self._seed())
+        while steps > 0 and context.best() is None and not (context.is_over()):
+            with context.clock.native():
                 network = self._tabu.run(min(steps, ROUNDS.tabu_steps))
             self._offer(network)
             steps -= ROUNDS.tabu_steps
 
     def _compiled_search(self) -> Improver | None:
-        """None while it is being compiled. Only a solve that must repeat waits for that."""
-        state = self._state
-        if not self._worth_compiling:
-            return None
-        if state.repeatable and not KERNEL.ready():
-            phase, state.phase = state.phase, "compiling, once"
-            KERNEL.wait(give_up=lambda: state.seconds >= self._last_wait or state.should_stop())
-            state.phase = phase
-        if self._improver is None and KERNEL.ready():
+        """None while it is being compiled."""
+        context = self._context
+        if self._improver is None and self._worth_compiling and context.is_compiled(KERNEL):
             from .improvement import Improver
 
-            self._improver = Improver(state, self._guide, self._random)
+            self._improver = Improver(context, self._guide, self._random)
         return self._improver
 
     def _few_edges_survive(self, gap: float, per_site: float) -> bool:
         reduced = self._guide.least_reduced
-        survivors = np.searchsorted(reduced, gap - self._state.problem.step)
+        survivors = np.searchsorted(reduced, gap - self._context.problem.precision.step)
         return bool(survivors < min(per_site * self._instance.node_count, len(reduced)))
 
     def _gap_above(self, share: float) -> bool:
         """The gap says nothing of the instance until the first round is done."""
-        state = self._state
-        return self._rounds > 1 and self._best_cost() - state.bound > share * abs(state.bound)
+        context = self._context
+        return self._rounds > 1 and self._best_cost() - context.bound() > share * abs(context.bound())
 
     def _best_cost(self) -> float:
-        state = self._state
-        if state.incumbent or state.hint is None:
-            return state.upper
-        return float(state.problem.costs[state.hint].sum())
+        context, best = self._context, self._context.best()
+        if context.upper() < math.inf or best is None:
+            return context.upper()
+        return float(context.problem.costs[best].sum())
 
     def _repaired(self, order: Ints) -> Ints | None:
-        return repaired_network(self._instance, order, self._seed(), self._state.should_stop)
+        return repaired_network(self._instance, order, self._seed(), self._context.clock.should_stop)
 
     def _offer(self, network: Ints | None) -> None:
         if network is not None:
-            offer_merged(self._state, network)
+            offer_merged(self._context, network)
 
     def _seed(self) -> int:
         return int(self._random.integers(2**31))

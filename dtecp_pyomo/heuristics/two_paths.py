@@ -7,7 +7,6 @@ site failures either, and those that do are mended.
 
 from copy import copy
 from dataclasses import replace
-from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..bounding.root import Root
 from ..conflicts import Conflicts
 from ..instance import Instance
 from ..requirement import Requirement
-from ..search.state import State
+from ..search.state import HeuristicContext
 from ..separation import Point
 from ..separation.protocol import Columns
 from .rerouting import Rerouting
@@ -26,10 +25,11 @@ from .schedule import Heuristics
 class TwoPaths:
     """The chain search and then rerouting, at each moment."""
 
-    def __init__(self, state: State, nearby: Ints, seed: int) -> None:
-        self._plain = _with_risks_as_conflicts(state.problem.instance)
-        self._rerouting = Rerouting(state, nearby, seed)
-        self._chains = Heuristics(cast(State, _PlainView(state, self._plain, self._rerouting)), nearby, seed)
+    def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
+        self._context, self._rerouting = context, Rerouting(context, nearby, seed)
+        plain = copy(context.problem)
+        plain.instance = self._plain = _with_risks_as_conflicts(context.problem.instance)
+        self._chains = Heuristics(replace(context, problem=plain, offer=self._offer), nearby, seed)
 
     def first_network(self) -> None:
         self._chains.first_network()
@@ -44,6 +44,12 @@ class TwoPaths:
         self._chains.assist(self._on_plain(point), nodes)
         self._rerouting.assist(point, nodes)
 
+    def _offer(self, edges: Ints) -> None:
+        """A network that is refused gets mended, if it is cheap."""
+        self._context.offer(edges)
+        if self._context.problem.costs[edges].sum() < self._context.upper():
+            self._rerouting.offer_mended(edges)
+
     def _on_plain(self, point: Point) -> Point:
         return Point.of_columns(Columns(self._plain, point.support.edges), point.weights)
 
@@ -55,23 +61,3 @@ def _with_risks_as_conflicts(instance: Instance) -> Instance:
         groups = [*conflicts.groups.values(), *(links for links in risks if len(links) > 2)]
         conflicts = Conflicts(pairs, dict(enumerate(groups)))
     return replace(instance, conflicts=conflicts, requirement=Requirement())
-
-
-class _PlainView:
-    """The state, but with the plain instance. A network that it refuses gets mended, if it is cheap."""
-
-    def __init__(self, state: State, plain: Instance, rerouting: Rerouting) -> None:
-        problem = copy(state.problem)
-        problem.instance = plain
-        vars(self).update(problem=problem, _state=state, _rerouting=rerouting)
-
-    def offer(self, edges: Ints) -> None:
-        self._state.offer(edges)
-        if self._state.problem.costs[edges].sum() < self._state.upper:
-            self._rerouting.offer_mended(edges)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._state, name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        setattr(self._state, name, value)

@@ -43,9 +43,9 @@ class WindowChoice:
         for free in self._neighbourhoods(optimum, _dispute(optimum, state), size):
             if misses >= allowed or not _is_local(columns, free):
                 break
-            before = state.upper
+            before = state.ledger.upper
             yield free
-            allowed, misses = (allowed + 1, 0) if state.upper < before else (allowed, misses + 1)
+            allowed, misses = (allowed + 1, 0) if state.ledger.upper < before else (allowed, misses + 1)
         # A better network can differ along a cycle through the whole map, which no neighbourhood holds.
         dispute = _dispute(optimum, state)
         count = int((1 + TUNING.spare_share) * np.count_nonzero(dispute))
@@ -82,8 +82,8 @@ def _is_local(columns: Columns, free: Mask) -> bool:
 
 
 def _dispute(optimum: Optimum, state: State) -> Floats:
-    assert state.incumbent
-    dispute = np.abs(optimum.values - locate(state.incumbent.edges, optimum.point.columns.edges)[1])
+    assert state.best.incumbent
+    dispute = np.abs(optimum.values - locate(state.best.incumbent.edges, optimum.point.columns.edges)[1])
     return np.where(dispute > TUNING.least_dispute, dispute, 0)
 
 

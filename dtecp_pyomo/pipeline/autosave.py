@@ -5,7 +5,8 @@ from os import PathLike
 
 from ..errors import DtecpError
 from ..result import Result
-from ..search.state import Incumbent, State
+from ..search.incumbent import Incumbent
+from ..search.state import State
 
 _PAUSE = 1.0  # seconds between writes, at least
 
@@ -22,9 +23,9 @@ class Autosave:
 
     def tick(self) -> None:
         state = self._state
-        if self._path is None or state.incumbent is self._saved or state.seconds < self._due:
+        if self._path is None or state.best.incumbent is self._saved or state.clock.seconds < self._due:
             return
-        self._due = state.seconds + _PAUSE
+        self._due = state.clock.seconds + _PAUSE
         with suppress(DtecpError, OSError):  # a full disk must not end the search; the last write reports it
             result, incumbent = state.result()
             result.save(self._path)

@@ -9,7 +9,8 @@ from ..bounding.root import Root
 from ..bounding.simplex import release_threads
 from ..bounding.tightening import Optimum
 from ..heuristics.choice import NetworkFinder
-from ..search.state import State, Stopped
+from ..search.clock import Stopped
+from ..search.state import State
 from ..separation import Point
 from .window_search import WindowSearch
 
@@ -36,7 +37,7 @@ class Companion:
         self._searches.append(self._submit(lambda: self._heuristics.starting_network(root)))
         good_enough = affordable_cutoff(self._state.problem.instance, root)
         while wait(self._searches, _TICK).not_done:
-            if self._state.incumbent and self._state.cutoff <= good_enough:
+            if self._state.best.incumbent and self._state.ledger.cutoff <= good_enough:
                 return
 
     def assist(self, point: Point, nodes: int) -> None:
@@ -51,20 +52,20 @@ class Companion:
 
     def close(self) -> None:
         """End the search, and raise what the second thread has raised."""
-        if not self._is_over():
-            self._state.stop("solver")
+        if not self._state.is_over():
+            self._state.clock.stop("solver")
         self._thread.shutdown()
         if self._error:
             raise self._error
 
     def _solve_windows(self) -> None:
         in_vain = 0
-        while (optimum := self._latest) and not self._is_over():
-            started, before = perf_counter(), self._state.upper
+        while (optimum := self._latest) and not self._state.is_over():
+            started, before = perf_counter(), self._state.ledger.upper
             self._windows.improve(optimum)
-            in_vain = 0 if self._state.upper < before else in_vain + 1
+            in_vain = 0 if self._state.ledger.upper < before else in_vain + 1
             rested = perf_counter() + in_vain * max(_REST * (perf_counter() - started), _TICK)
-            while perf_counter() < rested and self._latest is optimum and not self._is_over():
+            while perf_counter() < rested and self._latest is optimum and not self._state.is_over():
                 sleep(_TICK)
 
     def _submit(self, job: Callable[[], None]) -> Future[None]:
@@ -75,11 +76,8 @@ class Companion:
                 pass
             except BaseException as error:
                 self._error = self._error or error
-                self._state.stop("solver")
+                self._state.clock.stop("solver")
             finally:
                 release_threads()
 
         return self._thread.submit(run)
-
-    def _is_over(self) -> bool:
-        return self._state.proven or self._state.should_stop()

@@ -29,7 +29,7 @@ class Patience:
         if len(bounds) >= self.most_rounds or len(bounds) <= self.rounds:
             return len(bounds) >= self.most_rounds
         share = self.share_by_sites / state.problem.instance.node_count
-        gap = min(state.upper - bounds[-1], self.widest_gap * abs(bounds[-1]))
+        gap = min(state.ledger.upper - bounds[-1], self.widest_gap * abs(bounds[-1]))
         return (
             bounds[-1] - bounds[-1 - self.rounds] <= min(max(share, self.least_share), self.most_share) * gap
         )
@@ -53,7 +53,7 @@ def search_core(
     lp, pause = CoreLP(state, core, engine.separators, seeds), patience.first_pause
 
     def settled() -> bool:
-        return state.proven or state.closes(lp.bound)
+        return state.ledger.proven or state.ledger.closes(lp.bound)
 
     stalled = False
     while not (stalled or settled()):

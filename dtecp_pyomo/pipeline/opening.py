@@ -15,16 +15,16 @@ def open_search(state: State) -> Ints | None:
     nearby = skeleton(instance, problem.costs)
     state.explanation = structural_fault(instance, nearby)
     if state.explanation:
-        state.prove(math.inf)
+        state.ledger.prove(math.inf)
         return None
     if not len(nearby):
         if not problem.edges_suffice:
             raise ModelError("a model with variables of its own needs at least two sites and a usable link")
-        state.offer(nearby)
-        state.prove(state.upper)  # the empty network is the only one
+        state.best.offer(nearby)
+        state.ledger.prove(state.ledger.upper)  # the empty network is the only one
         return None
     if problem.priceable:
-        state.prove(
+        state.ledger.prove(
             degree_bound(instance, problem.costs, nearby) + (problem.own.least_cost if problem.own else 0)
         )
     return nearby

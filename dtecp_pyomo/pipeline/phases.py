@@ -28,7 +28,7 @@ def search(state: State, engine: Engine, start: Ints | None) -> None:
 
 def _phases(state: State, engine: Engine, start: Ints | None) -> None:
     if start is not None:
-        state.offer(start)
+        state.best.offer(start)
     nearby = open_search(state)
     if nearby is None:
         return
@@ -36,12 +36,12 @@ def _phases(state: State, engine: Engine, start: Ints | None) -> None:
         _fast_path(state, engine, nearby)
     else:
         Tree(state, engine, Core.of_all_edges(state.problem.instance)).run()
-    if not state.proven and not state.should_stop():
-        state.stop("solver")
+    if not state.ledger.proven and not state.clock.should_stop():
+        state.clock.stop("solver")
 
 
 def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
-    heuristics = heuristics_for(state, nearby, engine.settings.seed)
+    heuristics = heuristics_for(state.for_heuristics(), nearby, engine.settings.seed)
     windows = WindowSearch(state, engine.settings.seed)
     if state.problem.instance.edge_count < zero_half.TUNING.fewest_links:
         root = _root(state, engine, nearby, heuristics)
@@ -56,8 +56,8 @@ def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
 
 def _root(state: State, engine: Engine, nearby: Ints, heuristics: NetworkFinder) -> Root:
     heuristics.first_network()
-    root = RootLoop(state, engine.separators, nearby).run(seconds=state.seconds_left / 2)
-    if not state.proven:
+    root = RootLoop(state, engine.separators, nearby).run(seconds=state.clock.seconds_left / 2)
+    if not state.ledger.proven:
         heuristics.starting_network(root)
     return root
 
@@ -71,14 +71,6 @@ def _search_cores(
 ) -> None:
     zero_half.KERNEL.request()  # first, since it saves more time than the local search
     root = _root(state, engine, nearby, heuristics)
-    if state.repeatable:
-        _wait_for_compiler(state)
+    state.is_compiled(zero_half.KERNEL)
     for core in cores(state, root):
         search_core(state, engine, core, root.binding, improve=improve, finder=heuristics)
-
-
-def _wait_for_compiler(state: State) -> None:
-    """A solve with a seed must repeat exactly, but it waits for no more than a third of its time limit."""
-    if not state.proven and not zero_half.KERNEL.ready():
-        state.phase = "compiling, once"
-        zero_half.KERNEL.wait(give_up=lambda: state.seconds >= state.time_limit / 3 or state.should_stop())

@@ -39,11 +39,11 @@ def root_relaxation(
     state, nearby = State(task), skeleton(task.instance, task.costs)
     cuts: list[Inequality] = []
     if structural_fault(task.instance, nearby):
-        state.prove(math.inf)
+        state.ledger.prove(math.inf)
     elif not len(nearby):
         return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)
-    root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.proven else None
-    if root is None or state.bound == math.inf:
+    root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.ledger.proven else None
+    if root is None or state.ledger.bound == math.inf:
         return Relaxation(math.copysign(math.inf, task.unit), None, cuts, state.stats.cuts)
     if state.stats.root_bound is None:
         raise SolverError("HiGHS could not solve the root LP")

@@ -1,6 +1,5 @@
 """`solve`: its arguments go in, the search runs under supervision, and a result comes out."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any
@@ -10,6 +9,7 @@ from ..europe import example
 from ..heuristics import compiler
 from ..instance import Instance
 from ..result import Explanation, Progress, Result, Status
+from ..search.clock import Clock
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Separator, all_separators
@@ -51,7 +51,7 @@ def solve(
         solver: "auto", "gurobi", "cplex" or "scip".
         formulation: "full", or the baselines "paper" and "basic", which run on all edges.
         time_limit: Seconds, for all phases together.
-        gap: Stop once the relative gap is this small.
+        gap: Stop once the relative gap is this small. Where links are built, so must that of the new cost be.
         seed: With a seed, a run on one thread repeats exactly. None is seed 0, but waits for no compiler.
         families: Which of "clique", "implication", "odd_cycle", "f_partition", "tree_partition",
             "odd_partition" and "zero_half" to separate. "cut", "site_failure" and "risk" are always on.
@@ -64,12 +64,15 @@ def solve(
         explain: Seconds to spend on finding a small set of conflicts that cannot all hold.
         tee: Print the solver's log.
     """
-    started = time.perf_counter()
     check_numbers(time_limit, gap, threads, seed, explain)
+    clock = Clock(time_limit, repeatable=seed is not None)
     with catching_signals() as interrupted:
         task = Problem(problem, separators)
-        state = State(task, started=started, time_limit=time_limit, gap=gap, progress=progress)
-        options, patience = solver_options or {}, min(max(state.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
+        state = State(task, clock, gap=gap, progress=progress)
+        options, patience = (
+            solver_options or {},
+            min(max(clock.seconds_left / 2, _LEAST_PATIENCE), PATIENCE),
+        )
         engine = Engine(
             adapter_named(solver, options, patience=patience, interrupted=interrupted.is_set),
             Settings(
@@ -77,14 +80,13 @@ def solve(
                 int(seed or 0),
                 options,
                 tee,
-                task.step or 1.0,
-                state.checkpoint,
+                task.precision.step or 1.0,
+                state.clock.checkpoint,
                 formulation != "full",
             ),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
             cliques=formulation == "full",
         )
-        state.repeatable = seed is not None
         state.solver, state.stats.formulation = engine.adapter.name, formulation
         state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"
         start, autosave = starting_network(task, warm_start), Autosave(state, output)
@@ -105,23 +107,23 @@ def warm_up(solver: str = "auto") -> None:
 
 def _search(state: State, engine: Engine, start: Ints | None, explain: float) -> None:
     search(state, engine, start)
-    if state.proven and not state.incumbent and not state.explanation:
+    if state.ledger.proven and not state.best.incumbent and not state.explanation:
         _explain(state, explain)
 
 
 def _explain(state: State, seconds: float) -> None:
-    problem, deadline = state.problem, state.seconds + seconds
+    problem, deadline = state.problem, state.clock.seconds + seconds
 
     def feasible(instance: Instance) -> bool | None:
-        if state.should_stop() or state.seconds >= deadline:
+        if state.clock.should_stop() or state.clock.seconds >= deadline:
             return None
-        limit = min(deadline - state.seconds, seconds / 3, state.seconds_left)
+        limit = min(deadline - state.clock.seconds, seconds / 3, state.clock.seconds_left)
         found = solve(
-            instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.should_stop()
+            instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.clock.should_stop()
         )
         return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
 
-    state.phase = "explanation"
+    state.reporter.phase = "explanation"
     if problem.rows or problem.own_separators or (problem.extension and problem.extension.constraints):
         message = "the added rules cannot all hold together with the links and their conflicts"
         state.explanation = Explanation(kind="model", message=message)

@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..search.state import State, Stopped
+from ..search.clock import Stopped
+from ..search.state import State
 from ..solvers.background import reclaim_ctrl_c
 
 _TICK = 0.05
@@ -63,7 +64,7 @@ def supervise(
         except Stopped:
             pass
         except KeyboardInterrupt:
-            state.stop("interrupt")
+            state.clock.stop("interrupt")
         except BaseException as error:
             errors.append(error)
         finally:
@@ -79,22 +80,22 @@ def supervise(
         while not ended.is_set() and (give_up is None or time.perf_counter() < give_up):
             try:
                 if interrupted.is_set():
-                    state.stop("interrupt")
-                if state.should_stop():
+                    state.clock.stop("interrupt")
+                if state.clock.should_stop():
                     give_up = give_up or time.perf_counter() + _GRACE
                     state.interrupt_solver()
                 if not ended.wait(_TICK):
                     reclaim_ctrl_c()
-                    state.report(only_if_due=True)
+                    state.reporter.report(only_if_due=True)
                     on_tick()
             except KeyboardInterrupt:  # from the program's own signal handler
                 interrupted.set()
     except BaseException:
-        state.stop("callback")
+        state.clock.stop("callback")
         state.interrupt_solver()
         raise
     finally:
-        state.silence()
+        state.reporter.silence()
     if ended.is_set() and not state.leftovers:
         thread.join()
     if errors:

@@ -55,7 +55,7 @@ class Tree(Observer):
         state, engine, stats = self._state, self._engine, self._state.stats
         state.enter("branch-and-cut")
         model, variables = core_model(state.problem, self._columns, self._own, cliques=engine.cliques)
-        state.checkpoint()
+        state.clock.checkpoint()
         try:
             adapter = engine.adapter.open(model, engine.settings)
         except engine.adapter.too_nonlinear:
@@ -71,12 +71,12 @@ class Tree(Observer):
             adapter.install(loop, variables)
             lazy = {separator.name for separator in engine.separators if separator.lazy}
             adapter.seed([Row.of(row, self._columns, row.family in lazy) for row in seeds], self._start())
-            state.checkpoint()
+            state.clock.checkpoint()
             stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
             outcome = self._optimize(adapter)
         finally:
             # Freeing a large model or tree takes seconds and holds the GIL, and a stop must not wait for it.
-            if state.should_stop() and len(self._columns) + stats.tree_nodes > 5000:
+            if state.clock.should_stop() and len(self._columns) + stats.tree_nodes > 5000:
                 state.leftovers.append(adapter.close)
             else:
                 adapter.close()
@@ -89,38 +89,38 @@ class Tree(Observer):
         size = len(self._columns)
         self._known = min(self._known, objective)
         others = self._own.filled(values[size:]) if self._own else values[size:]
-        self._state.accept(self._core.edges[values[:size] > 0.5], objective, others)
+        self._state.best.accept(self._core.edges[values[:size] > 0.5], objective, others)
 
     def bounded(self, bound: float, nodes: int) -> None:
         if self._running:  # a solver drops its open nodes as it is freed, and may announce the rest's bound
             self._claimed = max(self._claimed, min(bound, self._core.outside))
             self._record(bound, nodes)
-            self._state.claim(self._claimed)
+            self._state.ledger.claim(self._claimed)
 
     def propose(self, point: Point, nodes: int) -> Ints | None:
         state = self._state
         if self._heuristics:
             self._heuristics.assist(point, self._nodes_before + nodes)
         if (
-            state.incumbent is None
+            state.best.incumbent is None
             or not state.problem.edges_suffice
-            or state.upper >= self._known - state.problem.tolerance(state.upper)
+            or state.ledger.upper >= self._known - state.problem.precision.tolerance(state.ledger.upper)
         ):
             return None
-        places, present = locate(self._core.edges, state.incumbent.edges)
+        places, present = locate(self._core.edges, state.best.incumbent.edges)
         if not present.all():
             return None
-        self._known = state.upper
+        self._known = state.ledger.upper
         return places
 
     def should_stop(self) -> bool:
         state = self._state
-        done = state.proven or state.closes(self._claimed)
-        return state.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
+        done = state.ledger.proven or state.ledger.closes(self._claimed)
+        return state.clock.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
 
     def _start(self) -> Floats | None:
         """The incumbent or else the hint. A core holds those that were known when it was chosen."""
-        incumbent, hint = self._state.incumbent, self._state.hint
+        incumbent, hint = self._state.best.incumbent, self._state.best.hint
         if incumbent is None:
             return None if hint is None else np.isin(self._core.edges, hint).astype(float)
         if not locate(self._core.edges, incumbent.edges)[1].all():  # a second thread has found it since
@@ -134,30 +134,30 @@ class Tree(Observer):
         self._running, state.interrupt_solver = adapter, self._interrupt
         outcome = Outcome()  # if the solver fails, nothing that it claimed stands
         try:
-            outcome = adapter.optimize(state.seconds_left, self._core.node_limit)
+            outcome = adapter.optimize(state.clock.seconds_left, self._core.node_limit)
             return outcome
         finally:
             with self._lock:  # the supervisor must not interrupt a solver that is being freed
                 self._running = None
-            state.stats.native_seconds += perf_counter() - started - adapter.loop.seconds
+            state.clock.native_seconds += perf_counter() - started - adapter.loop.seconds
             self._settle(outcome)
 
     def _settle(self, outcome: Outcome) -> None:
         """The solver's last word stands. After a stop, it ends the search only if it was said before."""
         state, bound = self._state, min(outcome.bound, self._core.outside)
-        if not outcome.finished and state.closes(bound):
+        if not outcome.finished and state.ledger.closes(bound):
             bound = min(bound, self._claimed)
-        elif outcome.bound > self._known + state.problem.slack(self._known):
+        elif outcome.bound > self._known + state.problem.precision.slack(self._known):
             bound = outcome.bound  # the core holds that network, so the state will refuse this
         self._record(bound, max(outcome.nodes, 1))
-        state.settle(bound)
+        state.ledger.settle(bound)
         self._withdraw_root_bound()
 
     def _withdraw_root_bound(self) -> None:
         """What the solver claimed at its root does not outlast its last word."""
         stats, problem = self._state.stats, self._state.problem
-        standing = problem.in_user_units(self._state.bound)
-        if self._state.bound == -math.inf:
+        standing = problem.in_user_units(self._state.ledger.bound)
+        if self._state.ledger.bound == -math.inf:
             stats.root_bound = None
         elif stats.root_bound is not None and standing is not None:
             stats.root_bound = (min if problem.unit > 0 else max)(stats.root_bound, standing)
@@ -166,7 +166,7 @@ class Tree(Observer):
         state, stats = self._state, self._state.stats
         stats.tree_nodes = max(stats.tree_nodes, self._nodes_before + nodes)
         if stats.path == "all_edges" and (stats.tree_nodes <= 1 or stats.root_bound is None):
-            stats.root_bound = state.problem.in_user_units(min(bound, state.upper))
+            stats.root_bound = state.problem.in_user_units(min(bound, state.ledger.upper))
 
     def _interrupt(self) -> None:
         with self._lock:

@@ -1,6 +1,5 @@
 """Solving windows, each with the same machinery as a core."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -10,8 +9,9 @@ from ..bounding.elimination import Core
 from ..bounding.tightening import Optimum
 from ..heuristics.window_choice import WindowChoice
 from ..heuristics.windows import Window
-from ..search.problem import Problem
-from ..search.state import State, Stopped
+from ..search.clock import Clock, Stopped
+from ..search.ledger import Contradiction
+from ..search.state import State
 from ..separation import all_separators
 from ..solvers.base import Settings
 from ..solvers.choice import adapter_named
@@ -37,39 +37,24 @@ class WindowSearch:
     def improve(self, optimum: Optimum) -> None:
         """One pass over the windows that an optimum points to."""
         state = self._state
-        if state.incumbent is None or not state.problem.edges_suffice:
+        if state.best.incumbent is None or not state.problem.edges_suffice:
             return
         for free in self._choice.windows(optimum, state):
-            if self._should_stop():
+            if state.is_over():
                 return
-            self.solve(Window(state.problem, optimum, state.incumbent.edges, free))
+            self.solve(Window(state.problem, optimum, state.best.incumbent.edges, free))
 
     def solve(self, window: Window) -> None:
         if not len(window.free):
             return
-        instance, inner = window.problem.instance, _WindowState(window.problem, self._should_stop)
+        instance, inner = window.problem.instance, State(window.problem, Clock(cancelled=self._state.is_over))
         # SCIP has no size limit, and the user's options speak of the solver that proves the answer.
         engine = Engine(adapter_named("scip"), Settings(), all_separators(instance), cliques=True)
         core = Core(np.arange(instance.edge_count), node_limit=EFFORT.nodes)
-        inner.offer(window.start)
-        start = inner.incumbent
-        with suppress(Stopped):
+        inner.best.offer(window.start)
+        start = inner.best.incumbent
+        with suppress(Stopped, Contradiction):  # its borrowed rows need not hold for each of its networks
             search_core(inner, engine, core, window.seeds, EFFORT.patience)
-        if inner.incumbent and inner.incumbent is not start:
-            self._state.offer(window.whole_network(inner.incumbent.edges))
-        self._state.stats.native_seconds += inner.stats.native_seconds
-
-    def _should_stop(self) -> bool:
-        return self._state.proven or self._state.should_stop()
-
-
-class _WindowState(State):
-    def __init__(self, problem: Problem, should_stop: Callable[[], bool]) -> None:
-        super().__init__(problem)
-        self._should_stop = should_stop
-
-    def should_stop(self) -> bool:
-        return self._should_stop()
-
-    def check_order(self, bound: float, value: float) -> None:
-        """A window proves nothing, and it borrows rows that need not hold for each of its own networks."""
+        if inner.best.incumbent and inner.best.incumbent is not start:
+            self._state.best.offer(window.whole_network(inner.best.incumbent.edges))
+        self._state.clock.native_seconds += inner.clock.native_seconds

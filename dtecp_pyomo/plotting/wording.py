@@ -39,7 +39,9 @@ def outcome(result: Result) -> str:
         cost += f" ({number(rounded(result.new_cost or 0))} new)"
     if result.status == Status.OPTIMAL:
         return f"{cost}, proven optimal"
-    gap = "not proven optimal" if result.gap is None else f"gap {100 * result.gap:.3g} %"
+    if result.new_gap is None:
+        return f"{cost}, not proven optimal"
+    gap = f"gap {100 * result.new_gap:.3g} %" + (" of the new cost" if len(result.instance.built) else "")
     return f"{cost}, {gap}"
 
 

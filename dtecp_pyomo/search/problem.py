@@ -15,13 +15,11 @@ from ..instance import Instance
 from ..separation import Inequality, Point, Separator
 from ..separation.protocol import Columns
 from ..separation.rounds import checked_separators, violated_rows
-from .scaling import ScaledCosts
+from .scaling import Precision, ScaledCosts
 
 if TYPE_CHECKING:
     from ..modelling.extension import Extension
     from ..modelling.own_part import OwnPart
-
-_OWN_TOLERANCE = 1e-4  # how far a user's variable may stray: a quadratic row magnifies the solvers' 1e-6
 
 
 class Problem:
@@ -44,26 +42,31 @@ class Problem:
         self.priceable = other_costs is None or own is not None
         self.edges_suffice = other_costs is None and not (self.extension and self.extension.constraints)
 
-        # What a link costs that can never be built must not set the scale.
+        # A link that is never built must not set the scale, and one that always is must not blur the totals.
+        instance, built = self.instance, self.instance.built
+        constant = math.fsum([self._offset, *self._edge_costs[built].tolist()])
+        self.built_cost = constant if len(built) else 0.0
+        self._constant = constant if self.priceable else 0.0  # what the scaled objective leaves out
         costs = self._edge_costs if sign == 1 else -self._edge_costs
-        if not self.instance.usable.all():
-            costs = np.where(self.instance.usable, costs, 0)
+        if len(built) or not instance.usable.all():
+            costs = np.where(instance.usable, costs, 0)
+            costs[built] *= not self.priceable
         scaled = ScaledCosts.of(
-            np.append(costs, other_costs) if other_costs else costs, sites_to_reach(self.instance)
+            np.append(costs, other_costs) if other_costs else costs, _typical_rank(instance)
         )
         self.costs = scaled.values[: self.instance.edge_count]
         self.unit = sign * scaled.unit
         self._own_costs = own.costs if own else np.empty(0)
         self.own: OwnPart | None = own and replace(own, costs=own.costs / self.unit)
         in_steps = self.priceable and not (own and own.costs[~own.integral].any())
-        self.step = scaled.step if in_steps else 0.0
+        step = scaled.step if in_steps else 0.0
         # Whether a solution's value follows from whole numbers, and owes nothing to a solver's tolerance.
-        self.is_exact = other_costs is None or self.step > 0
-        self._own_weight = 0.0 if self.is_exact else 1 + sum(map(abs, other_costs or ())) / scaled.unit
+        self.is_exact = other_costs is None or step > 0
+        own_weight = 0.0 if self.is_exact else 1 + sum(map(abs, other_costs or ())) / scaled.unit
+        self.precision = Precision(step, own_weight)
 
     def in_user_units(self, value: float) -> float | None:
-        offset = self._offset if self.priceable else 0.0
-        return float(value * self.unit + offset) if math.isfinite(value) else None
+        return float(value * self.unit + self._constant) if math.isfinite(value) else None
 
     def value(self, edges: Ints, others: Floats) -> float:
         """The scaled objective of a network and the values of the own variables, if it is linear."""
@@ -76,26 +79,17 @@ class Problem:
         own_terms = (self._own_costs * others).tolist() if self.own else ()
         return math.fsum([self._offset, *self._edge_costs[edges].tolist(), *own_terms])
 
-    def tolerance(self, value: float) -> float:
-        return 1e-6 + 1e-13 * abs(value)
-
-    def slack(self, value: float) -> float:
-        """How far a sound bound may lie above a network's value, for the solvers' tolerances."""
-        return (
-            1e-4 + 1e-7 * abs(value) + _OWN_TOLERANCE * (self._own_weight and self._own_weight + abs(value))
-        )
-
-    def round_up(self, bound: float) -> float:
-        """The next total that a network can have."""
-        if not self.step or not math.isfinite(bound):
-            return bound
-        return math.ceil((bound - self.tolerance(bound) - 1e-3 * self.step) / self.step) * self.step
-
     def keeps_own_rules(self, edges: Ints) -> bool:
         """Whether a network keeps the user's rows and lazy separators."""
         point = Point.of_columns(Columns(self.instance, edges), np.ones(len(edges)))
         rules: list[Separator] = [ExactRows(self.rows), *self.own_separators]
         return not any(violated_rows(rule, point, 1) for rule in rules if rule.lazy)
+
+
+def _typical_rank(instance: Instance) -> int:
+    """The cost of this rank is typical of a network. In an upgrade, it is a low one among the candidates."""
+    sites, built = sites_to_reach(instance), len(instance.built)
+    return max(sites, built + min(sites, (instance.edge_count - built) // 10))
 
 
 class ExactRows:

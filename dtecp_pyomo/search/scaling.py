@@ -10,7 +10,39 @@ from ..errors import InputError
 
 _TYPICAL = 2.0**13  # what a typical cost becomes
 _FINEST_STEP = 2.0**-13
+_COUNTABLE_STEPS = 1e14  # a sum of doubles is good to a quarter of a step up to here
+_OWN_TOLERANCE = 1e-4  # how far a user's variable may stray: a quadratic row magnifies the solvers' 1e-6
 _LARGEST = 1e15  # solvers take 1e20 for infinity, and lose their digits well before
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How finely scaled totals can be told apart."""
+
+    step: float = 0.0  # every total is a multiple of this; 0 if there is no such number
+    own_weight: float = 0.0  # the size of the costs of variables that a solver only gets nearly right
+
+    def tolerance(self, value: float) -> float:
+        """The rounding error of a total or a bound. While steps can be counted, it never hides one."""
+        error = 1e-6 + 1e-13 * abs(value)
+        return min(error, self.step / 4) if abs(value) < _COUNTABLE_STEPS * self.step else error
+
+    def slack(self, value: float) -> float:
+        """How far a sound bound may lie above a network's value, for the solvers' tolerances."""
+        return 1e-4 + 1e-7 * abs(value) + _OWN_TOLERANCE * (self.own_weight and self.own_weight + abs(value))
+
+    def round_up(self, bound: float) -> float:
+        """The next total that a network can have."""
+        if not self.step or not math.isfinite(bound):
+            return bound
+        return math.ceil((bound - self.tolerance(bound) - 1e-3 * self.step) / self.step) * self.step
+
+    def reaches(self, bound: float, value: float) -> bool:
+        return bound == math.inf or (value < math.inf and bound >= value - self.tolerance(value))
+
+    def just_below(self, value: float) -> float:
+        """No less than any total that is better than this one."""
+        return value - self.step * 0.998 + 2 * self.tolerance(value)
 
 
 @dataclass(frozen=True)

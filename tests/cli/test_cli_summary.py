@@ -97,7 +97,10 @@ def test_with_built_links_the_summary_leads_with_what_to_add(solve):
 
 @pytest.mark.parametrize(
     ("bound", "line"),
-    [(990, "990 (gap 1.00%), so the new links cost at least 10"), (900, "900 (gap 10.00%)")],
+    [
+        (990, "990 (gap 50.00% of the new cost), so the new links cost at least 10"),
+        (900, "900 (gap 125.00% of the new cost)"),
+    ],
     ids=["above the built cost", "below it"],
 )
 def test_a_stopped_upgrade_bounds_its_new_cost(bound, line):

@@ -16,7 +16,7 @@ from dtecp_pyomo.separation import all_separators
 def started(instance):
     state = State(Problem(instance))
     nearby = open_search(state)
-    heuristics = Rerouting(state, nearby, seed=0)
+    heuristics = Rerouting(state.for_heuristics(), nearby, seed=0)
     heuristics.first_network()
     return state, nearby, heuristics
 
@@ -24,12 +24,12 @@ def started(instance):
 @pytest.mark.parametrize("options", list(requirements()), ids=requirement_name)
 def test_every_requirement_gets_a_first_network(options):
     instance = planted_instance(0, **options)
-    assert dtecp.check(instance, started(instance)[0].incumbent.edges.tolist())
+    assert dtecp.check(instance, started(instance)[0].best.incumbent.edges.tolist())
 
 
 def test_rerouting_comes_close_to_the_bound_on_a_street_grid():
     instance = street_grid(8, 10, 0.2, seed=1)
     state, nearby, heuristics = started(instance)
-    first = state.upper
+    first = state.ledger.upper
     heuristics.starting_network(RootLoop(state, all_separators(instance), nearby).run())
-    assert state.upper < min(first, 1.03 * state.bound)
+    assert state.ledger.upper < min(first, 1.03 * state.ledger.bound)

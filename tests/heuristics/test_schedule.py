@@ -24,8 +24,8 @@ from dtecp_pyomo.separation import all_separators
 
 def begin(instance):
     state = State(Problem(instance))
-    state.repeatable, nearby = True, open_search(state)
-    heuristics = Heuristics(state, nearby, seed=1)
+    state.clock.repeatable, nearby = True, open_search(state)
+    heuristics = Heuristics(state.for_heuristics(), nearby, seed=1)
     heuristics.first_network()
     return state, heuristics, lambda: RootLoop(state, all_separators(instance), nearby).run()
 
@@ -37,15 +37,15 @@ def test_the_starting_network_is_near_the_known_optimum(data, name, optimum):
     stem = data / "planning" / name
     state, heuristics, root = begin(dtecp.read(f"{stem}.links.csv.gz", conflicts=f"{stem}.conflicts.csv.gz"))
     heuristics.starting_network(root())
-    assert optimum <= state.incumbent.cost <= 1.005 * optimum
+    assert optimum <= state.best.incumbent.cost <= 1.005 * optimum
 
 
 def test_a_large_input_is_searched_before_the_root_lp_and_alike_each_time():
     instance, ring = planted_instance(1000, 0)
     first, second = (begin(instance)[0] for _ in range(2))
-    assert np.array_equal(first.incumbent.edges, second.incumbent.edges)
-    assert first.incumbent.cost < 0.95 * first.stats.history[1].cost
-    assert first.incumbent.cost < instance.costs[ring].sum()
+    assert np.array_equal(first.best.incumbent.edges, second.best.incumbent.edges)
+    assert first.best.incumbent.cost < 0.95 * first.reporter.history[1].cost
+    assert first.best.incumbent.cost < instance.costs[ring].sum()
 
 
 @pytest.mark.thorough
@@ -54,11 +54,11 @@ def test_the_search_goes_on_from_a_network_with_links_that_are_no_candidates():
     rows = [(edge.source, edge.target, edge.cost) for edge in instance.edges] + [(0, 399, 10**4)]
     instance = dtecp.Instance.from_edges(rows, instance.conflicts.pairs.tolist(), nodes=range(400))
     state = State(Problem(instance))
-    state.repeatable, nearby = True, open_search(state)
+    state.clock.repeatable, nearby = True, open_search(state)
     root = RootLoop(state, all_separators(instance), nearby).run()
-    state.offer(np.append(ring, len(rows) - 1))
-    Heuristics(state, nearby, seed=0).starting_network(root)
-    assert state.incumbent.cost < min(instance.costs[ring].sum(), 1.05 * state.stats.root_bound)
+    state.best.offer(np.append(ring, len(rows) - 1))
+    Heuristics(state.for_heuristics(), nearby, seed=0).starting_network(root)
+    assert state.best.incumbent.cost < min(instance.costs[ring].sum(), 1.05 * state.stats.root_bound)
 
 
 def test_a_solve_that_is_stopped_among_the_regions_keeps_its_best_network():

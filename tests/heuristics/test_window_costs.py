@@ -18,7 +18,7 @@ def test_a_cost_that_is_mere_rounding_noise_counts_as_nothing():
     problem = Problem(instance)
     lp, state = CoreLP(State(problem), Core.of_all_edges(instance), (), ()), State(problem)
     lp.step()
-    state.offer(np.arange(12))
+    state.best.offer(np.arange(12))
     at_site_2 = np.isin(lp.pool.edges, [1, 2, 8])
-    WindowSearch(state, seed=0).solve(Window(problem, lp.optimum, state.incumbent.edges, at_site_2))
-    assert state.incumbent.cost == 145 - 10  # the free chord spares one of the site's ring links
+    WindowSearch(state, seed=0).solve(Window(problem, lp.optimum, state.best.incumbent.edges, at_site_2))
+    assert state.best.incumbent.cost == 145 - 10  # the free chord spares one of the site's ring links

@@ -98,7 +98,7 @@ def test_a_core_without_a_network_proves_only_what_lies_outside_it():
     instance, _ = case(55, 2)
     state, edges = State(Problem(instance)), np.flatnonzero(instance.tails != 0)
     assert not CoreLP(state, Core(edges, outside=7.0), all_separators(instance), ()).step()
-    assert (state.bound, state.proven) == (7, False)
+    assert (state.ledger.bound, state.ledger.proven) == (7, False)
 
 
 def test_a_stop_among_the_cutting_planes_keeps_a_valid_bound():
@@ -144,14 +144,14 @@ def test_a_window_improves_a_poor_network_for_each_requirement(requirement):
     instance = local_instance(60, 0, share=0).with_requirement(**requirement)
     state, lp = tightened(Problem(instance), 3)
     state = State(state.problem)
-    state.offer(np.arange(instance.edge_count))
-    search, before = window_search.WindowSearch(state, 0), state.upper
+    state.best.offer(np.arange(instance.edge_count))
+    search, before = window_search.WindowSearch(state, 0), state.ledger.upper
     for nearby in (instance.tails < 20, instance.tails >= 30):
-        window = Window(state.problem, lp.optimum, state.incumbent.edges, nearby)
+        window = Window(state.problem, lp.optimum, state.best.incumbent.edges, nearby)
         search.solve(window)
-        assert state.upper < before
-        before = state.upper
-    assert meets_requirement(instance, state.incumbent.edges.tolist())
+        assert state.ledger.upper < before
+        before = state.ledger.upper
+    assert meets_requirement(instance, state.best.incumbent.edges.tolist())
 
 
 def test_a_window_leaves_alone_an_island_whose_ring_has_a_link_at_risk():
@@ -160,10 +160,10 @@ def test_a_window_leaves_alone_an_island_whose_ring_has_a_link_at_risk():
     instance = instance.with_requirement(where_possible=True, risks={"duct": [0, 6]})
     _, lp = tightened(Problem(instance), 1)
     state = State(Problem(instance))
-    state.offer(np.arange(9))
-    window = Window(state.problem, lp.optimum, state.incumbent.edges, lp.pool.edges < len(mainland))
+    state.best.offer(np.arange(9))
+    window = Window(state.problem, lp.optimum, state.best.incumbent.edges, lp.pool.edges < len(mainland))
     window_search.WindowSearch(state, 0).solve(window)
-    assert state.incumbent.cost == 7
+    assert state.best.incumbent.cost == 7
 
 
 def test_a_window_pays_only_for_its_own_sites():
@@ -198,8 +198,8 @@ def test_a_tree_does_not_take_a_network_from_outside_its_core_for_its_own():
     instance, optimum = case(55, 0)
     state, best = State(Problem(instance)), dtecp.solve(instance, "scip", seed=0)
     edges = np.array([edge.id for edge in best.edges])
-    state.offer(edges)
+    state.best.offer(edges)
     core = Core(np.setdiff1d(np.arange(instance.edge_count), edges[::20]), outside=0, node_limit=20)
     Tree(state, Engine(adapter_named("scip"), Settings(), all_separators(instance), True), core).run()
-    assert state.incumbent.cost == optimum
-    assert not state.proven
+    assert state.best.incumbent.cost == optimum
+    assert not state.ledger.proven

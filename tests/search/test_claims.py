@@ -23,7 +23,7 @@ BEST, DEAR = np.array([0, 1]), np.array([1, 2])  # 21 and 41
 @pytest.fixture
 def state():
     state = State(Problem(PAIR))
-    state.offer(DEAR)
+    state.best.offer(DEAR)
     return state
 
 
@@ -37,43 +37,43 @@ def bounds_in_history(state):
 
 
 def test_a_claim_is_shown_but_stays_short_of_the_incumbent(state):
-    state.claim(20.2)
+    state.ledger.claim(20.2)
     assert said(state) == ("feasible", 21)
-    state.claim(41)
+    state.ledger.claim(41)
     assert said(state) == ("feasible", 40)
-    assert not state.proven and not state.should_stop()
+    assert not state.ledger.proven and not state.clock.should_stop()
 
 
 @pytest.mark.parametrize("bound", [42, math.inf, math.nan])
 def test_a_claim_above_the_incumbent_is_ignored(state, bound):
-    state.claim(bound)
+    state.ledger.claim(bound)
     assert said(state) == ("feasible", None)
 
 
 def test_no_claim_makes_an_input_infeasible():
     state = State(Problem(PAIR))
-    state.claim(math.inf)
+    state.ledger.claim(math.inf)
     assert said(state) == ("unknown", None)
-    state.settle(math.inf)
+    state.ledger.settle(math.inf)
     assert said(state) == ("infeasible", None)
 
 
 def test_a_confirmed_claim_proves(state):
-    state.offer(BEST)
-    state.claim(21)
-    state.settle(21)
+    state.best.offer(BEST)
+    state.ledger.claim(21)
+    state.ledger.settle(21)
     assert said(state) == ("optimal", 21)
 
 
 @pytest.mark.parametrize(("last_word", "standing"), [(18, 18), (5, 12), (-math.inf, 12)])
 def test_a_contradicted_claim_leaves_the_result_and_the_history(state, last_word, standing):
-    state.prove(12)
-    state.claim(35)
-    state.stats.history.append(state.snapshot())
-    state.settle(last_word)
+    state.ledger.prove(12)
+    state.ledger.claim(35)
+    state.reporter.history.append(state.reporter.standing(state.best.incumbent)[1])
+    state.ledger.settle(last_word)
     assert said(state) == ("feasible", standing)
     assert max(bounds_in_history(state)) == standing
-    state.offer(BEST)  # no longer a contradiction
+    state.best.offer(BEST)  # no longer a contradiction
     assert said(state) == ("feasible", standing)
 
 
@@ -81,18 +81,18 @@ def test_a_claim_of_a_maximised_model_is_withdrawn_upwards():
     model = dtecp.build_model(PAIR)
     model.total_cost.sense = pyo.maximize
     state = State(Problem(model))
-    state.claim(-45)
+    state.ledger.claim(-45)
     assert bounds_in_history(state) == [45, 45]
-    state.settle(-60)
+    state.ledger.settle(-60)
     assert set(bounds_in_history(state)) == {60}
 
 
 def test_a_network_below_a_bound_is_a_fault(state):
     with pytest.raises(dtecp.SolverError, match="cut off a valid network"):
-        state.prove(42)
-    state.claim(35)
+        state.ledger.prove(42)
+    state.ledger.claim(35)
     with pytest.raises(dtecp.SolverError, match="cut off a valid network"):
-        state.offer(BEST)
+        state.best.offer(BEST)
 
 
 def run_tree(state, claim, outcome):

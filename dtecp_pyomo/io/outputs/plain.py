@@ -46,5 +46,6 @@ def edge_records(edges: Iterable[Edge], instance: Instance) -> list[dict[str, An
 
 
 def summary_of(result: Result) -> dict[str, Any]:
-    figures = {name: plain(getattr(result, name)) for name in ("status", "cost", "new_cost", "bound", "gap")}
+    names = "status", "cost", "new_cost", "bound", "gap", "new_gap"
+    figures = {name: plain(getattr(result, name)) for name in names}
     return {"name": name_of(result.instance.name), **figures}

@@ -30,7 +30,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     def records(edges: Iterable[Edge]) -> list[dict[str, Any]]:
         return [dict(known[edge.id]) for edge in edges]
 
-    figures = ("status", "cost", "new_cost", "bound", "gap", "solver", "seconds")
+    figures = ("status", "cost", "new_cost", "built_cost", "bound", "gap", "new_gap", "solver", "seconds")
     return {
         "format_version": FORMAT_VERSION,
         **{name: plain(getattr(result, name)) for name in figures},
@@ -147,6 +147,7 @@ def _result(saved: dict[str, Any], instance: Instance | None) -> Result:
         explanation=explanation,
         weak_points=tuple(map(weak_point, saved.get("weak_points", ()))),
         islands=tuple(tuple(map(site, island)) for island in saved.get("islands", ())),
+        built_cost=None if saved.get("built_cost") is None else _number(saved["built_cost"]),
     )
 
 
