@@ -6,7 +6,7 @@ which one path must join. For the paper's problem, no link is forced and all sit
 
 With `where_possible`, take a triangle a, b, c with a spur from c to d. The spur is forced, a, b and c are a
 group, and d is in none. If c is optional, it is in the group all the same: the way to d leads through it.
-docs/requirements.md has the proofs.
+docs/inequalities.md has the proofs.
 """
 
 from weakref import WeakKeyDictionary

@@ -4,7 +4,7 @@ Let every network have at least d links in δ(W). Let K be a clique of the confl
 δ(W) that are in conflict with all of K. Then x(δ(W) ∖ R) ≥ d · x(K): if a link of K is built, none of R is.
 
 At a site with the links a, b and c, where a excludes b, that reads x_a + x_c ≥ 2 x_a, or x_a ≤ x_c.
-Probing would find it too. See "Implications" in docs/algorithm.md.
+Probing would find it too. See "Implications" in docs/inequalities.md.
 """
 
 from collections.abc import Iterator

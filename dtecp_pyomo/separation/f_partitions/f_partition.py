@@ -9,7 +9,7 @@ teeth the three joining links. Nothing has slack, and the row says that the tria
 
 So the task is to find a light cut with an odd number of teeth (odd_cuts.py), in a graph that holds both the
 point and a tree of its tight sets (tight_sets.py). This file turns such a cut into sets, and teeth.py chooses
-the teeth. See "Nested F-partitions" in docs/algorithm.md.
+the teeth. See "Nested F-partitions" in docs/inequalities.md.
 """
 
 from collections.abc import Iterator

@@ -10,7 +10,7 @@ With three paths, five sites need 15 link ends, so at least 8 links touch them, 
 The sets come from a nested family: the single sites, and larger sets whose cuts are nearly tight. In the
 *parity graph*, each set is joined to the next larger one by an edge that weighs its slack, and each link
 weighs min(x, 1 − x). An edge is odd if its set's b is, or its link is above ½. A cut of that graph with an
-odd number of odd edges, which weighs less than 1, is a violated row. See docs/requirements.md.
+odd number of odd edges, which weighs less than 1, is a violated row. See docs/inequalities.md.
 """
 
 from collections.abc import Iterator

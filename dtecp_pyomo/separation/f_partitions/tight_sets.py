@@ -7,7 +7,7 @@ site with x(δ(v)) = 3 is of no use alone. But a tight set that holds it costs n
                             but the set {v, w} has none. It joins the tree, as their parent.
 
 The candidates are the sets that cut separation has met anyway: those that it shrank, level by level, and
-then the light cuts of what was left. See "Nested F-partitions" in docs/algorithm.md.
+then the light cuts of what was left. See "Nested F-partitions" in docs/inequalities.md.
 """
 
 from dataclasses import dataclass

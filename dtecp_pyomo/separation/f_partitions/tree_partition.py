@@ -2,7 +2,7 @@
 
 Take disjoint sets V₁, …, V_q that leave some site out, and any tree on them. A link between two sets counts
 their distance in the tree, and a link from a set to the rest counts 1. These add up to h(q + 1) − 1 or more
-(Didi Biha and Mahjoub, 1996; docs/requirements.md has a short proof).
+(Didi Biha and Mahjoub, 1996; docs/inequalities.md has a short proof).
 
 For three paths, it says that two neighbours in the tree share more than one link only as far as their cuts
 have slack, and that one slack cannot serve two such pairs. Parity rows miss the second half. A tree starts
