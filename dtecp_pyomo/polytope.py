@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .arrays import Ints, Mask
 from .errors import InputError
-from .graph.demands import NO_GROUP, demands_of, parted_groups
+from .graph.demands import NO_TERMINAL, demands_of, parted_sets
 from .graph.failures import Failure
 from .graph.subgraph import Subgraph
 from .instance import EdgeId, Instance
@@ -132,7 +132,7 @@ def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
 
 def _feasible_sets(instance: Instance, links: Ints) -> Ints:
     demands, usable = demands_of(instance), Subgraph(instance, links)
-    if parted_groups(demands.groups, usable.pieces()):
+    if parted_sets(demands.terminal_sets, usable.pieces()):
         return np.empty(0, dtype=np.int32)
     sets = np.flatnonzero(~_fragile(instance, usable)).astype(np.int32)
     bits = 1 << np.arange(len(links), dtype=np.int32)
@@ -145,14 +145,14 @@ def _feasible_sets(instance: Instance, links: Ints) -> Ints:
 
 
 def _fragile(instance: Instance, usable: Subgraph) -> Mask:
-    """For each set of links, whether some failure parts a group of sites that must stay joined.
+    """For each set of links, whether some failure parts a terminal set.
 
     The largest such sets hold all links outside a cut, and those that fail. The rest are their subsets.
     """
     demands, cuts = demands_of(instance), _Cuts(usable)
     bits = 1 << np.arange(len(usable.edges), dtype=np.int32)
     fragile = np.zeros(1 << len(bits), dtype=bool)
-    fragile[cuts.outside(demands.groups)] = True
+    fragile[cuts.outside(demands.terminal_sets)] = True
     for _ in range(min(demands.paths - 1, len(bits))):
         before = fragile.copy()
         for bit in bits:
@@ -160,7 +160,7 @@ def _fragile(instance: Instance, usable: Subgraph) -> Mask:
     failures = [Failure(site=site) for site in range(usable.size) if instance.requirement.site_failures]
     for failure in failures + [Failure(risk=risk) for risk in range(len(instance.requirement.risks))]:
         failed = bits[np.isin(usable.edges, demands.failures.links(failure))].sum(dtype=np.int32)
-        fragile[cuts.outside(demands.groups_after(failure)) | failed] = True
+        fragile[cuts.outside(demands.terminal_sets_after(failure)) | failed] = True
     for bit in bits:
         without, with_link = fragile.reshape(-1, 2, bit).swapaxes(0, 1)
         without |= with_link
@@ -179,12 +179,12 @@ class _Cuts:
             self._site_bits[site] = len(self._outside)
             self._outside = np.concatenate([self._outside, self._outside ^ star])
 
-    def outside(self, groups: Ints) -> Ints:
-        """For each cut that parts a group, the links outside it."""
+    def outside(self, terminal_sets: Ints) -> Ints:
+        """For each cut that parts a terminal set, the links outside it."""
         sides = np.arange(len(self._outside), dtype=np.int32)
         parts = np.zeros(len(sides), dtype=bool)
-        for group in np.unique(groups[groups != NO_GROUP]):
-            members = self._site_bits[groups == group]
+        for label in np.unique(terminal_sets[terminal_sets != NO_TERMINAL]):
+            members = self._site_bits[terminal_sets == label]
             inside = np.bitwise_count(sides & members.sum(dtype=np.int32))
             parts |= (inside > 0) & (inside < len(members))
         return self._outside[parts]

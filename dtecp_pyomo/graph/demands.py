@@ -1,11 +1,12 @@
-"""What a requirement comes to on one instance: which sites must stay joined, after which failure.
+"""A requirement as a survivable network design problem: which sites must stay joined, after which failure.
 
-Every requirement takes the same form. Some links are *forced*. The sites fall into *groups*, and `paths`
-link-disjoint paths must join any two of a group. After a site or a risk fails there are groups again, each of
-which one path must join. For the paper's problem, no link is forced and all sites are one group.
+Every requirement takes the same form. Some links are *forced*. The sites fall into *terminal sets*, and
+`paths` link-disjoint paths must join any two of a set. After a site or a risk fails there are terminal sets
+again, each of which one path must join. For the paper's problem, no link is forced and all sites are one set.
+Terminal sets are held as a label for each site.
 
 With `where_possible`, take a triangle a, b, c with a spur from c to d. The spur is forced, a, b and c are a
-group, and d is in none. If c is optional, it is in the group all the same: the way to d leads through it.
+terminal set, and d is in none. If c is optional, it is a terminal even so: the way to d leads through it.
 docs/inequalities.md has the proofs.
 """
 
@@ -19,7 +20,7 @@ from .certificate import certificate
 from .failures import Failure, Failures
 from .subgraph import Subgraph
 
-NO_GROUP = -1
+NO_TERMINAL = -1
 
 
 class Demands:
@@ -30,30 +31,30 @@ class Demands:
         self.paths, self.failures = requirement.paths, Failures(instance)
         self.served = requirement.served(size)
         self.forced = NO_INTS
-        self.groups = self._joined = _groups(np.zeros(size, dtype=np.intp), self.served)
+        self.terminal_sets = self._joined = _terminal_sets(np.zeros(size, dtype=np.intp), self.served)
         self._joined_after: dict[Failure, Ints] = {}  # for the failures that split the usable links
         if requirement.where_possible:
             self._allow_for(instance, Subgraph(instance, certificate(instance, instance.costs)))
         self.forced_ends = np.stack([instance.tails[self.forced], instance.heads[self.forced]])
         forced_at = np.bincount(self.forced_ends.ravel(), minlength=size)
-        self.at_sites = np.maximum(self.paths * (self.groups != NO_GROUP), forced_at)
+        self.at_sites = np.maximum(self.paths * (self.terminal_sets != NO_TERMINAL), forced_at)
 
     @property
     def is_everywhere(self) -> bool:
         """Whether every cut needs `paths` links. With good candidates, `where_possible` comes to that too."""
-        return not self.groups.any()
+        return not self.terminal_sets.any()
 
-    def groups_after(self, failure: Failure) -> Ints:
-        """The groups that one path must join after a site or a risk has failed."""
-        groups = self._joined_after.get(failure, self._joined)
+    def terminal_sets_after(self, failure: Failure) -> Ints:
+        """The terminal sets that one path must join after a site or a risk has failed."""
+        terminal_sets = self._joined_after.get(failure, self._joined)
         if failure.site >= 0:
-            groups = groups.copy()
-            groups[failure.site] = NO_GROUP
-        return groups
+            terminal_sets = terminal_sets.copy()
+            terminal_sets[failure.site] = NO_TERMINAL
+        return terminal_sets
 
     def _allow_for(self, instance: Instance, usable: Subgraph) -> None:
         """Ask no more than the usable links can give."""
-        self._joined = _groups(usable.pieces(), self.served)
+        self._joined = _terminal_sets(usable.pieces(), self.served)
         classes = usable.classes(self.paths)
         between = np.flatnonzero(classes[usable.tails] != classes[usable.heads])
         has_served = np.bincount(classes, self.served) > 0
@@ -61,10 +62,10 @@ class Demands:
         needed = between[_leads_to_served(len(has_served), *ends, has_served)]
         terminals = self.served.copy()
         terminals[usable.tails[needed]] = terminals[usable.heads[needed]] = True
-        self.forced, self.groups = usable.edges[needed], _groups(classes, terminals)
+        self.forced, self.terminal_sets = usable.edges[needed], _terminal_sets(classes, terminals)
         site_splits = usable.site_splits() if instance.requirement.site_failures else ()
         for failure, pieces in (*site_splits, *usable.risk_splits(self.failures)):
-            self._joined_after[failure] = _groups(pieces, self.served)
+            self._joined_after[failure] = _terminal_sets(pieces, self.served)
 
 
 _KNOWN: WeakKeyDictionary[Instance, Demands] = WeakKeyDictionary()
@@ -91,19 +92,19 @@ def sites_to_reach(instance: Instance) -> int:
     return max(int(reached.sum()), 1)
 
 
-def parted_groups(groups: Ints, pieces: Ints | Mask) -> list[int]:
-    """The groups that have sites in more than one piece."""
-    members = np.flatnonzero(groups != NO_GROUP)
-    groups, pieces = groups[members], pieces[members]
-    one_piece = np.empty(groups.max(initial=0) + 1, dtype=pieces.dtype)
-    one_piece[groups] = pieces
-    return sorted(set(groups[pieces != one_piece[groups]].tolist()))
+def parted_sets(terminal_sets: Ints, pieces: Ints | Mask) -> list[int]:
+    """The terminal sets that have sites in more than one piece."""
+    members = np.flatnonzero(terminal_sets != NO_TERMINAL)
+    terminal_sets, pieces = terminal_sets[members], pieces[members]
+    one_piece = np.empty(terminal_sets.max(initial=0) + 1, dtype=pieces.dtype)
+    one_piece[terminal_sets] = pieces
+    return sorted(set(terminal_sets[pieces != one_piece[terminal_sets]].tolist()))
 
 
-def _groups(pieces: Ints, terminals: Mask) -> Ints:
-    """The terminals of each piece are a group, if there are two or more."""
+def _terminal_sets(pieces: Ints, terminals: Mask) -> Ints:
+    """The terminals of each piece are a terminal set, if there are two or more."""
     several = np.bincount(pieces, terminals) > 1
-    return np.where(terminals & several[pieces], pieces, NO_GROUP).astype(np.int32)
+    return np.where(terminals & several[pieces], pieces, NO_TERMINAL).astype(np.int32)
 
 
 def _leads_to_served(size: int, tails: Ints, heads: Ints, served: Mask) -> Mask:

@@ -1,7 +1,7 @@
 """Makes any set of links into a network, for any requirement, by shortest paths.
 
-While some failure parts a group, take the cheapest path from one side to the other that avoids the failed
-links. Links that are in the network already are free. Then drop the dearest links that nothing needs.
+While some failure parts a terminal set, take the cheapest path from one side to the other that avoids the
+failed links. Links that the network has are free. Then drop the dearest links that nothing needs.
 
 On a street grid this is the classical way of ears: each served site is tied to the nearest other one, and
 each piece that hangs on a bridge gets a second way out.
@@ -14,11 +14,11 @@ from heapq import heappop, heappush
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..graph.demands import demands_of, parted_groups
+from ..graph.demands import demands_of, parted_sets
 from ..graph.failures import Failure
 from ..graph.subgraph import Subgraph
 from ..instance import Instance
-from ..separation.connectivity.light_sets import network_sides
+from ..separation.connectivity.shrinking import network_sides
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class _Gap:
     """A side that the network does not join well enough to the rest."""
 
     side: Mask
-    groups: Ints
+    terminal_sets: Ints
     failure: Failure | None = None  # with none, the links that leave the side fail
 
 
@@ -128,7 +128,7 @@ class Mender:
         if demands.paths > 2 and demands.served.all():  # one flow, in place of one for each site
             holds = graph.paths_between(*self.ends[link]) >= demands.paths
         else:
-            holds = not parted_groups(demands.groups, graph.classes(demands.paths))
+            holds = not parted_sets(demands.terminal_sets, graph.classes(demands.paths))
         return holds and not any(self._failure_gaps(graph))
 
     def _gaps(self) -> Iterator[_Gap]:
@@ -136,7 +136,7 @@ class Mender:
         graph, found = Subgraph(self._instance, self.network), False
         for side in network_sides(graph, self._demands):
             found = True
-            yield _Gap(side, self._demands.groups)
+            yield _Gap(side, self._demands.terminal_sets)
         if not found:
             yield from self._failure_gaps(graph)
 
@@ -145,10 +145,10 @@ class Mender:
         site_splits = graph.site_splits() if self._instance.requirement.site_failures else ()
         for splits in (site_splits, graph.risk_splits(demands.failures, demands.paths)):
             for failure, pieces in splits:
-                groups = demands.groups_after(failure)
-                for group in parted_groups(groups, pieces):
-                    labels, sizes = np.unique(pieces[groups == group], return_counts=True)
-                    yield _Gap(pieces == labels[sizes.argmin()], groups, failure)
+                terminal_sets = demands.terminal_sets_after(failure)
+                for label in parted_sets(terminal_sets, pieces):
+                    labels, sizes = np.unique(pieces[terminal_sets == label], return_counts=True)
+                    yield _Gap(pieces == labels[sizes.argmin()], terminal_sets, failure)
 
     def _close(self, gap: _Gap, prices: dict[int, float], evictions: dict[int, int]) -> bool:
         """Add a path across a gap, unless an earlier one has closed it. It evicts the rivals of its links."""
@@ -166,7 +166,7 @@ class Mender:
             closed = not leaving <= failed
         if closed:
             return True
-        members = gap.groups == parted_groups(gap.groups, gap.side)[0]
+        members = gap.terminal_sets == parted_sets(gap.terminal_sets, gap.side)[0]
 
         def price(link: int) -> float:
             if link in failed:

@@ -1,8 +1,8 @@
 """A model that any solver can take: flows in place of the cut inequalities.
 
 By Menger's theorem, k link-disjoint paths join two sites exactly if k units can flow from one to the other,
-with x[e] as the capacity of link e. That relation is transitive, so a group of g sites needs g − 1 flows.
-separation/demands.py says what the groups are.
+with x[e] as the capacity of link e. That relation is transitive, so t terminals need t − 1 flows.
+graph/demands.py says what the terminal sets are.
 
 After a site or a risk has failed, one path is enough, so one flow can serve the whole failure. That keeps the
 model small, but its bound is weak. A risk has few links, and if their ends are served, it gets a flow for
@@ -21,7 +21,7 @@ from pyomo.core.expr import LinearExpression
 
 from ..arrays import Ints
 from ..errors import ModelError
-from ..graph.demands import NO_GROUP, demands_of
+from ..graph.demands import NO_TERMINAL, demands_of
 from ..graph.failures import Failure
 from ..instance import Instance
 from .graph import network_block, read_graph
@@ -60,38 +60,39 @@ def compact_model(model: Any) -> Any:
 
 def _flows(graph: Instance) -> Iterator[_Flow]:
     demands, usable = demands_of(graph), np.flatnonzero(graph.usable)
-    yield from _pairwise_flows(demands.groups, usable, demands.paths)
+    yield from _pairwise_flows(demands.terminal_sets, usable, demands.paths)
 
     failures = [Failure(risk=risk) for risk in range(len(graph.requirement.risks))]
     if graph.requirement.site_failures:
         failures += [Failure(site=site) for site in range(graph.node_count)]
     for failure in failures:
-        groups, failed = demands.groups_after(failure), demands.failures.links(failure)
+        terminal_sets, failed = demands.terminal_sets_after(failure), demands.failures.links(failure)
         working = np.setdiff1d(usable, failed)
         is_end = np.isin(np.arange(graph.node_count), [graph.tails[failed], graph.heads[failed]])
         if failure.site < 0 and demands.served[is_end].all():
-            yield from _pairwise_flows(np.where(is_end, groups, NO_GROUP), working, paths=1)
+            yield from _pairwise_flows(np.where(is_end, terminal_sets, NO_TERMINAL), working, paths=1)
         else:
-            yield from _shared_flow(groups, working)
+            yield from _shared_flow(terminal_sets, working)
 
 
-def _pairwise_flows(groups: Ints, links: Ints, paths: int) -> Iterator[_Flow]:
-    for sites in _members(groups):
+def _pairwise_flows(terminal_sets: Ints, links: Ints, paths: int) -> Iterator[_Flow]:
+    for sites in _members(terminal_sets):
         for source, sink in pairwise(sites):
             yield _Flow(links, {source: paths, sink: -paths}, capacity=1)
 
 
-def _shared_flow(groups: Ints, links: Ints) -> Iterator[_Flow]:
-    """One path from the first site of each group to each of its others. No link may join two groups."""
+def _shared_flow(terminal_sets: Ints, links: Ints) -> Iterator[_Flow]:
+    """One path from the first site of each terminal set to its others. No link may join two sets."""
     supplies: dict[int, int] = {}
-    for source, *sinks in _members(groups):
+    for source, *sinks in _members(terminal_sets):
         supplies |= {source: len(sinks)} | dict.fromkeys(sinks, -1)
     if any(supplies.values()):
         yield _Flow(links, supplies, capacity=max(supplies.values()))
 
 
-def _members(groups: Ints) -> list[list[int]]:
-    return [np.flatnonzero(groups == group).tolist() for group in np.unique(groups[groups != NO_GROUP])]
+def _members(terminal_sets: Ints) -> list[list[int]]:
+    labels = np.unique(terminal_sets[terminal_sets != NO_TERMINAL])
+    return [np.flatnonzero(terminal_sets == label).tolist() for label in labels]
 
 
 def _within_size(flows: Iterator[_Flow]) -> list[_Flow]:

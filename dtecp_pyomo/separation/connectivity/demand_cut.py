@@ -1,4 +1,4 @@
-"""Cut inequalities for any link failures: x(δ(W)) ≥ `paths` where W parts a group, and the forced links."""
+"""Cut inequalities: x(δ(W)) ≥ `paths` where W parts a terminal set, and the forced links."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,8 @@ from ...arrays import locate
 from ...graph.demands import demands_of
 from ...graph.failures import Failure
 from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
-from .light_sets import short_sides
 from .reductions import support_graph
+from .shrinking import short_sides
 from .survival import cut_rows, network_of, partition_rows, rows_of_pieces, survival_row
 
 _MOST_GREEDY_WORK = 10_000_000  # links times sites: each of the n rows has most links

@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import Ints, Mask
 from ...graph.algorithms import make_graph, source_side
 from ..protocol import ZERO
-from .light_sets import without_heavy_edges
 from .reductions import Minor
+from .shrinking import without_heavy_edges
 
 
 def weakest_partition(graph: Minor, terminals: Mask) -> Ints:

@@ -1,6 +1,6 @@
-"""The rows that keep each group joined after one failure F: x(δ(V₁, …, V_p) ∖ F) ≥ p − 1.
+"""The rows that keep each terminal set joined after one failure F: x(δ(V₁, …, V_p) ∖ F) ≥ p − 1.
 
-Each part holds a site of the same group. With two parts this is a cut. A row is kept as its parts, with the
+Each part holds a terminal of the same set. With two parts this is a cut. A row is kept as its parts, with the
 weight −1 on the failed links between them, so that it has the right coefficient for every link.
 """
 
@@ -11,14 +11,14 @@ from igraph import GraphBase
 
 from ...arrays import Ints, Mask, locate
 from ...graph.algorithms import flow_between, make_graph, source_side
-from ...graph.demands import demands_of, parted_groups
+from ...graph.demands import demands_of, parted_sets
 from ...graph.failures import Failure
 from ...graph.subgraph import Subgraph
 from ...instance import Instance
 from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
-from .light_sets import light_sets, without_heavy_edges
 from .partitions import weakest_partition
 from .reductions import Minor
+from .shrinking import light_sets, without_heavy_edges
 
 
 def network_of(point: Point) -> Subgraph:
@@ -27,11 +27,11 @@ def network_of(point: Point) -> Subgraph:
 
 def rows_of_pieces(instance: Instance, failure: Failure, pieces: Ints) -> Iterator[Inequality]:
     """For the pieces that a failure leaves of a network: each one's cut, and the partition into them all."""
-    groups = demands_of(instance).groups_after(failure)
-    for group in parted_groups(groups, pieces):
-        labels = np.unique(pieces[groups == group])
-        for label in labels:
-            yield survival_row(instance, failure, (pieces == label).astype(np.intp))
+    terminal_sets = demands_of(instance).terminal_sets_after(failure)
+    for label in parted_sets(terminal_sets, pieces):
+        labels = np.unique(pieces[terminal_sets == label])
+        for piece in labels:
+            yield survival_row(instance, failure, (pieces == piece).astype(np.intp))
             if len(labels) == 2 and np.isin(pieces, labels).sum() >= len(pieces) - (failure.site >= 0):
                 break  # the other piece has the same cut
         if len(labels) > 2:
@@ -44,27 +44,29 @@ def cut_rows(
     """The cuts that a failure leaves lighter than 1.
 
     If each such cut parts one of a few `suspects`, which are pairs of sites, then a flow for each finds them.
-    That holds only without optional sites: the lightest cut between two of those need not part a group.
+    That holds only without optional sites: the lightest cut between two of those need part no terminal set.
     """
     demands = demands_of(point.instance)
-    groups, all_served = demands.groups_after(failure), bool(demands.served.all())
+    terminal_sets, all_served = demands.terminal_sets_after(failure), bool(demands.served.all())
     if suspects is None or not all_served:
-        sides = light_sets(_remains(point, failure), groups, 1, all_may_move=all_served)
+        sides = light_sets(_remains(point, failure), terminal_sets, 1, all_may_move=all_served)
     else:
         graph, capacities = point.derived(_flow_graph), point.weights * _working(point, failure)
         light = (pair for pair in suspects if flow_between(graph, capacities, *pair) < 1 - MIN_VIOLATION)
         found = (source_side(graph, capacities, *pair) for pair in light)
         sides = (
-            side for side in {side.tobytes(): side for side in found}.values() if parted_groups(groups, side)
+            side
+            for side in {side.tobytes(): side for side in found}.values()
+            if parted_sets(terminal_sets, side)
         )
     return (survival_row(point.instance, failure, side.astype(np.intp)) for side in sides)
 
 
 def partition_rows(point: Point, failure: Failure) -> Iterator[Inequality]:
-    """For each group, the partition that is weakest after a failure, unless that is a mere cut."""
-    graph, groups = _remains(point, failure), demands_of(point.instance).groups_after(failure)
-    for group in parted_groups(groups, graph.node_of):
-        parts = weakest_partition(graph, groups == group)
+    """For each terminal set, the partition that is weakest after a failure, unless that is a mere cut."""
+    graph, terminal_sets = _remains(point, failure), demands_of(point.instance).terminal_sets_after(failure)
+    for label in parted_sets(terminal_sets, graph.node_of):
+        parts = weakest_partition(graph, terminal_sets == label)
         if len(np.unique(parts)) > 2:
             yield survival_row(point.instance, failure, parts)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...graph.demands import demands_of, parted_groups
+from ...graph.demands import demands_of, parted_sets
 from ..connectivity.reductions import Minor, support_graph
 from ..protocol import Point
 
@@ -36,7 +36,7 @@ class NestedSets:
 
 
 class LightSets(NamedTuple):
-    """Sets of several sites that part a group, a row for each, and the weights of their cuts."""
+    """Sets of several sites that part a terminal set, a row for each, and the weights of their cuts."""
 
     sides: Mask
     cuts: Floats
@@ -45,7 +45,7 @@ class LightSets(NamedTuple):
 def light_sets_of(point: Point) -> LightSets:
     demands = demands_of(point.instance)
     sides, cuts = _grown_sets(point.derived(support_graph), demands.paths + TUNING.most_slack)
-    useful = [demands.is_everywhere or bool(parted_groups(demands.groups, side)) for side in sides]
+    useful = [demands.is_everywhere or bool(parted_sets(demands.terminal_sets, side)) for side in sides]
     kept = np.flatnonzero(useful)
     kept = kept[np.argsort(cuts[kept], kind="stable")[: TUNING.most_sets]]
     return LightSets(sides[kept], cuts[kept])

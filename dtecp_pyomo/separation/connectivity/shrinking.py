@@ -1,9 +1,9 @@
-"""The sets of sites that part a group, and that too little of a point leaves.
+"""The sets of sites that part a terminal set, and that too little of a point leaves.
 
 The graph is shrunk first. An edge that alone weighs enough is in no light cut. And a node may join the
 neighbour that holds half its degree, since moving it to that neighbour's side makes no cut heavier. That can
-hide a cut only if the node holds a site of a group, and the set without that node parts no group any more. If
-all sites are in one group, that set is the node alone, which is looked at before it goes.
+hide a cut only if the node holds a site of a set, and the set without that node parts no set any more. If
+all sites are in one terminal set, that set is the node alone, which is looked at before it goes.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Ints, Mask
 from ...graph.algorithms import bridgeless_components, component_cuts, components
-from ...graph.demands import NO_GROUP, Demands, parted_groups
+from ...graph.demands import NO_TERMINAL, Demands, parted_sets
 from ...graph.subgraph import Subgraph
 from ..protocol import MIN_VIOLATION, ZERO
 from .reductions import Minor
@@ -20,19 +20,19 @@ from .reductions import Minor
 _LARGE = 500  # nodes; the cut tree of more waits until the shrinking finds nothing
 
 
-def light_sets(graph: Minor, groups: Ints, need: int, *, all_may_move: bool) -> Iterator[Mask]:
-    """Sides of cuts lighter than `need` that part a group. Exact, unless `all_may_move` hides some."""
+def light_sets(graph: Minor, terminal_sets: Ints, need: int, *, all_may_move: bool) -> Iterator[Mask]:
+    """Sides of cuts lighter than `need` that part a terminal set. Exact, unless `all_may_move` hides some."""
     seen = set()
-    for side in _light_sides(graph, groups, need, all_may_move):
+    for side in _light_sides(graph, terminal_sets, need, all_may_move):
         if 2 * np.count_nonzero(side) > len(side):
             side = ~side
-        if (key := np.packbits(side).tobytes()) not in seen and parted_groups(groups, side):
+        if (key := np.packbits(side).tobytes()) not in seen and parted_sets(terminal_sets, side):
             seen.add(key)
             yield side
 
 
 def short_sides(graph: Minor, demands: Demands, *, is_integer: bool) -> Iterator[Mask]:
-    """Sides that part a group, and that fewer than `paths` links leave. At an integer point, it is exact."""
+    """Sides that part a terminal set, and that fewer than `paths` links leave. Exact on whole links."""
     all_served = bool(demands.served.all())
     all_may_move = demands.is_everywhere or (all_served and not is_integer)
     if demands.paths == 2:
@@ -40,7 +40,7 @@ def short_sides(graph: Minor, demands: Demands, *, is_integer: bool) -> Iterator
         whole = graph.weights > 1 - ZERO
         graph = graph.contract(bridgeless_components(graph.size, graph.tails[whole], graph.heads[whole]))
         graph = graph.contract(components(graph.size, *graph.node_of[demands.forced_ends]))
-    return light_sets(graph, demands.groups, demands.paths, all_may_move=all_may_move)
+    return light_sets(graph, demands.terminal_sets, demands.paths, all_may_move=all_may_move)
 
 
 def network_sides(network: Subgraph, demands: Demands) -> Iterator[Mask]:
@@ -57,8 +57,8 @@ def without_heavy_edges(graph: Minor, need: int) -> Minor:
     return graph
 
 
-def _light_sides(graph: Minor, groups: Ints, need: int, all_may_move: bool) -> Iterator[Mask]:
-    too_light, terminals, found = need - MIN_VIOLATION, groups != NO_GROUP, False
+def _light_sides(graph: Minor, terminal_sets: Ints, need: int, all_may_move: bool) -> Iterator[Mask]:
+    too_light, terminals, found = need - MIN_VIOLATION, terminal_sets != NO_TERMINAL, False
     while True:
         graph = graph.merge_parallel()
         if graph.size == 1:
@@ -66,7 +66,7 @@ def _light_sides(graph: Minor, groups: Ints, need: int, all_may_move: bool) -> I
         is_terminal = np.bincount(graph.node_of, terminals, graph.size) > 0
         for node in np.flatnonzero(is_terminal & (graph.degrees < too_light)):
             side = graph.node_of == node
-            found = found or bool(parted_groups(groups, side))
+            found = found or bool(parted_sets(terminal_sets, side))
             yield side
         chosen = (graph.weights > need - ZERO) | _followed(graph, ~is_terminal | all_may_move)
         if not chosen.any():
