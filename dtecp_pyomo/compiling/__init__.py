@@ -1,4 +1,4 @@
-"""Compiled code that never holds up a solve: Numba builds it once, in the background.
+"""Compiled code that neither holds up a solve nor breaks it: Numba builds it once, in the background.
 
 A part of the package declares its kernel in a module that does not import Numba:
 
@@ -8,12 +8,13 @@ A part of the package declares its kernel in a module that does not import Numba
 
     KERNEL = Kernel(_warm_up, ["dtecp_pyomo.part.loops"])
 
-The listed modules take their decorators from `compiling.jit`:
+The listed modules take their decorators from `compiling.jit`, and need not know their kernel:
 
-    @entry_point(KERNEL)
+    @entry_point
     def total(values: Floats) -> float: ...
 
 Callers import them only once `KERNEL.ready()` or `KERNEL.wait()` is true, and do without until then.
+That may be for ever, since compiling can fail. `pipeline/kernels.py` lists all kernels.
 """
 
 from .kernel import Kernel

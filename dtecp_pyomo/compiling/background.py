@@ -1,101 +1,81 @@
-"""One process of low priority that compiles kernels in the order asked for.
+"""The process that compiles one kernel. It finishes even if the program that asked for it has ended.
 
-The requests wait in its input pipe, so it finishes them even if the program that asked has ended.
+Each kernel has its own, so that none waits in a queue. It answers with one line: the error, or null.
 """
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.kernel import serve; serve()"
-_NICENESS = 10
+from ..interpreter import python_command
+
+_NICENESS, _NICENESS_OF_THE_OVERTAKEN = 10, 15
+_PYTHON_EXITS = range(3)  # the codes with which an interpreter ends by itself
 
 
-class _Compiler:
-    def __init__(self) -> None:
-        self.forget()
-
-    def forget(self) -> None:
-        self._lock = threading.Lock()
-        self._process: subprocess.Popen[bytes] | None = None
-        self._pending: deque[Callable[[], None]] = deque()
-
-    def submit(self, module: str, name: str, folder: Path, then: Callable[[], None]) -> None:
-        """Have a kernel compiled. Another thread calls `then` once that has worked or failed."""
-        with self._lock:
-            if self._process is None:
-                self._process, self._pending = _start_process(), deque()
-                watch = self._process, self._pending
-                threading.Thread(target=self._watch, args=watch, name="dtecp-compiler", daemon=True).start()
-            self._pending.append(then)
-            _send(self._process, json.dumps([module, name, str(folder)]))
-
-    def _watch(self, process: subprocess.Popen[bytes], pending: deque[Callable[[], None]]) -> None:
-        """The process answers each request with a line. If it has died, reading returns at once."""
-        assert process.stdout
-        with suppress(OSError), process:
-            while self._process is process:
-                process.stdout.readline()
-                with self._lock:
-                    then = pending.popleft()
-                    if not pending:
-                        self._process = None
-                        _send(process, "")  # closing would not do: our forks hold the pipe open too
-                then()
+class CompilerError(Exception):
+    """The code itself failed, so it would fail in this process too."""
 
 
-_compiler = _Compiler()
-submit = _compiler.submit
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_compiler.forget)
+class Compiler:
+    def __init__(self, module: str, name: str, folder: Path, *, urgent: bool, temporary: bool) -> None:
+        """Start the process, or raise `OSError`. It removes a temporary folder when this program ends."""
+        request = module, name, str(folder), str(folder.parent) if temporary else ""
+        self._process = subprocess.Popen(
+            python_command(f"{__package__}.kernel", "serve", *request),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            process_group=None if sys.platform == "win32" else 0,  # out of reach of Ctrl-C
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0)
+            | (0 if urgent else getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)),
+        )
+        if not urgent:
+            self.give_way(_NICENESS)
+
+    def give_way(self, niceness: int = _NICENESS_OF_THE_OVERTAKEN) -> None:
+        if sys.platform != "win32" and self._process.returncode is None:
+            with suppress(OSError):  # it has ended, or is lower already
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
+
+    def wait(self) -> None:
+        """Return when it has stored the code, or could not for a reason that lies outside the code."""
+        assert self._process.stdout
+        if answer := self._process.stdout.readline():
+            if error := json.loads(answer):
+                raise CompilerError(error)
+        elif (code := self._process.wait()) not in _PYTHON_EXITS:
+            raise CompilerError(f"the compiler crashed or was killed, with code {code}")
+
+    def close(self) -> None:
+        with self._process:
+            self._process.kill()
 
 
-def requests() -> Iterator[tuple[str, str, Path]]:
-    """In the compiling process: each request, with its folder locked against other such processes."""
-    if sys.platform != "win32":
-        os.nice(max(0, _NICENESS - os.nice(0)))
+def answer(build: Callable[[], object], temporary: str) -> None:
+    """In the compiling process: build, and tell the program that asked."""
     answers = os.dup(1)
     os.dup2(2, 1)  # what a kernel prints must not pass for an answer
-    while line := sys.stdin.readline().strip():
-        module, name, folder = json.loads(line)
-        with _locked(Path(folder)):
-            yield module, name, Path(folder)
-        with suppress(OSError):  # nobody may be listening any more
-            os.write(answers, b"\n")
+    if temporary:
+        threading.Thread(target=_remove_when_orphaned, args=[temporary]).start()
+    error = None
+    try:
+        build()
+    except OSError:
+        pass  # the folder is at fault, and the caller can compile without one
+    except Exception as failure:
+        error = f"{type(failure).__name__}: {failure}"
+    with suppress(OSError):  # nobody may be listening any more
+        os.write(answers, f"{json.dumps(error)}\n".encode())
 
 
-def _start_process() -> subprocess.Popen[bytes]:
-    if getattr(sys, "frozen", False) or not sys.executable:
-        raise OSError("there is no Python interpreter to start")
-    return subprocess.Popen(
-        [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        process_group=None if sys.platform == "win32" else 0,  # out of reach of Ctrl-C
-        creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
-    )
-
-
-def _send(process: subprocess.Popen[bytes], line: str) -> None:
-    assert process.stdin
-    with suppress(OSError):  # the watcher will notice that it has died
-        process.stdin.write(f"{line}\n".encode())
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Programs that start together compile only once, where the system can lock a file."""
-    with (folder / "lock").open("w") as file:
-        with suppress(ImportError, OSError):
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield
+def _remove_when_orphaned(folder: str) -> None:
+    os.read(0, 1)  # returns when the caller has ended, in whatever way
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)

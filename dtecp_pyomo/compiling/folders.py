@@ -4,15 +4,13 @@ So code from other sources, another Numba or another processor is never mistaken
 the folder tells whether a kernel is compiled, without importing Numba.
 """
 
-import atexit
 import hashlib
 import json
 import os
 import platform
-import shutil
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import metadata, util
@@ -20,16 +18,19 @@ from pathlib import Path
 from typing import Any
 
 _CONTENTS = "contents.json"  # written last, with the size of each file
+_CODE = "*.nb[ic]"
 
 
-def folder_for(modules: Iterable[str]) -> Path | None:
-    """The folder that holds the code of these modules, or else one that can take it, if there is any."""
+def fingerprint(modules: Iterable[str]) -> str:
+    """The name of the folder for the code of these modules."""
     digest = hashlib.sha256(b"\0".join([_platform().encode(), *map(_source, modules)]))
-    folders = [root / f"dtecp-{digest.hexdigest()[:20]}" for root in _roots()]
-    lasting = next(filter(is_complete, folders), None) or next(filter(_make_writable, folders), None)
-    if lasting or (scratch := _scratch()) is None:
-        return lasting
-    return next(filter(_make_writable, [scratch / folders[0].name]), None)
+    return f"dtecp-{digest.hexdigest()[:20]}"
+
+
+def lasting_folder(name: str) -> Path | None:
+    """The folder of this name that holds its code, or else one that can take it, if there is any."""
+    folders = [root / name for root in _roots()]
+    return next(filter(is_complete, folders), None) or next(filter(_make_writable, folders), None)
 
 
 def is_complete(folder: Path) -> bool:
@@ -40,15 +41,20 @@ def is_complete(folder: Path) -> bool:
         return False
 
 
-def empty(folder: Path) -> None:
-    """Remove what an unfinished or damaged build has left."""
-    for path in folder.glob("*.nb[ic]"):
-        path.unlink(missing_ok=True)
+def fill(folder: Path, build: Callable[[], object]) -> None:
+    """Have `build` write the code, unless it is there. Programs that start together take turns."""
+    with (folder / "lock").open("w") as lock:
+        with suppress(ImportError, OSError):  # not every system can lock a file
+            import fcntl
 
-
-def mark_complete(folder: Path) -> None:
-    sizes = {path.name: path.stat().st_size for path in folder.glob("*.nb[ic]")}
-    (folder / _CONTENTS).write_text(json.dumps(sizes))
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        if is_complete(folder):
+            return
+        for path in folder.glob(_CODE):  # what an unfinished or damaged build has left
+            path.unlink(missing_ok=True)
+        build()
+        sizes = {path.name: path.stat().st_size for path in folder.glob(_CODE)}
+        (folder / _CONTENTS).write_text(json.dumps(sizes))
 
 
 def _source(module: str) -> bytes:
@@ -79,17 +85,6 @@ def _roots() -> list[Path]:
     with suppress(RuntimeError):  # a service's account may have no home
         roots.append(Path(caches or Path.home() / ".cache").absolute() / "numba")
     return roots
-
-
-@cache
-def _scratch() -> Path | None:
-    """A private folder that lasts as long as this process."""
-    try:
-        folder = tempfile.mkdtemp(prefix="dtecp-")
-    except OSError:
-        return None
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
 
 
 def _make_writable(folder: Path) -> bool:

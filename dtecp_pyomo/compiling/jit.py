@@ -5,18 +5,15 @@ NUMBA_BOUNDSCHECK=1, or NUMBA_DISABLE_JIT=1 to run it as plain Python.
 """
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
-from numba import config, njit
-from numba.core import caching
-from numba.core.runtime import rtsys
-
-from .kernel import Kernel
+from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+ENTRY_POINTS: dict[str, list[Any]] = {}  # by module, where its kernel looks for them
 
 
 def compiled(function: Function) -> Function:
@@ -29,47 +26,19 @@ def inlined(function: Function) -> Function:
     return njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
 
 
-def entry_point(kernel: Kernel, *, allocates: bool = True) -> Callable[[Function], Function]:
+@overload
+def entry_point(function: Function, /) -> Function: ...
+@overload
+def entry_point(*, allocates: bool) -> Callable[[Function], Function]: ...
+def entry_point(function: Any = None, /, *, allocates: bool = True) -> Any:
     """A function that Python calls. It releases the GIL, and is stored with all that it calls.
 
-    If none of that code makes an array, say so: it is faster for not counting references.
+    If none of that code makes an array, say `allocates=False`: it is faster for not counting references.
     """
 
     def decorate(function: Function) -> Function:
         dispatcher = njit(**_OPTIONS, nogil=True, _nrt=allocates)(function)
-        if kernel.folder is not None and not config.DISABLE_JIT:
-            dispatcher._cache = _cache_in(kernel.folder, function)
+        ENTRY_POINTS.setdefault(function.__module__, []).append(dispatcher)
         return dispatcher
 
-    return decorate
-
-
-def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
-    """Numba's own cache watches a single source file, and chooses its folder itself."""
-
-    class Locator(caching._CacheLocator):
-        @classmethod
-        def from_function(cls, *_: object) -> "Locator":
-            return cls()
-
-        def get_cache_path(self) -> str:
-            return str(folder)
-
-        def get_source_stamp(self) -> str:
-            return folder.name
-
-        def get_disambiguator(self) -> str:
-            return function.__module__
-
-    class Files(caching.CompileResultCacheImpl):
-        _locator_classes = (Locator,)
-
-    class Cache(caching.FunctionCache):
-        _impl_class = Files
-
-        def load_overload(self, signature: Any, context: Any) -> Any:
-            # Numba would first import all that it can compile. Stored code needs only its runtime.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-
-    return Cache(function)
+    return decorate if function is None else decorate(function)

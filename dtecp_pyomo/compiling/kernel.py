@@ -2,24 +2,30 @@
 
 import os
 import sys
+import tempfile
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
+from shutil import rmtree
 from typing import ClassVar
 
 from . import background, folders
 
 _POLL = 0.05  # seconds between asking a waiting caller whether to give up
-_OWN_MODULES = [f"{__package__}.jit", f"{__package__}.references"]  # these shape all compiled code
-_KERNELS: dict[str, "Kernel"] = {}
+_OWN_MODULES = [f"{__package__}.{name}" for name in ("jit", "references", "storage")]  # they shape all code
+_DECLARED: dict[str, "Kernel"] = {}
 
 
 class Kernel:
     _requested: bool
-    _loading: ClassVar[AbstractContextManager[object]]  # two threads must not import Numba at once
+    _loading: ClassVar["threading.Lock"]  # two threads must not import Numba at once
+    _compiling_here: ClassVar["threading.Lock"]  # held for seconds, so nobody waits for it
+    _warned: ClassVar[bool] = False
 
     def __init__(self, warm_up: Callable[[], object], modules: Sequence[str]) -> None:
         """Declare a kernel, at the top level of the module that defines `warm_up`.
@@ -28,87 +34,139 @@ class Kernel:
             warm_up: Calls each entry point on a tiny input. Other argument types would compile on the spot.
             modules: The full names of all modules whose functions or constants are compiled in.
         """
-        self._warm_up, self._modules = warm_up, [warm_up.__module__, *modules, *_OWN_MODULES]
+        self._warm_up, self._modules = warm_up, list(modules)
         self._name = f"{warm_up.__module__}.{warm_up.__name__}"
-        self._loaded = False
+        self._loaded = self._urgent = False
+        self.error: str | None = None  # why it will never be ready
         self._forget_request()
-        _KERNELS[self._name] = self
+        _DECLARED[self._name] = self
         if sys.platform != "win32":  # a fork has none of the threads that would answer the request
             os.register_at_fork(after_in_child=self._forget_request)
 
     @cached_property
     def folder(self) -> Path | None:
-        """Where the compiled code is kept, if anywhere."""
-        return folders.folder_for(self._modules)
+        """Where the compiled code is kept for later programs, if anywhere."""
+        return folders.lasting_folder(self._fingerprint)
 
-    def request(self) -> None:
-        """Begin to compile in the background, unless that is done. This does not import Numba."""
+    def is_stored(self) -> bool:
+        return self.folder is not None and folders.is_complete(self.folder)
+
+    def request(self, *, urgent: bool = False) -> None:
+        """Begin to compile in the background, unless that is done. This does not import Numba.
+
+        Other kernels that are being compiled give way to an urgent one.
+        """
         with self._lock:
-            if self._requested:
-                return
-            self._requested = True
-            if self._is_stored():
-                self._built.set()
-            elif not self._submit():
-                self._build_here_if_missing()
+            self._urgent |= urgent
+            if not self._requested and not self._loaded and self.error is None:
+                self._requested = True
+                with self._noting_failure():
+                    self._begin(urgent)
+        if urgent and self._compiler:
+            for kernel in list(_DECLARED.values()):
+                if not kernel._urgent and (compiler := kernel._compiler):
+                    compiler.give_way()
 
     def ready(self) -> bool:
         """Whether the entry points can be called now. The first true answer loads them."""
         if not self._loaded:
             self.request()
-            if self._built.is_set():
-                with Kernel._loading:
-                    self._warm_up()
-                self._loaded = True
+            if self._loadable and self.error is None and not Kernel._compiling_here.locked():
+                with self._noting_failure():
+                    self._load(self.folder)
+            if self.error is not None and not Kernel._warned:
+                Kernel._warned = True
+                message = f"dtecp goes on without its compiled code, and may be slower: {self.error}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
         return self._loaded
 
     def wait(self, give_up: Callable[[], bool] = lambda: False) -> bool:
-        """Like `ready`, but wait for the compiler until `give_up` says otherwise."""
-        while not self.ready() and not give_up():
-            self._built.wait(_POLL)
-        return self._loaded
+        """Like `ready`, but wait until the compiler has finished or failed, or `give_up` says so."""
+        self.request(urgent=True)
+        while self.error is None and not self.ready() and not give_up():
+            time.sleep(_POLL)
+        return self.ready()
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return folders.fingerprint([self._warm_up.__module__, *self._modules, *_OWN_MODULES])
 
     def _forget_request(self) -> None:
-        self._lock, self._built, self._requested = threading.Lock(), threading.Event(), False
-        Kernel._loading = threading.RLock()
+        self._lock, self._requested, self._loadable = threading.Lock(), False, False
+        self._compiler: background.Compiler | None = None
+        Kernel._loading, Kernel._compiling_here = threading.Lock(), threading.Lock()
 
-    def _is_stored(self) -> bool:
-        return self.folder is not None and folders.is_complete(self.folder)
-
-    def _submit(self) -> bool:
-        if self.folder is None:
-            return False
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
         try:
-            background.submit(self._warm_up.__module__, self._name, self.folder, self._build_here_if_missing)
-        except OSError:
-            return False
-        return True
+            yield
+        except background.CompilerError as error:
+            self.error = str(error)
+        except Exception as error:
+            self.error = f"{type(error).__name__}: {error}"
 
-    def _build_here_if_missing(self) -> None:
-        """With no folder or no second process, a thread compiles, so that a time limit still holds."""
+    def _begin(self, urgent: bool) -> None:
+        if self.is_stored():
+            self._loadable = True
+            return
+        cleanup, folder = ExitStack(), self.folder
+        with suppress(OSError):  # then a thread compiles
+            if folder is None:
+                folder = Path(tempfile.mkdtemp(prefix="dtecp-"), self._fingerprint)
+                cleanup.callback(rmtree, folder.parent, ignore_errors=True)
+                folder.mkdir()
+            compiler = background.Compiler(
+                self._warm_up.__module__, self._name, folder, urgent=urgent, temporary=self.folder is None
+            )
+            self._compiler = cleanup.enter_context(closing(compiler))
+        if self._compiler is None:
+            cleanup.close()
+        threading.Thread(
+            target=self._finish, args=[folder, cleanup], name="dtecp-compiler", daemon=True
+        ).start()
 
-        def build() -> None:
-            try:
-                self._warm_up()
-            finally:
-                self._built.set()  # after a failure, `ready` raises the same error to its caller
+    def _finish(self, folder: Path | None, cleanup: ExitStack) -> None:
+        with self._noting_failure():
+            with cleanup:
+                if self._compiler and folder:
+                    self._compiler.wait()
+                    self._compiler = None
+                    if self.folder is None and folders.is_complete(folder):
+                        self._load(folder)  # now, since it is about to be removed
+            if not self._loaded and not self.is_stored():
+                self._compile_here()
+            self._loadable = True
 
-        if self._is_stored():
-            self._built.set()
-        else:
-            threading.Thread(target=build, name="dtecp-compiler", daemon=True).start()
+    def _compile_here(self) -> None:
+        """The last resort. On a thread, so that a time limit still holds."""
+        with Kernel._compiling_here:
+            with suppress(OSError):
+                if self.folder is not None:
+                    self._store(self.folder)
+            if not self.is_stored():
+                self._load(None)
 
     def _store(self, folder: Path) -> None:
-        if self.folder == folder:  # else the sources have changed since the request
-            folders.empty(folder)
-            self._warm_up()
-            folders.mark_complete(folder)
+        folders.fill(folder, lambda: self._load(folder, writing=True))
+
+    def _load(self, folder: Path | None, *, writing: bool = False) -> None:
+        with Kernel._loading:
+            if not self._loaded:
+                if folder is not None:
+                    from .storage import use_folder
+
+                    use_folder(folder, self._modules, writing=writing)
+                self._warm_up()
+                self._loaded = True
 
 
-def serve() -> None:
-    """The main program of the compiling process."""
-    for module, name, folder in background.requests():
-        if not folders.is_complete(folder):
-            os.environ["NUMBA_CACHE_DIR"] = str(folder.parent)
-            import_module(module)
-            _KERNELS[name]._store(folder)
+def serve(module: str, name: str, folder: str, temporary: str) -> None:
+    """The main program of a compiling process."""
+
+    def build() -> None:
+        import_module(module)
+        kernel = _DECLARED[name]
+        if kernel._fingerprint == Path(folder).name:  # else it has other sources than the caller
+            kernel._store(Path(folder))
+
+    background.answer(build, temporary)

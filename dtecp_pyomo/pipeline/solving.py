@@ -6,19 +6,18 @@ from typing import Any
 
 from ..arrays import Ints
 from ..europe import example
-from ..heuristics import compiler
 from ..instance import Instance
 from ..result import Explanation, Progress, Result, Status
 from ..search.clock import Clock
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Separator, all_separators
-from ..separation.zero_half import separator as zero_half
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
 from .arguments import WarmStart, check_numbers, starting_network
 from .autosave import Autosave
 from .explanation import conflict_subsets
+from .kernels import compile_all
 from .phases import search
 from .supervisor import catching_signals, supervise
 from .tree import Engine
@@ -100,8 +99,7 @@ def solve(
 
 def warm_up(solver: str = "auto") -> None:
     """Import and compile all that a solve needs, so that a timed one pays for neither."""
-    compiler.KERNEL.wait()
-    zero_half.KERNEL.wait()
+    compile_all()
     solve(example(), solver, seed=0)
 
 

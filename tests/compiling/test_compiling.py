@@ -43,9 +43,8 @@ SOURCES = {
     "sums": """
         from dtecp_pyomo.compiling.jit import entry_point
         from .factor import scaled
-        from .kernels import SUM
 
-        @entry_point(SUM, allocates=False)
+        @entry_point(allocates=False)
         def total(values):
             return scaled(values[0] + values[-1])
         """,
@@ -54,7 +53,6 @@ SOURCES = {
         import numpy as np
         from dtecp_pyomo.compiling.jit import compiled, entry_point
         from dtecp_pyomo.compiling.references import by_reference
-        from .kernels import RAMP
 
         Parts = namedtuple("Parts", "values length")
 
@@ -65,7 +63,7 @@ SOURCES = {
                 values[index] = parts.values[0] + index
             return values
 
-        @entry_point(RAMP)
+        @entry_point
         def ramp(parts):
             return filled(by_reference(parts))
         """,

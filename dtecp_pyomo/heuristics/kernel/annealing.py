@@ -16,7 +16,6 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
-from ..compiler import KERNEL
 from .chains import Search, descend, record, wake
 from .ears import trace
 from .network import EPSILON, Graph, across, adopt, fill_clash_table, objective, toggle
@@ -48,7 +47,7 @@ class Run(NamedTuple):
     tuning: KickTuning
 
 
-@entry_point(KERNEL, allocates=False)
+@entry_point(allocates=False)
 def anneal(parts: Search, orders: Run) -> None:
     """Descend to a local optimum, and then kick while cooling, until the steps are spent."""
     search, run = by_reference(parts), by_reference(orders)

@@ -16,7 +16,6 @@ import numpy as np
 from ...arrays import Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
-from ..compiler import KERNEL
 from .ears import Ears, Move, survives, trace
 from .network import Network, keep_if_best, toggle
 
@@ -44,7 +43,7 @@ class Tabu(NamedTuple):
     rounds: Ints  # one number: how many there have been
 
 
-@entry_point(KERNEL, allocates=False)
+@entry_point(allocates=False)
 def seek(parts: Tabu, steps: int, seed: int) -> None:
     """Go on for so many steps, or until there is a network."""
     np.random.seed(seed)

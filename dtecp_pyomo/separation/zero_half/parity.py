@@ -22,7 +22,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...arrays import Floats, Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
-from .separator import KERNEL, MOST_FAULTS
+from .separator import MOST_FAULTS
 
 _ONE = np.uint64(1)
 _HEAVIEST_SUM = 0.96  # a cut that is violated by less is not worth its row
@@ -106,7 +106,7 @@ class Search(NamedTuple):
     noise: Floats  # factors a little above 1, so that each region eliminates in another order
 
 
-@entry_point(KERNEL, allocates=False)
+@entry_point(allocates=False)
 def search_regions(search: Search, seeds: Ints, size: int, stamp: int, tries: int, term_cost: float) -> None:
     """Cover the columns with regions of about `size`, grown from the seeds, and collect their cuts."""
     parts = by_reference(search)
