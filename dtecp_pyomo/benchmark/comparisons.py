@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from ..modelling.model import build_model
 from ..pipeline.solving import solve, warm_up
 from ..result import Result
-from .families import load_instance
+from .suites import load_instance
 
 _MODELS = Path(__file__).parents[2] / "models"  # a checkout has them, and an installed package does not
 _WITH_OWN_VARIABLES = {"port costs": "port_costs.py", "operator charges": "operator_charges.py"}

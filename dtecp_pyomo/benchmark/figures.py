@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from .analysis import Methods, performance_ratios, shared_instances
+from .report import Methods, performance_ratios, shared_instances
 
 
 def save_figures(methods: Methods, folder: Path) -> dict[str, str]:

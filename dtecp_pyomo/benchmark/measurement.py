@@ -16,9 +16,8 @@ from typing import Any
 from ..batch.process import Failure
 from ..result import Result, relative_gap
 from ..verify import check
-from .families import load_instance
-from .plan import Run, Settings, split_variant
-from .rows import Row
+from .runs import Row, Run, Settings, split_variant
+from .suites import load_instance
 
 
 def measure(run: Run, settings: Settings, data_dir: Path | None) -> tuple[Row, dict[str, Any] | None]:

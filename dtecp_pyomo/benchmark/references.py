@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import InputError
-from .rows import Row
+from .runs import Row
 
 Entry = TypeVar("Entry")
 

@@ -1,20 +1,30 @@
-"""Run a benchmark into a folder."""
+"""Run a benchmark into a folder, which keeps its rows, its networks and its report."""
 
-from collections.abc import Callable, Sequence
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, astuple, fields
 from functools import partial
 from pathlib import Path
+from typing import Any, get_args
 
 from ..batch.executor import Executor
 from ..batch.process import Failure
-from .analysis import by_method
-from .markdown import report
+from ..errors import InputError
+from ..io.tables.delimited import format_table
+from ..io.text.atomic import check_can_write, write_atomically
+from ..io.text.decoding import blame, read_text
+from ..io.text.labels import guard, unguard
 from .measurement import code_version, measure
-from .plan import Run, Settings
 from .references import References
-from .rows import Row
-from .store import Store
+from .report import by_method, markdown
+from .runs import Row, Run, Settings
+
+_COLUMNS = {field.name: field.type for field in fields(Row)}
+_WAY_OUT = "name another --output folder"
 
 
 class Benchmark:
@@ -46,10 +56,8 @@ class Benchmark:
         with closing(executor.run(task, pending, fresh=True)) as finished:
             for index, outcome in finished:
                 if isinstance(outcome, Failure):
-                    outcome = (
-                        Row(**pending[index]._asdict(), **asdict(self._settings), **asdict(outcome)),
-                        None,
-                    )
+                    cells = pending[index]._asdict() | asdict(self._settings) | asdict(outcome)
+                    outcome = Row(**cells), None
                 row = self._references.annotate(outcome[0])
                 self._store.add(row, network=outcome[1])
                 on_row(row)
@@ -60,4 +68,68 @@ class Benchmark:
         rows = self.rows()
         self._store.save(rows)
         figures = save_figures(by_method(rows), self._store.folder)
-        return self._store.save_report(report(rows, figures))
+        return self._store.save_report(markdown(rows, figures))
+
+
+class Store:
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        self.folder, self._settings = folder, settings
+        self._table, self._networks = folder / "results.csv", folder / "networks"
+        try:
+            self._networks.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder: {error.strerror}", folder) from None
+        check_can_write(self._table)
+
+    def load(self) -> list[Row]:
+        if not self._table.exists():
+            return []
+        with blame(self._table):
+            reader = csv.DictReader(io.StringIO(read_text(self._table)))
+            try:
+                if not set(Run._fields) <= set(reader.fieldnames or ()) <= _COLUMNS.keys():
+                    raise InputError(f"these are not the columns of a benchmark: {_WAY_OUT}", line=1)
+                return [self._parse(cells, reader.line_num) for cells in reader]
+            except csv.Error as error:
+                raise InputError(str(error), line=reader.line_num) from None
+
+    def add(self, row: Row, network: dict[str, Any] | None) -> None:
+        """Save a row in place of any earlier one of its run."""
+        if network is not None:
+            name = re.sub(r"[^\w.+]", "-", ".".join(row.run))
+            write_atomically(self._networks / f"{name}.json", json.dumps(network).encode())
+        self.save([*(old for old in self.load() if old.run != row.run), row])
+
+    def save(self, rows: Iterable[Row]) -> None:
+        cells = ([_cell(value) for value in astuple(row)] for row in rows)
+        write_atomically(self._table, format_table(list(_COLUMNS), cells))
+
+    def save_report(self, markdown: str) -> Path:
+        path = self.folder / "results.md"
+        write_atomically(path, markdown.encode(errors="backslashreplace"))
+        return path
+
+    def _parse(self, cells: dict[str, str], line: int) -> Row:
+        if None in cells or None in cells.values():
+            raise InputError("the row does not have one cell for each column", line=line)
+        try:
+            row = Row(**{name: _value(cell, _COLUMNS[name]) for name, cell in cells.items() if cell})
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the row is damaged: {error}", line=line) from None
+        for name, wanted in asdict(self._settings).items():
+            if (found := getattr(row, name)) != wanted:
+                found, wanted = (
+                    "a cluster's" if value is None else f"{value:g}" for value in (found, wanted)
+                )
+                cause = f"this row ran with {name.replace('_', ' ')} {found}, not {wanted}"
+                raise InputError(f"{cause}: use the same settings to resume, or {_WAY_OUT}", line=line)
+        return row
+
+
+def _cell(value: object) -> object:
+    return guard(value) if isinstance(value, str) else value
+
+
+def _value(cell: str, annotation: Any) -> Any:
+    kind, *_ = get_args(annotation) or (annotation,)
+    return unguard(cell) if kind is str else kind(cell)

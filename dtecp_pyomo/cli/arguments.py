@@ -1,12 +1,14 @@
-"""The commands and their flags."""
+"""The commands, their flags, and the values that those take."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import suppress
 from importlib.metadata import version
+from pathlib import Path
 
 from ..separation.families import FAMILY_NAMES
-from .bench_flags import bench_flags, generate_flags
-from .flag_types import names, option
-from .input_flags import input_flags
+
+# How the names of credentials end. Those stay text, also when they look like numbers.
+_CREDENTIALS = ("secret", "secretkey", "password", "token", "accessid", "username")
 
 
 def build_parser() -> ArgumentParser:
@@ -24,8 +26,8 @@ def build_parser() -> ArgumentParser:
     for name, purpose, add_flags in (
         ("solve", "find the cheapest network", _solve_flags),
         ("check", "verify a design or audit a network, without a solver", _check_flags),
-        ("bench", "measure solvers and formulations on many instances", bench_flags),
-        ("generate", "write a seeded random instance to files", generate_flags),
+        ("bench", "measure solvers and formulations on many instances", _bench_flags),
+        ("generate", "write a seeded random instance to files", _generate_flags),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         command.allow_abbrev = False
@@ -39,7 +41,7 @@ def _solve_flags(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("network", nargs="?", metavar="NETWORK", help="a file of links or sites")
     source.add_argument("--example", action="store_true", help="solve the built-in European example")
-    input_flags(parser)
+    _input_flags(parser)
 
     add = parser.add_argument_group("solving").add_argument
     add("--solver", default="auto", metavar="NAME", help="auto (default), scip, gurobi or cplex")
@@ -71,4 +73,112 @@ def _check_flags(parser: ArgumentParser) -> None:
         help="a saved result, or a table of the chosen links; without one, NETWORK's own links are checked",
     )
     design.required = False  # with nargs="?", argparse would refuse a design that follows a flag
-    input_flags(parser)
+    _input_flags(parser)
+
+
+def _input_flags(parser: ArgumentParser) -> None:
+    """What to read, for `solve` and `check`."""
+    add = parser.add_argument_group("input").add_argument
+    add("--conflicts", action="append", metavar="FILE", help="conflicting pairs or groups; may be repeated")
+    add("--built", metavar="FILE", help="links that the network must hold")
+    add("--forbidden", metavar="FILE", help="links that it must not hold")
+    add("--sites", metavar="FILE", help="the sites' coordinates, and perhaps an 'optional' column")
+    add(
+        "--upgrade",
+        action="store_true",
+        help="the file's links are built: add straight ones between its sites",
+    )
+    add("--nearest", type=int, metavar="K", help="try only each site's K nearest, and the Delaunay edges")
+    add("--mirrored", choices=("merge", "keep"), help="make one link of A-B and B-A at one cost, or never")
+    add(
+        "--column",
+        type=pair,
+        action="append",
+        metavar="ROLE=NAME",
+        help="name a column, as in cost=Price or cost=3",
+    )
+    add("--decimal", metavar="MARK", help="the decimal mark, a point or a comma")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the layer of a map")
+
+    add = parser.add_argument_group("what the network must survive").add_argument
+    add("--paths", type=int, metavar="K", help="any K - 1 links fail at once (default 2)")
+    add("--site-failures", action="store_true", help="any one site fails, with its links")
+    add("--risks", action="append", metavar="FILE", help="links that fail together; may be repeated")
+    add("--optional", metavar="FILE", help="sites that the network may pass through or leave out")
+    add("--where-possible", action="store_true", help="protect what can be protected, and list the rest")
+
+
+def _bench_flags(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "Exit status: 0 done, 1 a run failed or disagrees with a known optimum, 2 bad input, 4 stopped."
+    )
+    add = parser.add_argument
+    add(
+        "instances",
+        nargs="*",
+        metavar="INSTANCE",
+        help="names, glob patterns, or the suites local, local-1000 and local-10000 "
+        "(default: the paper's 101 with --data, and else six small ones)",
+    )
+    add("--data", type=Path, metavar="DIR", help="the data folder")
+    add("--solver", type=names, action="extend", metavar="A,B", help="scip (default), gurobi, cplex")
+    add(
+        "--formulation",
+        type=names,
+        action="extend",
+        metavar="A,B",
+        help="full (default), paper, basic, or a variant with chosen families such as full:cut+clique",
+    )
+    add("--time-limit", type=float, default=300.0, metavar="S", help="seconds for each run (default 300)")
+    add("--threads", type=int, default=1, metavar="N", help="threads for one solve (default 1)")
+    add("--seed", type=int, default=0, metavar="N", help="the solver's random seed (default 0)")
+    add(
+        "--output",
+        type=Path,
+        default=Path("benchmark-results"),
+        metavar="DIR",
+        help="where rows are saved and resumed from (default benchmark-results)",
+    )
+    add("--quiet", action="store_true", help="print faults only")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--workers", type=int, default=1, metavar="N", help="runs at a time (default 1, for clean timings)")
+    add("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
+
+
+def _generate_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    add(
+        "--kind",
+        default="random",
+        choices=("random", "fan", "corridor", "operators", "streets"),
+        help="random conflicts (default), one of three kinds of local ones, or a street grid with none",
+    )
+    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
+    add("--conflicts", type=int, metavar="K", help="the number of random conflicts (default: up to 8 a site)")
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals):
+        raise ArgumentTypeError(f"expected a name, '=' and a value, not {text!r}")
+    return key.strip(), value
+
+
+def option(text: str) -> tuple[str, bool | int | float | str]:
+    try:
+        key, value = pair(text)
+    except ArgumentTypeError:  # the text may be a secret
+        raise ArgumentTypeError("expected a name, '=' and a value") from None
+    if key.lower().endswith(_CREDENTIALS):
+        return key, value
+    for number in (int, float):
+        with suppress(ValueError):
+            return key, number(value)
+    return key, {"true": True, "false": False}.get(value.lower(), value)

@@ -7,15 +7,12 @@ from datetime import timedelta
 from typing import Self
 
 from ..benchmark import DaskExecutor, Executor, LocalExecutor
-from ..benchmark.analysis import by_method
-from ..benchmark.markdown import speed_up_table, totals
-from ..benchmark.plan import Settings, plan_runs
-from ..benchmark.rows import Row
+from ..benchmark.report import by_method, speed_up_table, totals
 from ..benchmark.runner import Benchmark
+from ..benchmark.runs import Row, Settings, plan_runs
 from ..plotting.wording import counted
-from .console import Console
+from .console import Console, aligned, number, percent
 from .exits import Exit, raise_on_signals
-from .formats import aligned, number, percent
 
 
 def run(args: Namespace, console: Console) -> Exit:

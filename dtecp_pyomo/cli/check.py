@@ -8,9 +8,8 @@ from ..io import read_design
 from ..plotting.wording import counted, demand, first_sites, what_fails
 from ..result import WeakPoint
 from ..verify import Verdict, check
-from .console import Console
+from .console import Console, number
 from .exits import Exit
-from .formats import number
 from .inputs import read_instance, table_options
 
 

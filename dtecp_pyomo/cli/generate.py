@@ -2,8 +2,7 @@
 
 from argparse import Namespace
 
-from ..benchmark.generation import generate
-from ..benchmark.kinds import generate_kind
+from ..benchmark.generators import generate, generate_kind
 from ..errors import InputError
 from ..instance import Instance
 from ..io import write_instance

@@ -7,7 +7,20 @@ from ..errors import InputError
 from ..europe import example
 from ..instance import Instance
 from ..io import read
-from .input_flags import FILE_FLAGS
+
+# These speak of files, so the built-in example takes none of them.
+_READ_FLAGS = (
+    "conflicts",
+    "built",
+    "forbidden",
+    "risks",
+    "optional",
+    "sites",
+    "upgrade",
+    "nearest",
+    "mirrored",
+)
+_TABLE_FLAGS = ("column", "decimal", "encoding", "sheet")
 
 
 def read_instance(args: Namespace) -> Instance:
@@ -30,14 +43,11 @@ def input_files(args: Namespace) -> list[str | None]:
 
 
 def _file(args: Namespace) -> Instance:
-    flags = ("built", "forbidden", "risks", "optional", "sites", "upgrade", "nearest", "mirrored")
-    return read(
-        args.network, args.conflicts, **{flag: getattr(args, flag) for flag in flags}, **table_options(args)
-    )
+    return read(args.network, **{flag: getattr(args, flag) for flag in _READ_FLAGS}, **table_options(args))
 
 
 def _example(args: Namespace) -> Instance:
-    for flag in FILE_FLAGS:
+    for flag in (*_READ_FLAGS, *_TABLE_FLAGS):
         if getattr(args, flag) is not None and getattr(args, flag) is not False:
             raise InputError(f"--{flag} goes with a NETWORK file, not with --example")
     return example()

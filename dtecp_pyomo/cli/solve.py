@@ -11,11 +11,10 @@ from ..errors import DtecpError, InputError
 from ..instance import Instance
 from ..io import check_writable, result_to_dict
 from ..result import Result, Status
-from .alternatives import alternatives_to_dicts, comparison
 from .console import Console
 from .exits import Exit, raise_on_signals
 from .inputs import input_files, read_instance
-from .summary import progress_line, summary
+from .summary import alternatives_to_dicts, comparison, progress_line, summary
 
 # These have the names of `solve`'s arguments.
 _FLAGS_OF_SOLVE = (

@@ -1,13 +1,14 @@
-"""A solve in words."""
+"""A solve in words, and how the next best designs differ from the best."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import Any
 
-from ..instance import Instance
+from ..instance import Edge, Instance
+from ..io import result_to_dict
 from ..plotting.wording import counted, demand, explanation_lines, exposure, first_sites, rounded, what_fails
 from ..result import Progress, Result, Status, WeakPoint
-from .console import printable
-from .formats import aligned, number, percent
+from .console import aligned, number, percent, printable
 
 MOST_LINKS = 12  # and as many rows in each other table
 
@@ -24,6 +25,14 @@ _STOPS = {
     "callback": "by a callback",
     "solver": "by one of the solver's own limits",
 }
+
+MOST_CHANGES = 20  # links that are listed for one design
+
+_WITHOUT_A_DESIGN = {
+    Status.INFEASIBLE: "none exists. Every other network contains one of the designs above.",
+    Status.UNKNOWN: "the search was stopped before it found one.",
+}
+_JSON_KEYS = ("status", "cost", "new_cost", "bound", "edges")
 
 
 def progress_line(state: Progress) -> str:
@@ -113,3 +122,58 @@ def _table(
     cells = [[printable(str(cell)) for cell in row] for row in islice(rows, MOST_LINKS)]
     rest = [f"and {count - MOST_LINKS:,} more: {whole} gives them all"] if count > MOST_LINKS else []
     return ["", *aligned([header, *cells], text_columns=len(header) - 1), *rest]
+
+
+def comparison(best: Result, others: list[Result]) -> list[str]:
+    lines = []
+    for rank, other in enumerate(others, 2):
+        if best.cost is None or other.cost is None:
+            lines += ["", f"Design {rank}: {_WITHOUT_A_DESIGN[other.status]}"]
+        else:
+            doubt = "" if other.status == Status.OPTIMAL else ", not proven the next best"
+            lines += [
+                "",
+                f"Design {rank}: cost {number(other.cost)}, {_margin(best.cost, other.cost)}{doubt}",
+            ]
+            lines += _changes(best, other)
+    return lines
+
+
+def alternatives_to_dicts(best: Result, others: list[Result]) -> list[dict[str, Any]]:
+    return [
+        {
+            **{key: value for key, value in result_to_dict(other).items() if key in _JSON_KEYS},
+            "added": [edge.id for edge in _only_in(other, best)],
+            "dropped": [edge.id for edge in _only_in(best, other)] if other.cost is not None else [],
+        }
+        for other in others
+        if other.status != Status.INFEASIBLE
+    ]
+
+
+def _margin(best: float, other: float) -> str:
+    if number(best) == number(other):
+        return "the same as the first"
+    difference = abs(other - best)
+    share = f" ({percent(difference / best)})" if best > 0 else ""
+    return f"{difference:.9g}{share} {'more' if other > best else 'less'} than the first"
+
+
+def _changes(best: Result, other: Result) -> list[str]:
+    table = [
+        [f"  {verb}", *_cells(edge)]
+        for verb, edges in (("adds", _only_in(other, best)), ("drops", _only_in(best, other)))
+        for edge in edges
+    ]
+    rest = len(table) - MOST_CHANGES
+    more = [f"  and {rest:,} more: --json gives them all"] if rest > 0 else []
+    return aligned(table[:MOST_CHANGES], text_columns=3) + more
+
+
+def _cells(edge: Edge) -> list[str]:
+    return [printable(str(edge.id)), printable(f"{edge.source} – {edge.target}"), number(rounded(edge.cost))]
+
+
+def _only_in(first: Result, second: Result) -> list[Edge]:
+    shared = set(second.edges)
+    return [edge for edge in first.edges if edge not in shared]

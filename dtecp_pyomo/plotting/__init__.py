@@ -6,16 +6,15 @@ from ..lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .conflict_graph import plot_conflicts as plot_conflicts
-    from .files import check_plot_path as check_plot_path
-    from .files import save_network as save_network
+    from .network import check_plot_path as check_plot_path
     from .network import plot_network as plot_network
+    from .network import save_network as save_network
     from .point import plot_point as plot_point
     from .progress import plot_progress as plot_progress
 
 _EXPORTS = {
     "conflict_graph": ["plot_conflicts"],
-    "files": ["check_plot_path", "save_network"],
-    "network": ["plot_network"],
+    "network": ["check_plot_path", "plot_network", "save_network"],
     "point": ["plot_point"],
     "progress": ["plot_progress"],
 }

@@ -6,9 +6,8 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import NO_INTS
 from ..instance import Instance
-from .labels import MOST_LABELS, write_names
 from .layout import layout
-from .style import BLUE, GREEN, RED, axes_or_new, caption, frame, mark_size
+from .style import BLUE, GREEN, MOST_LABELS, RED, axes_or_new, caption, frame, mark_size, write_names
 from .wording import counted, shorten
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from dtecp_pyomo import InputError
 from dtecp_pyomo.benchmark import PUBLISHED, load_instance
-from dtecp_pyomo.benchmark.families import GENERATED, select
-from dtecp_pyomo.benchmark.generation import generate
-from dtecp_pyomo.benchmark.plan import Run, plan_runs
+from dtecp_pyomo.benchmark.generators import generate
+from dtecp_pyomo.benchmark.runs import Run, plan_runs
+from dtecp_pyomo.benchmark.suites import GENERATED, select
 
 POINTS = [(0, 0), (30, 0), (30, 40), (0, 40), (70, 10), (5, 90)]
 

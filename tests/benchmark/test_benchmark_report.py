@@ -7,14 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dtecp_pyomo import InputError, Instance, Result, Status
-from dtecp_pyomo.benchmark.analysis import by_method, performance_ratios, speed_ups
 from dtecp_pyomo.benchmark.figures import cumulative
-from dtecp_pyomo.benchmark.markdown import report
 from dtecp_pyomo.benchmark.measurement import with_result
-from dtecp_pyomo.benchmark.plan import Settings
 from dtecp_pyomo.benchmark.references import Known, References, compare
-from dtecp_pyomo.benchmark.rows import Row
-from dtecp_pyomo.benchmark.store import Store
+from dtecp_pyomo.benchmark.report import by_method, markdown, performance_ratios, speed_ups
+from dtecp_pyomo.benchmark.runner import Store
+from dtecp_pyomo.benchmark.runs import Row, Settings
 from dtecp_pyomo.result import Stats
 
 SHARED = {"time_limit": 100.0, "threads": 1, "seed": 0, "workers": 1}
@@ -114,7 +112,7 @@ def test_cumulative_curves_cover_the_same_instances():
 
 
 def test_report_has_totals_and_faults_and_keeps_names_as_text():
-    text = report([*ROWS, row("<b>|x_1", seconds=1, published_basic_seconds=7)], {})
+    text = markdown([*ROWS, row("<b>|x_1", seconds=1, published_basic_seconds=7)], {})
     assert "| basic on scip | 4 | 2 | 2 | 0 | 211.0 | 100 | 0 |" in text
     assert "## FAULTS\n\n- d, full on scip: crashed" in text
     assert "other hardware" in text and "regenerated" in text

@@ -10,8 +10,8 @@ import pytest
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.benchmark import load_instance
-from dtecp_pyomo.benchmark.families import select
-from dtecp_pyomo.benchmark.kinds import KINDS, generate_kind
+from dtecp_pyomo.benchmark.generators import KINDS, generate_kind
+from dtecp_pyomo.benchmark.suites import select
 from dtecp_pyomo.cli import main
 
 TRIANGLE = "id,source,target,cost\n0,a,b,1\n1,b,c,2\n2,c,a,3\n3,c,a,4\n"

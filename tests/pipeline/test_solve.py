@@ -11,7 +11,7 @@ from licences import skip_without
 from oracles import assert_solved, enumerated_optimum, flow_model, optimum_of, plane_instance, tiny_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.benchmark.families import load_instance
+from dtecp_pyomo.benchmark.suites import load_instance
 
 FORMULATIONS = ["full", "paper", "basic"]
 

@@ -7,7 +7,7 @@ from stops import assert_honest
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.cli import main
-from dtecp_pyomo.cli.flag_types import option
+from dtecp_pyomo.cli.arguments import option
 
 SECRET = "s3cr3t-value"
 EXAMPLE_OPTIMUM = 16343

@@ -1,4 +1,8 @@
-"""The benchmark's instances, each built from its name."""
+"""The benchmark's suites, and each instance built from its name.
+
+The file `planning/fan-200-2` and our `generated/fan-200-2` are different instances of one kind. Rows carry
+these full names, so that neither is resumed from the other's row, or compared with the other's optimum.
+"""
 
 import random
 import re
@@ -14,8 +18,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..io import read
 from ..io.formats.tsplib import read_tsplib
-from .generation import generate, random_pairs
-from .local import SUITES, full_name, local_recipe, needed_file
+from .generators import KINDS, generate, generate_kind, random_pairs
 
 _COLOURING_GRAPHS = {12458: "DSJC500.1", 15668: "DSJC250.5", 49629: "DSJC1000.1"}  # by their edge counts
 _TRUNCATED_BASES = {"a": "a280", "d": "d493", "gr": "gr202", "usa": "usa13509"}
@@ -47,11 +50,23 @@ PUBLISHED = (
 )
 GENERATED = tuple(f"random{sites}_{8 * sites}_{seed}" for sites in (20, 30, 40) for seed in (1, 2))
 
+SUITES = {
+    "local": (
+        *("fan-200-2", "fan-250-3", "fan-300-1"),
+        *("corridor-200-2", "corridor-250-3", "corridor-300-1"),
+        *("operators-100-1", "operators-120-3", "operators-150-2"),
+        "streets-900-2",
+    ),
+    "local-1000": ("fan-1000-1", "corridor-1000-1", "operators-1000-1"),
+    "local-10000": ("corridor-10000-1",),
+}
+_SHORT_NAME = rf"({'|'.join(KINDS)})-(\d+)-(\d+)"
+
 
 def load_instance(name: str, data_dir: str | PathLike[str] | None = None) -> Instance:
     """Build `kroA100_12458`, `d300_750`, `fan-200-2` or `random30_240_1`, or read a path in the data."""
     folder = None if data_dir is None else Path(data_dir)
-    name = full_name(name, folder)
+    name = _full_name(name, folder)
     return replace(_recipe(name, folder)(), name=name)
 
 
@@ -61,7 +76,7 @@ def select(patterns: Iterable[str], data_dir: Path | None) -> list[str]:
         raise InputError("there is no such folder", data_dir)
     suite = GENERATED if data_dir is None else PUBLISHED
     chosen = [name for pattern in patterns for name in _expand(pattern, suite, data_dir)]
-    names = [full_name(name, data_dir) for name in chosen or suite]
+    names = [_full_name(name, data_dir) for name in chosen or suite]
     for name in names:
         _recipe(name, data_dir)  # a slip shows now, and not hours into the run
     return list(dict.fromkeys(names))
@@ -81,7 +96,7 @@ def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[s
 def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
     if generated := re.fullmatch(r"random(\d+)_(\d+)_(\d+)", name):
         return partial(generate, *map(int, generated.groups()))
-    if local := local_recipe(name, data_dir):
+    if local := _local_recipe(name, data_dir):
         return local
     if data_dir is None:
         raise InputError(f"the instance {name} needs the data folder: pass --data")
@@ -89,7 +104,7 @@ def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
         return partial(read, data_dir / name)
 
     def needed(file: str) -> Path:
-        return needed_file(name, data_dir / file)
+        return _needed_file(name, data_dir / file)
 
     if parts := re.fullmatch(r"([A-Za-z]+)(\d+)_(\d+)", name):
         prefix, sites, count = parts[1], int(parts[2]), int(parts[3])
@@ -108,3 +123,27 @@ def _truncated(base: Path, sites: int, conflicts: int) -> Instance:
     plain = read_tsplib(base, first_nodes=sites)
     pairs = random_pairs(plain.edge_count, conflicts, random.Random(conflicts))
     return replace(plain, conflicts=Conflicts(pairs))
+
+
+def _full_name(name: str, data_dir: Path | None) -> str:
+    """Say where an instance such as `fan-200-2` comes from. Other names stay as they are."""
+    if not re.fullmatch(_SHORT_NAME, name):
+        return name
+    stored = data_dir is not None and (data_dir / f"planning/{name}.links.csv.gz").is_file()
+    return f"{'planning' if stored else 'generated'}/{name}"
+
+
+def _local_recipe(name: str, data_dir: Path | None) -> Callable[[], Instance] | None:
+    """How to build the instance, if this is such a full name."""
+    if parts := re.fullmatch(f"generated/{_SHORT_NAME}", name):
+        return partial(generate_kind, parts[1], int(parts[2]), int(parts[3]))
+    if data_dir is not None and (parts := re.fullmatch(f"planning/{_SHORT_NAME}", name)):
+        tables = ("links",) if parts[1] == "streets" else ("links", "conflicts")
+        return partial(read, *(_needed_file(name, data_dir / f"{name}.{table}.csv.gz") for table in tables))
+    return None
+
+
+def _needed_file(name: str, path: Path) -> Path:
+    if not path.is_file():
+        raise InputError(f"{name} needs this file, which is missing", path)
+    return path

@@ -1,4 +1,4 @@
-"""What a benchmark is asked to run."""
+"""What a benchmark is asked to run, and the row that each run gives."""
 
 import math
 from collections.abc import Iterable
@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..result import Status
 from ..separation.families import FAMILY_NAMES, FORMULATIONS
-from .families import select
+from .suites import select
 
 SOLVERS = ("scip", "gurobi", "cplex")
 
@@ -75,3 +76,69 @@ def _variant_name(variant: str) -> str:
         if family not in FAMILY_NAMES:
             raise InputError(f"there is no family {family!r}: choose from {', '.join(FAMILY_NAMES)}")
     return f"{formulation}:{'+'.join(family for family in FAMILY_NAMES if family in ('cut', *families))}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """The fields are the columns of results.csv. A later column needs a default, so that old files open."""
+
+    instance: str
+    solver: str
+    formulation: str
+    status: str  # a Result's or a Failure's, or "invalid" for a network that fails the check
+    nodes: int | None = None
+    edges: int | None = None
+    conflicts: int | None = None
+    cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    cuts: int | None = None
+    f_partitions: int | None = None
+    cliques: int | None = None
+    odd_cycles: int | None = None
+    root_gap: float | None = None
+    tree_nodes: int | None = None
+    first_network_seconds: float | None = None
+    python_share: float | None = None
+    core_edges: int | None = None
+    peak_memory_mb: float | None = None
+    stopped_by: str = ""
+    comparison: str = ""
+    message: str = ""
+    published_basic_seconds: float | None = None
+    published_full_seconds: float | None = None
+    time_limit: float
+    threads: int
+    seed: int
+    workers: int | None = None
+    version: str = ""
+    machine: str = ""
+
+    @property
+    def run(self) -> Run:
+        return Run(self.instance, self.solver, self.formulation)
+
+    @property
+    def title(self) -> str:
+        return f"{self.instance}, {self.formulation} on {self.solver}"
+
+    @property
+    def answered(self) -> bool:
+        """Whether the solve ran to its end or its limit. Resuming repeats the other runs."""
+        return self.status in tuple(Status) and self.stopped_by != "interrupt"
+
+    @property
+    def proven(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    @property
+    def faulty(self) -> bool:
+        return self.comparison.startswith("disagrees") or not (self.answered or self.status == "licence")
+
+    @property
+    def remark(self) -> str:
+        """What a reader should know beyond the figures."""
+        if not self.answered:
+            return f"{self.status}: {self.message or 'its process was interrupted'}"
+        return "" if self.comparison == "agrees" else self.comparison
