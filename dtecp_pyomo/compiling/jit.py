@@ -26,6 +26,12 @@ def inlined(function: Function) -> Function:
     return njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
 
 
+def vectorised(function: Function) -> Function:
+    """Like `inlined`, but sums may be taken in any order, so that a loop can work on many numbers at once."""
+    liberties = {"reassoc", "contract", "nsz"}
+    return njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True, fastmath=liberties)(function)
+
+
 @overload
 def entry_point(function: Function, /) -> Function: ...
 @overload
