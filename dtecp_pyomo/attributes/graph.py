@@ -8,8 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .names import GLOBE, PLANE, places_by_role
-from .rules import Columns, are_ratings
-from .values import cell_of
+from .values import Columns, are_ratings, cell_of
 
 Attributes = Mapping[Any, Any]
 

@@ -15,7 +15,7 @@ from ..arrays import Floats, Ints
 from ..conflicts import Conflicts
 from ..errors import InputError
 from ..instance import Instance
-from ..io.network.neighbours import candidate_pairs
+from ..io.network.candidates import candidate_pairs
 
 _RANDOM_SIDE = 1000
 _MOST_RANDOM_SITES = 5000  # they are joined by all links

@@ -7,11 +7,11 @@ from ..errors import InputError
 from ..instance import EdgeId, Instance
 from .formats import FORMATS, matrix, node_link, table
 from .formats.tsplib import is_tsplib, parse_tour
-from .network.lookup import listed_links
-from .network.rules import LIST_LAYOUTS, are_merged
 from .options import Options
 from .outputs.plain import plain_label
 from .outputs.result_json import check_version
+from .rules.files import LIST_LAYOUTS, are_merged
+from .rules.lookup import listed_links
 from .source import Input, Source, shown_name
 from .tables.columns import Naming
 from .tables.sheets import named

@@ -12,10 +12,9 @@ from ..errors import InputError
 from ..instance import Instance
 from .formats import draft_of
 from .network.assembly import Assembled, assemble, note_lookalikes
-from .network.joining import with_sites
-from .network.sites import SITE_ROLES
+from .network.sites import SITE_ROLES, with_sites
 from .options import Options
-from .rule_files import RULE_READERS
+from .rules.files import RULE_READERS
 from .source import Input, Source, is_one_input, shown_name
 from .tables.columns import Naming
 from .text.decoding import blame

@@ -3,19 +3,21 @@
 import os
 import re
 import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..errors import InputError
+from .network.draft import Draft
 from .options import Options
 from .tables.columns import Layout
 from .tables.delimited import parse_table
+from .tables.excel import xls_sheets, xlsx_sheets
 from .tables.frames import frame_sheet, is_frame
 from .tables.ods import ods_sheets
 from .tables.sheets import Sheet, fitting_sheet, named
 from .tables.table import Table
-from .tables.xls import xls_sheets
-from .tables.xlsx import xlsx_sheets
 from .text.archives import Archive
 from .text.decoding import FilePath, NotText, decode, read_bytes, stem, suffix
 from .text.json_text import looks_like_json, parse_json
@@ -129,3 +131,10 @@ class Source:
     def _note_guess(self, encoding: str) -> None:
         name = os.path.basename(self.path)
         self.options.note(f"{name} is not UTF-8, and is read as {encoding}: --encoding names another.")
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str  # as the notes and the list of formats give it
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source], Draft]

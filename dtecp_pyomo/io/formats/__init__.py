@@ -6,30 +6,14 @@ from ...errors import InputError
 from ..network.draft import Draft
 from ..source import Source
 from ..text.signatures import NotATable
-from . import (
-    cms,
-    geojson,
-    geopackage,
-    gml,
-    graph_object,
-    graphml,
-    kml,
-    matrix,
-    node_link,
-    ofds,
-    shapefile,
-    sndlib,
-    steinlib,
-    table,
-    tsplib,
-)
+from . import cms, gdal, geojson, gml, graphml, kml, matrix, node_link, ofds, sndlib, steinlib, table, tsplib
 
 # The first format that recognises a file reads it.
 FORMATS = (
-    graph_object.FORMAT,
+    node_link.GRAPH_OBJECT,
     cms.FORMAT,
-    geopackage.FORMAT,
-    shapefile.FORMAT,
+    gdal.GEOPACKAGE,
+    gdal.ESRI_SHAPEFILE,
     kml.FORMAT,
     graphml.FORMAT,
     sndlib.FORMAT,
@@ -49,6 +33,6 @@ def draft_of(source: Source) -> Draft:
     try:
         draft = kind.read(source)
     except NotATable as error:
-        names = [kind.name for kind in reversed(FORMATS) if kind is not graph_object.FORMAT]
+        names = [kind.name for kind in reversed(FORMATS) if kind is not node_link.GRAPH_OBJECT]
         raise InputError(f"{error.cause}. A network can be: {'; '.join(names)}") from None
     return replace(draft, form=draft.form or kind.name)

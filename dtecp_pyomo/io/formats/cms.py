@@ -12,12 +12,11 @@ from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import Instance
 from ..network.draft import Draft
-from ..network.lookup import check_pair_count, links_between
-from ..source import Source
+from ..rules.lookup import check_pair_count, links_between
+from ..source import Format, Source
 from ..text.decoding import blame
 from ..text.limits import check_limit
-from ..text.stream import Numbers
-from .format import Format
+from ..text.numbers import Numbers
 
 
 def parse_cms(text: str, name: str) -> Instance:

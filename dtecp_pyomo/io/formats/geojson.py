@@ -11,9 +11,8 @@ from ..network.draft import Draft
 from ..network.geometry import NO_CRS
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import Shape
-from ..source import Source
+from ..source import Format, Source
 from ..text.json_text import lines_of, objects_in
-from .format import Format
 
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2}  # lists around a position
 _AREAS = ("Polygon", "MultiPolygon")

@@ -7,9 +7,8 @@ from typing import Any
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.graphs import Graph, draft_of_graph
-from ..source import Source
-from ..text.wording import quote
-from .format import Format
+from ..source import Format, Source
+from ..text.labels import quote
 
 _TOKEN = re.compile(
     r'#.*|(?P<close>\])|(?P<key>[A-Za-z_][\w.]*+)(?:\s|#.*)*+(?:(?P<open>\[)|"(?P<text>[^"]*)"|(?P<word>[^\s\[\]"#]+))'

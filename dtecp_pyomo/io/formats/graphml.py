@@ -6,10 +6,9 @@ from xml.etree.ElementTree import Element
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.graphs import Attributes, Graph, draft_of_graph
-from ..source import Source
+from ..source import Format, Source
+from ..text.labels import quote
 from ..text.markup import line_of, parse_xml
-from ..text.wording import quote
-from .format import Format
 
 _DIRECTIONS = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
 _REFUSED = {

@@ -11,10 +11,9 @@ from ...errors import InputError
 from ..network.draft import Draft
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import Shape, is_line
-from ..source import Source
+from ..source import Format, Source
 from ..text.decoding import decode
 from ..text.markup import line_of, parse_xml
-from .format import Format
 
 
 def _recognises(source: Source) -> bool:

@@ -13,18 +13,16 @@ from ...attributes.names import places_by_role
 from ...attributes.values import NOTHING, typed
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.lookup import pair_codes
 from ..network.sites import only_sites
-from ..source import Source
-from ..tables.collecting import TOTAL, refuse_error_cells
+from ..rules.lookup import pair_codes
+from ..source import Format, Source
+from ..tables.columns import Row
 from ..tables.delimited import readings, usual_decimal
-from ..tables.headers import Row
 from ..tables.sheets import Sheet, only
-from ..tables.table import Table
+from ..tables.table import TOTAL, Table, refuse_error_cells
 from ..text.labels import name_of
 from ..text.limits import check_limit
-from .format import Format
-from .workbook_sheets import link_sheets, with_other_sheets
+from .table import link_sheets, with_other_sheets
 
 _NO_LINK = NOTHING | {"inf", "Inf", "INF", "Infinity", "∞", "–", "—", "x", "X"}
 _TOP_ROWS, _TOP_CHARACTERS = 12, 2_000_000  # enough to recognise one by

@@ -1,10 +1,9 @@
-"""Node-link JSON, as NetworkX and D3 write it."""
+"""NetworkX graphs: as objects, and as the node-link JSON that D3 writes too."""
 
 from ..network.draft import Draft
 from ..network.graphs import Graph, draft_of_graph
-from ..source import Source
+from ..source import Format, Source
 from ..text.json_text import hashable, lines_of, objects_in
-from .format import Format
 
 
 def _recognises(source: Source) -> bool:
@@ -26,3 +25,16 @@ def _read(source: Source) -> Draft:
 
 
 FORMAT = Format("node-link JSON", _recognises, _read)
+
+
+def _read_object(source: Source) -> Draft:
+    given = source.graph
+    graph = Graph(directed_at=0 if given.is_directed() else None, crs=given.graph.get("crs"))
+    for node, attributes in given.nodes(data=True):
+        graph.add_node(node, attributes)
+    for tail, head, attributes in given.edges(data=True):
+        graph.add_edge(tail, head, attributes)
+    return draft_of_graph(graph, str(given.name or source.name), source.options)
+
+
+GRAPH_OBJECT = Format("a NetworkX graph", lambda source: source.graph is not None, _read_object)

@@ -6,9 +6,8 @@ from typing import Any
 from ...attributes.values import cell_of
 from ..network.draft import Draft
 from ..network.maps import Feature, draft_of_features
-from ..source import Source
+from ..source import Format, Source
 from ..text.json_text import objects_in
-from .format import Format
 from .geojson import crs_of, features_in, is_geojson, shape_of
 
 Record = dict[str, Any]

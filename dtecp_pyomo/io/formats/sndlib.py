@@ -9,10 +9,9 @@ from ...errors import InputError
 from ..network.draft import Draft
 from ..network.geometry import look_like_degrees
 from ..network.graphs import Graph, draft_of_graph
-from ..source import Source
+from ..source import Format, Source
+from ..text.labels import quote
 from ..text.markup import line_of, parse_xml
-from ..text.wording import quote
-from .format import Format
 
 _NAME = r"([^\s()]+)"
 _SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?")

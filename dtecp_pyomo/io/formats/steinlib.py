@@ -11,11 +11,10 @@ from ...errors import InputError
 from ...instance import Instance
 from ..network.draft import Draft
 from ..network.sites import with_optional
-from ..source import Source
+from ..source import Format, Source
+from ..text.labels import some
 from ..text.limits import check_limit
-from ..text.stream import Numbers
-from ..text.wording import some
-from .format import Format
+from ..text.numbers import Numbers
 
 _SECTIONS = {
     "graph": ("nodes", "edges", "arcs", "e", "a"),

@@ -12,7 +12,7 @@ from ...attributes.names import RISKS, key_of
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
-from ..text.wording import quote, some
+from ..text.labels import quote, some
 from .candidates import between_sites, upgraded
 from .costs import priced
 from .draft import Draft

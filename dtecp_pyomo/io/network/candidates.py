@@ -1,6 +1,7 @@
-"""Straight candidate links between sites: for a table of sites, and for the upgrade of a network."""
+"""Straight candidate links: between all sites, or between near neighbours and along Delaunay edges."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +10,15 @@ from ...arrays import Floats, Ints, chunks
 from ...errors import InputError
 from ...instance import EdgeId, Instance
 from ..options import Options
-from ..text.limits import check_limit
-from ..text.wording import quote, some
-from .complete import all_links, distances
+from ..rules.lookup import pair_codes
+from ..text.labels import quote, some
+from ..text.limits import NEAREST_HINT, check_limit
 from .costs import distance_words
 from .draft import Draft
-from .geometry import apart, euclidean, great_circle, placed
-from .lookup import pair_codes
-from .neighbours import candidate_pairs
+from .geometry import apart, euclidean, great_circle, in_space, placed
+
+Metric = Callable[[Floats, Floats], Floats]  # the distances between points, which hold one axis per row
+RowCosts = Callable[[int], Floats]  # the costs from node i to the nodes after it
 
 
 def between_sites(draft: Draft, options: Options) -> tuple[Instance, str]:
@@ -100,3 +102,71 @@ def _with_new_ids(instance: Instance, count: int) -> Sequence[EdgeId]:
     numbers = [key[4:] for key in map(str, taken) if key.startswith("new-") and len(key) < 20]
     start = max((int(number) for number in numbers if number.isdecimal()), default=0) + 1
     return (*ids, *(f"new-{number}" for number in range(start, start + count)))
+
+
+def all_links(size: int, row_costs: RowCosts) -> tuple[Ints, Ints, Floats]:
+    """The tails, heads and costs in row order: (1,2), (1,3), …, (1,n), (2,3), …."""
+    count = size * (size - 1) // 2
+    check_limit("links", count, hint=NEAREST_HINT)
+    tails, heads, costs = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
+    places, start = np.arange(size, dtype=np.int32), 0
+    with np.errstate(over="ignore", invalid="ignore"):  # Instance names a cost that is not finite
+        for node in range(size - 1):
+            row = slice(start, start + size - 1 - node)
+            tails[row], heads[row], costs[row] = node, places[node + 1 :], row_costs(node)
+            start = row.stop
+    return tails, heads, costs
+
+
+def distances(points: Floats, metric: Metric) -> RowCosts:
+    axes = np.ascontiguousarray(points.T)
+    return lambda node: metric(axes[:, node : node + 1], axes[:, node + 1 :])
+
+
+def candidate_pairs(points: Floats, geographic: bool, nearest: int | None) -> tuple[Ints, Ints]:
+    """The smaller and the larger position of each pair, in row order. Without `nearest`, of all pairs."""
+    size = len(points)
+    if nearest is None or nearest >= size - 1:
+        check_limit("links", size * (size - 1) // 2, hint=NEAREST_HINT)
+        tails, heads = np.triu_indices(size, 1)
+        return tails.astype(np.int32), heads.astype(np.int32)
+    from scipy.spatial import KDTree
+
+    check_limit("links", size * int(nearest), hint=": give --nearest a smaller number")
+    space = in_space(points, geographic)
+    if not geographic:  # Qhull loses digits far from the origin, and squares may overflow
+        space = space / (np.abs(space).max() or 1)
+        space -= space.mean(axis=0)
+    near = KDTree(space).query(space, nearest + 1)[1]
+    own = np.repeat(np.arange(size), nearest + 1)
+    pairs = np.sort(np.concatenate([np.column_stack([own, near.ravel()]), _delaunay_pairs(space)]), axis=1)
+    codes = np.unique((pairs[:, 0] * size + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
+    return (codes // size).astype(np.int32), (codes % size).astype(np.int32)
+
+
+def _delaunay_pairs(space: Floats) -> Ints:
+    """Sites that share a spot form a chain. Both of its ends take the spot's edges, so it is no spur."""
+    spots, spot_of = np.unique(space, axis=0, return_inverse=True)
+    order = np.argsort(spot_of, kind="stable")
+    is_same_spot = np.diff(spot_of[order]) == 0
+    first, last = order[np.r_[True, ~is_same_spot]], order[np.r_[~is_same_spot, True]]
+    chains = np.column_stack([order[:-1], order[1:]])[is_same_spot]
+    edges = _delaunay_edges(spots)
+    return np.concatenate([first[edges], last[edges], chains])
+
+
+def _delaunay_edges(spots: Floats) -> Ints:
+    from scipy.spatial import ConvexHull, Delaunay, QhullError
+
+    with suppress(QhullError):
+        # On the globe the triangles are faces of the convex hull. The centre closes the hull's far side.
+        is_flat = spots.shape[1] == 2
+        mesh = Delaunay(spots) if is_flat else ConvexHull(np.vstack([spots, np.zeros(3)]), qhull_options="Qc")
+        sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+        # Qhull leaves out a point that all but coincides with another. It joins that one's triangle.
+        spare, triangles = mesh.coplanar[:, 0], mesh.simplices[mesh.coplanar[:, 1]]
+        edges = np.concatenate([sides, np.column_stack([np.repeat(spare, 3), triangles.ravel()])])
+        return edges[(edges < len(spots)).all(axis=1)]
+    # All lie on one line. Links to the next spot but one give each a second path.
+    order = np.argsort(spots[:, np.ptp(spots, axis=0).argmax()])
+    return np.concatenate([np.column_stack([order[:-step], order[step:]]) for step in (1, 2)])

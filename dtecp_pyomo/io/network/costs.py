@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
 from ..tables.table import Table
-from ..text.wording import quote, some
+from ..text.labels import quote, some
 from .draft import Draft
 from .geometry import apart, look_like_degrees, placed
 

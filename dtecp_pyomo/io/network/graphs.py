@@ -11,13 +11,13 @@ from ...attributes.names import GLOBE, PLANE
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
 from ..options import Options
-from ..tables.collecting import table_of_records
 from ..tables.columns import Layout
+from ..tables.table import table_of_records
 from ..text.labels import are_serial, name_of, names_of, told_apart
 from .draft import Draft
 from .geometry import fit_on_globe
+from .lines import with_routes
 from .links import LINK_ROLES, links_of, with_usable_ids
-from .routes import with_routes
 from .shapes import shapes_in
 from .sites import coordinates_in, optional_rows, with_optional
 

@@ -8,15 +8,14 @@ import numpy as np
 
 from ...arrays import NO_INTS, Floats, Ints
 from ...attributes.names import GLOBE, LINK_RULES, PLANE
-from ...attributes.rules import Columns, are_ratings
-from ...attributes.values import typed
+from ...attributes.values import Columns, are_ratings, typed
 from ...conflicts import Conflicts
 from ...instance import EdgeId, Instance
 from ...requirement import Requirement
 from ..options import Options
 from ..tables.table import Table
+from ..text.labels import quote
 from ..text.limits import check_limit
-from ..text.wording import quote
 from .draft import Draft
 from .sites import columns_of, points_in
 

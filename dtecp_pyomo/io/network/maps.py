@@ -11,16 +11,13 @@ from ...arrays import Floats, Ints
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
 from ..options import Options
-from ..tables.collecting import table_of_records
 from ..tables.columns import Layout
-from ..tables.table import Table
-from ..text.labels import are_serial, told_apart, unique_places
-from ..text.wording import quote, some
+from ..tables.table import Table, table_of_records
+from ..text.labels import are_serial, quote, some, told_apart, unique_places
 from .draft import Draft
 from .geometry import fit_on_globe, look_like_degrees, to_degrees
-from .junctions import join_loose_ends, locate_named_sites, note_near_misses
+from .lines import join_loose_ends, locate_named_sites, note_near_misses, stitched, with_routes
 from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
-from .routes import stitched, with_routes
 from .shapes import Shape, is_line, is_point
 from .sites import SITE_ROLES, only_sites, optional_rows, with_optional
 

@@ -9,7 +9,7 @@ from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
-from .lookup import pair_codes
+from ..rules.lookup import pair_codes
 
 _SAME_COST = 1e-9  # a length summed from the other end differs in its last digits
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...attributes.values import NOTHING
 from ..tables.table import Table
-from ..text.wording import quote
+from ..text.labels import quote
 from .geometry import gis_library
 
 # The parts of a geometry, each with a row for each point. A point is one part of one row.

@@ -10,7 +10,7 @@ from ...attributes.names import GLOBE, PLANE
 from ...errors import InputError
 from ...instance import Instance
 from ..network.links import end_roles
-from ..network.lookup import id_names
+from ..rules.lookup import id_names
 from ..tables.delimited import format_table
 from ..text.atomic import write_atomically
 from ..text.decoding import FilePath

@@ -11,7 +11,7 @@ from ...attributes.names import GLOBE, PLANE
 from ...errors import InputError
 from ...instance import Instance
 from ...result import Result
-from ..network.lookup import id_names
+from ..rules.lookup import id_names
 from ..tables.delimited import format_table
 from ..text.atomic import check_can_write, write_atomically
 from ..text.decoding import FilePath

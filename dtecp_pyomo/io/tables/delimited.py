@@ -13,11 +13,9 @@ from itertools import islice
 from ...errors import InputError
 from ..options import Options
 from ..text.signatures import NotATable, text_kind
-from .collecting import collect
-from .columns import Layout
-from .headers import HEADER_ROWS, Header, Row, best_header, no_header
+from .columns import HEADER_ROWS, Header, Layout, Row, best_header, no_header
 from .sheets import Sheet
-from .table import Table
+from .table import Table, collect
 
 _DELIMITERS = ",;\t| "
 _TOP_CHARACTERS = 200_000

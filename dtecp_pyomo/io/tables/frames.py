@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...attributes.values import cell_of
-from .headers import Row
+from .columns import Row
 from .sheets import Sheet
 
 

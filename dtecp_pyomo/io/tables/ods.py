@@ -10,9 +10,9 @@ from ...errors import InputError
 from ..text.archives import Archive
 from ..text.decoding import decode
 from ..text.markup import parse_xml
-from .collecting import UNSAVED_FORMULA
-from .headers import Row
+from .columns import Row
 from .sheets import Merge, Sheet, reading_workbook, with_merges
+from .table import UNSAVED_FORMULA
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")

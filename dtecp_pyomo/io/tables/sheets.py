@@ -8,10 +8,8 @@ from itertools import islice
 
 from ...errors import InputError
 from ..options import Options
-from .collecting import collect
-from .columns import Layout
-from .headers import HEADER_ROWS, Header, Row, best_header, no_header
-from .table import Table
+from .columns import HEADER_ROWS, Header, Layout, Row, best_header, no_header
+from .table import Table, collect
 
 Merge = tuple[int, int, int]  # the column from 0, and the first and last line
 

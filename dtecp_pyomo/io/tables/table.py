@@ -1,16 +1,30 @@
-"""A table whose columns are known by their roles, from whatever kind of file."""
+"""A table whose columns are known by their roles, made of rows below a header or of records."""
 
-from collections.abc import Sequence
+import re
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ...attributes.values import MISSING, NOTHING
+from ...attributes.values import MISSING, NOTHING, cell_of
 from ...errors import InputError
-from ..text.decimals import BadNumber, parse_numbers
-from ..text.labels import name_of
-from ..text.wording import quote
+from ..options import Options
+from ..text.decoding import blame
+from ..text.labels import name_of, quote, tidy, unguard
+from ..text.limits import check_limit
+from ..text.numbers import BadNumber, parse_numbers
+from .columns import HEADER_ROWS, Header, Layout, Row
+
+TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+UNSAVED_FORMULA = "#UNSAVED!"  # what the workbook readers give for a formula that has no value
+# Spreadsheets translate their errors, but keep the shape.
+_ERROR_CELL = re.compile(
+    r"#(?:[¡¿]?[^\W\d_a-z][^\sa-z]{1,14}[!?]|N/[ABDTV]|NV|Н/Д|GETTING_DATA|#{4,})|Err:\d{3}"
+)
+_HELPING_ROLES = {"name", "geometry", "source_id", "target_id"}  # of several such columns, any will do
 
 
 @dataclass
@@ -92,3 +106,131 @@ class Table:
         except BadNumber as bad:
             place, row = divmod(bad.index, len(self))
             raise self.error(row, f"the {roles[place]} {bad.cause}") from None
+
+
+def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
+    """Gather the rows below a header, less empty rows, notes, repeats of the header and a closing total."""
+    header_line, names = header.row
+    candidates = options.columns.candidates(names, header.layout)
+    cells: dict[int, list[str]] = {place: [] for places in candidates.values() for place in places}
+    appenders = [(column.append, place) for place, column in cells.items()]
+    lines = array("q")
+    samples, last = [""] * len(names), []
+    for line, row in rows:
+        content = "".join(row).strip()
+        if not content or row == names or (len(names) > 1 and _is_note(content, row)):
+            continue
+        last = row + [""] * (len(names) - len(row))
+        for append, place in appenders:
+            cell = last[place]
+            append(unguard(cell) if "'" in cell else cell)
+        lines.append(line)
+        if len(lines) <= HEADER_ROWS:
+            samples = [sample or cell.strip() for sample, cell in zip(samples, last, strict=False)]
+        elif not len(lines) % 1_000_000:
+            check_limit("rows", len(lines), line)
+
+    required = {role: candidates[role][0] for role in header.layout.required}
+    if last and _is_total(last, required.values()):
+        lines.pop()
+        for column in cells.values():
+            column.pop()
+    if all(map(options.columns.is_position, required)) and _is_data(names, required, cells):
+        for place, column in cells.items():
+            column.insert(0, names[place])
+        lines.insert(0, header_line)
+        names = [f"#{place + 1}" for place in range(len(names))]
+        options.note(f"Line {header_line} is taken for data, and not for a header.")
+    with blame(line=header_line):
+        table = _table(names, candidates, cells, samples, lines, options)
+    for role in table.columns.keys() - {"name"}:
+        place = next(place for place in candidates[role] if cells[place] is table.columns[role])
+        refuse_error_cells(table.columns[role], lines, place)
+    return table
+
+
+def table_of_records(
+    records: Sequence[Mapping[Any, Any]], lines: Sequence[int], layout: Layout, options: Options
+) -> Table:
+    check_limit("rows", len(records))
+    samples = {key: value for record in records for key, value in record.items() if value is not None}
+    keys = list(samples)
+    names = list(map(str, keys))
+    candidates = options.columns.candidates(names, layout)
+    places = {place for places in candidates.values() for place in places}
+    cells = {place: [cell_of(record.get(keys[place])) for record in records] for place in places}
+    table = _table(names, candidates, cells, list(map(cell_of, samples.values())), lines, options)
+    for role in table.columns.keys() - {"name"}:
+        refuse_error_cells(table.columns[role], lines)
+    return table
+
+
+def refuse_error_cells(cells: Sequence[str], lines: Sequence[int], place: int | None = None) -> None:
+    """`place` is the column's, which gives the cell its name."""
+    joined = "".join(cells)
+    for cell, line in zip(cells, lines, strict=True) if "#" in joined or "Err:" in joined else ():
+        if _ERROR_CELL.fullmatch(cell.strip()):
+            name = "a value" if place is None else f"cell {column_letters(place)}{line}"
+            if cell == UNSAVED_FORMULA:
+                cause = "is a formula with no saved value: open the file in a spreadsheet and save it again"
+            else:
+                cause = f"is the spreadsheet error {cell.strip()}: correct it, or empty the cell"
+            raise InputError(f"{name} {cause}", line=line or None)
+
+
+def column_letters(place: int) -> str:
+    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def _table(
+    names: Sequence[str],
+    candidates: Mapping[str, list[int]],
+    cells: Mapping[int, list[str]],
+    samples: Sequence[str],
+    lines: Sequence[int],
+    options: Options,
+) -> Table:
+    places = {role: _fullest(role, choice, names, cells) for role, choice in candidates.items()}
+    options.columns.found.update(role for role in places if options.columns.named_places(names, role))
+    taken = set(places.values())
+    return Table(
+        {role: cells[place] for role, place in places.items()},
+        lines,
+        options.decimal,
+        headers={role: tidy(names[place]) for role, place in places.items()},
+        unused={
+            tidy(name): sample
+            for place, (name, sample) in enumerate(zip(names, samples, strict=True))
+            if place not in taken and sample and tidy(name)
+        },
+    )
+
+
+def _fullest(role: str, places: list[int], names: Sequence[str], cells: Mapping[int, list[str]]) -> int:
+    """Of the columns that could play a role, the one to which the others add nothing."""
+    if len(places) == 1:
+        return places[0]
+    best = max(places, key=lambda place: sum(bool(cell.strip()) for cell in cells[place]))
+    pairs = (pair for place in places for pair in zip(cells[place], cells[best], strict=True))
+    if role in _HELPING_ROLES or all(cell.strip() in ("", kept.strip()) for cell, kept in pairs):
+        return best
+    choices = " and ".join(f"{quote(tidy(names[place]))} (column {place + 1})" for place in places)
+    raise InputError(f"{choices} could each be the {role}: choose one with --column {role}=NAME or =NUMBER")
+
+
+def _is_note(content: str, row: list[str]) -> bool:
+    return (
+        content.startswith(("#", "```")) and content == row[0].strip() and not _ERROR_CELL.fullmatch(content)
+    )
+
+
+def _is_total(row: list[str], required: Iterable[int]) -> bool:
+    has_gaps = any(not row[place].strip() for place in required)
+    return has_gaps and bool(TOTAL.fullmatch(next(cell.strip() for cell in row if cell.strip())))
+
+
+def _is_data(row: list[str], required: Mapping[str, int], cells: Mapping[int, list[str]]) -> bool:
+    """With columns given by position there may be no header. Data is a number, or comes up again."""
+    first = {row[place].strip() for place in required.values()}
+    is_number = any(re.fullmatch(r"\W{0,3}\d[\d\W]*", cell) for cell in first)
+    return is_number or any(cell.strip() in first for place in required.values() for cell in cells[place])

@@ -1,4 +1,4 @@
-"""Labels as text, and back."""
+"""Labels as text and back, and as a message shows them."""
 
 import re
 import unicodedata
@@ -73,3 +73,13 @@ def unique_places(names: Sequence[str]) -> dict[str, int]:
         if name:
             places[name] = -1 if name in places else place
     return places
+
+
+def quote(text: str) -> str:
+    """A piece of the file, cut short for a message."""
+    return repr(text if len(text) <= 60 else text[:60] + "…")
+
+
+def some(labels: Sequence[object], most: int = 4) -> str:
+    shown = ", ".join(quote(str(label)) for label in labels[:most])
+    return f"{shown} and {len(labels) - most:,} more" if len(labels) > most else shown

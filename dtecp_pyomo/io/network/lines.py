@@ -1,7 +1,8 @@
-"""Where the lines of a map meet."""
+"""The lines of a map: their parts, their lengths, their direction, and where they meet."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,73 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...instance import Instance
 from ..options import Options
-from ..text.wording import some
-from .geometry import in_space, placed
-from .routes import misses
+from ..text.labels import some
+from .draft import Draft
+from .geometry import apart, in_space, placed
+from .shapes import Shape, is_line
 
+_SAME_SPOT = 1e-9  # in degrees 0.1 mm, and in metres far less
+_ASTRAY = 0.5  # a route that misses its site by this share of its length is worth a note
 # In kilometres on the globe. Elsewhere the map's extent stands for 1,000 km.
-_SAME_SPOT, _NEAR_MISS, _USUAL_EXTENT = 1e-5, 1e-2, 1e3
+_ONE_SITE, _NEAR_MISS, _USUAL_EXTENT = 1e-5, 1e-2, 1e3
+
+
+def stitched(parts: Shape, geographic: bool) -> Shape:
+    """Parts that follow on from each other become one, whichever way each was drawn."""
+    chains = [[parts[0]]]
+    for part in parts[1:]:
+        chain = chains[-1]
+        for piece in (part, part[::-1]):
+            if len(chain) == 1 and _meet(chain[0][0], piece[0], geographic):
+                chain[0] = chain[0] if _meet(chain[0][-1], piece[0], geographic) else chain[0][::-1]
+            if _meet(chain[-1][-1], piece[0], geographic):
+                chain.append(piece[1:])
+                break
+        else:
+            chains.append([part])
+    return [chain[0] if len(chain) == 1 else np.concatenate(chain) for chain in chains]
+
+
+def with_routes(draft: Draft, shapes: Sequence[Shape], options: Options) -> Draft:
+    """Each route comes to run from its link's source to its target."""
+    instance = draft.instance
+    links = np.flatnonzero([is_line(shape) for shape in shapes])
+    if not len(links) or instance.coordinates is None:
+        return draft
+    lines = [shapes[link] for link in links.tolist()]
+    routes = [parts[0] if len(parts) == 1 else np.concatenate(parts) for parts in lines]
+    lengths = np.full(instance.edge_count, np.nan)
+    lengths[links] = _lengths(lines, instance.geographic)
+
+    sites = instance.coordinates[np.column_stack([instance.tails[links], instance.heads[links]])]
+    tips = np.array([route[[0, -1]] for route in routes])
+    as_drawn, reverse = (misses(tips[:, ::step], sites, instance.geographic) for step in (1, -1))
+    astray = links[np.minimum(as_drawn, reverse) > _ASTRAY * lengths[links]]
+    for link in astray[instance.tails[astray] != instance.heads[astray]][:1]:
+        options.note(f"Some routes end far from the sites that they name, such as {instance.describe(link)}.")
+    turned = [route[::-1] if turn else route for route, turn in zip(routes, reverse < as_drawn, strict=True)]
+    instance = replace(instance, routes=dict(zip(links.tolist(), turned, strict=True)))
+    return replace(draft, instance=instance, lengths=lengths)
+
+
+def misses(tips: Floats, sites: Floats, geographic: bool) -> Floats:
+    """How far the two tips of each route lie from its two sites, of which those without a point count 0."""
+    tips, sites = tips.reshape(-1, 2), sites.reshape(-1, 2)
+    return np.where(placed(sites), apart(tips, sites, geographic), 0).reshape(-1, 2).sum(axis=1)
+
+
+def _lengths(shapes: Sequence[Shape], geographic: bool) -> Floats:
+    parts = [part for shape in shapes for part in shape]
+    points, sizes = np.concatenate(parts), np.array([len(part) for part in parts])
+    steps = np.append(apart(points[:-1], points[1:], geographic), 0)
+    steps[np.cumsum(sizes) - 1] = 0  # from one part's end to the next one's start
+    owners = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+    return np.bincount(np.repeat(owners, sizes), steps).astype(float)
+
+
+def _meet(here: Floats, there: Floats, geographic: bool) -> bool:
+    across, up = np.abs(here - there).tolist()
+    return max(min(across, abs(across - 360)) if geographic else across, up) <= _SAME_SPOT
 
 
 def locate_named_sites(points: Floats, ends: Ints, tips: Floats, geographic: bool) -> None:
@@ -51,7 +113,7 @@ def join_loose_ends(points: Floats, tips: Floats, geographic: bool) -> tuple[Int
 
     known = np.flatnonzero(placed(points))
     everything = np.concatenate([points[known], tips])
-    grid = np.round(_in_kilometres(everything, everything, geographic) / _SAME_SPOT)
+    grid = np.round(_in_kilometres(everything, everything, geographic) / _ONE_SITE)
     cells, cell_of = np.unique(grid, axis=0, return_inverse=True)
     touching = KDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
     adjacency = coo_array((np.ones(len(touching)), touching.T), shape=(len(cells),) * 2)
@@ -82,7 +144,7 @@ def note_near_misses(instance: Instance, options: Options) -> None:
     routes = instance.routes
     bends = np.concatenate([route[1:-1] for route in routes.values()])
     owners = np.repeat(list(routes), [len(route) - 2 for route in routes.values()])
-    gaps, nearest = tree.query(_in_kilometres(bends, points, geographic), distance_upper_bound=_SAME_SPOT)
+    gaps, nearest = tree.query(_in_kilometres(bends, points, geographic), distance_upper_bound=_ONE_SITE)
     passed, owners = sites[nearest[np.isfinite(gaps)]], owners[np.isfinite(gaps)]
     passed = passed[(passed != instance.tails[owners]) & (passed != instance.heads[owners])]
     if through := _labels(instance, np.unique(passed)):

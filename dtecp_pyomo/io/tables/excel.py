@@ -1,18 +1,19 @@
-"""Excel workbooks. openpyxl streams the values. What its stream hides, we look up in the sheet's XML."""
+"""Excel workbooks. openpyxl streams .xlsx, and what it hides we look up in the XML. xlrd reads .xls."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
 from ...attributes.values import Exact
 from ...errors import InputError
 from ..text.archives import Archive
-from .collecting import UNSAVED_FORMULA
-from .headers import Row
+from .columns import Row
 from .sheets import Merge, Sheet, reading_workbook, with_merges
+from .table import UNSAVED_FORMULA
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
 _BATCH = 100  # rows read at a time while warnings are off
@@ -95,3 +96,38 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value).removesuffix(" 00:00:00" if cell.is_date else "")
     return number_cell(value, cell.number_format)
+
+
+def xls_sheets(data: bytes) -> list[Sheet]:
+    import xlrd
+
+    with reading_workbook("xls"):
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        return [Sheet(sheet.name, partial(_xls_rows, sheet), not sheet.visibility) for sheet in book.sheets()]
+
+
+def _xls_rows(sheet: Any) -> Iterator[Row]:
+    with reading_workbook("xls"):
+        merges = [(column, first + 1, last) for first, last, column, _ in sheet.merged_cells]
+        rows = enumerate(sheet.get_rows(), start=1)
+        yield from with_merges(
+            ((line, [_xls_text(c, sheet.book) for c in row]) for line, row in rows), merges
+        )
+
+
+def _xls_text(cell: Any, book: Any) -> str:
+    import xlrd
+
+    match cell.ctype:
+        case xlrd.XL_CELL_NUMBER:
+            shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            return number_cell(cell.value, (shown_as and shown_as.format_str) or "")
+        case xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        case xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        case xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
+    return str(cell.value)

@@ -1,15 +1,16 @@
-"""The layers that GDAL reads for us, through pyogrio.
+"""GeoPackage (OGC 12-128) and Esri Shapefiles, which GDAL reads for us through pyogrio.
 
 GDAL picks its driver by a file's content, and some drivers open other files. So it only ever gets copies
 whose first bytes we have checked, in a folder of their own.
 """
 
+import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
@@ -18,9 +19,15 @@ from ..network.draft import Draft
 from ..network.geometry import gis_library, to_degrees
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import is_line, is_point, shapes_of
-from ..source import Source
+from ..source import Format, Source
+from ..text.decoding import read_bytes
+from ..text.labels import some
 from ..text.limits import check_limit
-from ..text.wording import some
+from ..text.signatures import SHAPEFILE, SQLITE
+
+_APPLICATION = slice(68, 70)  # in SQLite's header
+_COPY = "map.gpkg"
+_NEEDED, _HELPFUL = (".shp", ".shx", ".dbf"), (".prj", ".cpg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +109,81 @@ def _in_degrees(layer: MapLayer) -> MapLayer:
     return replace(
         layer, features=[item._replace(shape=[next(moved) for _ in item.shape]) for item in layer.features]
     )
+
+
+def _is_geopackage(source: Source) -> bool:
+    return source.data.startswith(SQLITE) and source.data[_APPLICATION] == b"GP"
+
+
+def _read_geopackage(source: Source) -> Draft:
+    with private_copies({_COPY: source.data}) as folder:
+        with closing(sqlite3.connect(folder / _COPY)) as database:
+            # Only stored tables count. A view runs a query of the file's own, which need never end.
+            stored = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
+            tables = {name for (name,) in stored}
+            has_layers = "gpkg_geometry_columns" in tables
+            listed = (
+                database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
+                if has_layers
+                else []
+            )
+        layers = [read_layer(folder / _COPY, name, name) for (name,) in listed if name in tables]
+    if len(layers) < len(listed):
+        source.options.note("Layers that are database views are not read.")
+    return draft_of_map(layers, "GeoPackage", source)
+
+
+GEOPACKAGE = Format("GeoPackage", _is_geopackage, _read_geopackage)
+
+
+def _is_shapefile(source: Source) -> bool:
+    is_zipped = bool(source.archive and source.archive.ending_in(".shp"))
+    return is_zipped or (source.suffix == ".shp" and source.data.startswith(SHAPEFILE))
+
+
+def _read_shapefile(source: Source) -> Draft:
+    if archive := source.archive:
+        layers = [
+            _shapefile_layer(main, archive.names, archive.read, source) for main in archive.ending_in(".shp")
+        ]
+    else:
+        main = Path(source.path)
+        beside = [
+            main.with_suffix(case(suffix)) for suffix in _NEEDED + _HELPFUL for case in (str.lower, str.upper)
+        ]
+        layers = [
+            _shapefile_layer(str(main), [str(path) for path in beside if path.is_file()], read_bytes, source)
+        ]
+    return draft_of_map(layers, "Shapefile", source)
+
+
+def _shapefile_layer(
+    main: str, names: Iterable[str], read: Callable[[str], bytes], source: Source
+) -> MapLayer:
+    stem = main[: -len(".shp")]
+    parts = {name[len(stem) :].lower(): name for name in names if name.startswith(stem)}
+    for suffix in _NEEDED:
+        if suffix not in parts:
+            raise InputError(f"the Shapefile lacks its {suffix} file, which must stand beside it")
+    files = {f"map{suffix}": read(parts[suffix]) for suffix in _NEEDED + _HELPFUL if suffix in parts}
+    _check_whole(files)
+    encoding = source.options.encoding
+    if not encoding and ".cpg" not in parts:
+        source.options.note("The Shapefile has no .cpg file to name its encoding: --encoding names one.")
+    with private_copies(files) as folder:
+        return read_layer(folder / "map.shp", PurePosixPath(stem).name, encoding=encoding)
+
+
+def _check_whole(files: dict[str, bytes]) -> None:
+    """GDAL reads what there is of a file that was cut short, and gives no geometry for the rest."""
+    for name in ("map.shp", "map.shx"):
+        content = files[name]
+        if not content.startswith(SHAPEFILE) or len(content) < 2 * int.from_bytes(content[24:28], "big"):
+            raise InputError(f"the {Path(name).suffix} file is truncated or damaged")
+    table = files["map.dbf"]
+    rows, start, width = (int.from_bytes(table[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
+    if len(table) < start + rows * width or 100 + 8 * rows != len(files["map.shx"]):
+        raise InputError("the .dbf file is truncated, or belongs to another Shapefile")
+
+
+ESRI_SHAPEFILE = Format("Shapefile", _is_shapefile, _read_shapefile)

@@ -1,19 +1,24 @@
-"""Tables that name links of a network: conflicts, groups, and lists of links."""
+"""The files that go with a network: conflicts, risks, built and forbidden links, and optional sites."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints, Mask
+from ...arrays import NO_INTS, Ints, Mask
+from ...attributes.names import key_of
 from ...attributes.values import items_in, typed
 from ...conflicts import Conflicts
 from ...instance import Instance
-from ..tables.columns import Layout
+from ..network.assembly import Assembled
+from ..network.sites import optional_rows, with_optional
+from ..source import Source
+from ..tables.columns import Layout, Naming
 from ..tables.table import Table
-from ..text.labels import name_of, names_of
-from .lookup import links_by_id, listed_links
+from ..text.labels import name_of, names_of, quote
+from .dimacs import is_dimacs, parse_dimacs
+from .lookup import links_by_id, listed_links, listed_sites
 
 _ENDS = ("source", "target")
 LIST_LAYOUTS = (Layout(_ENDS, ("link",)), Layout(("link",), _ENDS))
@@ -23,6 +28,7 @@ CONFLICT_LAYOUTS = (
     Layout(("group", "link"), _ENDS),
     Layout(("group", *_ENDS), ("link",)),
 )
+_RISK_WORDS = ("srlg", "risk", "sharedrisk")
 
 
 def conflicts_in(instance: Instance, table: Table) -> Conflicts:
@@ -89,3 +95,54 @@ def _refuse_second_circuits(instance: Instance, table: Table, links: Ints) -> No
             cause = f"this row repeats line {table.lines[earlier]}, and the network has only {link}"
             fix = "delete it, or for a second circuit make this file the network, with --upgrade and --sites"
             raise table.error(row, f"{cause}: {fix}")
+
+
+def _conflicts(network: Assembled, source: Source) -> Instance:
+    known = network.instance.conflicts
+    more, header = _link_sets(network, source)
+    if key_of(header).startswith(_RISK_WORDS):
+        source.options.note(
+            f"Each {quote(header)} counts as a conflict, which allows only one of its links. "
+            "If its links fail together, give the file as --risks instead."
+        )
+    pairs = np.concatenate([known.pairs, more.pairs])
+    return replace(network.instance, conflicts=Conflicts(pairs, united(known.groups, more.groups)))
+
+
+def _risks(network: Assembled, source: Source) -> Instance:
+    """A file of risks looks like one of conflicts. A pair is a risk of two links."""
+    instance, naming = network.instance, source.options.columns
+    names = {role: name for role, name in naming.names.items() if role not in ("risk", "group")}
+    names |= {"group": naming.names["risk"]} if naming.names.get("risk") else {}
+    source.options = replace(source.options, columns=Naming(names))
+    sets, _ = _link_sets(network, source)
+    naming.found.update("risk" if role == "group" else role for role in source.options.columns.found)
+    ids = instance.edge_ids
+    pairs: dict[Hashable, Ints] = {f"{ids[pair[0]]} + {ids[pair[1]]}": pair for pair in sets.pairs}
+    risks = united(instance.requirement.risks, sets.groups | pairs)
+    return replace(instance, requirement=replace(instance.requirement, risks=risks))
+
+
+def _link_sets(network: Assembled, source: Source) -> tuple[Conflicts, str]:
+    """A file's pairs and groups, and what it calls the groups."""
+    if source.suffix in (".col", ".clq", ".dimacs") or is_dimacs(source.text):
+        return parse_dimacs(source.text, network.instance.edge_count, network.file_order), ""
+    table = source.table(*CONFLICT_LAYOUTS)
+    return conflicts_in(network.instance, table), table.headers.get("group", "")
+
+
+def _optional(network: Assembled, source: Source) -> Instance:
+    """All sites of the list, or those that its `optional` column marks."""
+    table = source.table(Layout(("site",), ("name", "optional")))
+    if "optional" in table:
+        table = table.take(optional_rows(table, source.options).tolist())
+    return with_optional(network.instance, listed_sites(network.instance, table) if len(table) else NO_INTS)
+
+
+RULE_READERS: dict[str, Callable[[Assembled, Source], Instance]] = {
+    "conflicts": _conflicts,
+    "built": lambda network, source: with_built(network.instance, source.table(*LIST_LAYOUTS)),
+    "forbidden": lambda network, source: with_forbidden(network.instance, source.table(*LIST_LAYOUTS)),
+    "risks": _risks,
+    "optional": _optional,
+}

@@ -11,8 +11,7 @@ from ...errors import InputError
 from ...instance import EdgeId, Instance
 from ..tables.table import Table
 from ..text.decoding import blame
-from ..text.labels import names_of
-from ..text.wording import quote
+from ..text.labels import names_of, quote
 
 _BLOCK = 1 << 20
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...arrays import Ints
 from ...conflicts import Conflicts
 from ...errors import InputError
-from ..network.lookup import check_pair_count
 from ..text.decoding import line_at
 from ..text.limits import check_limit
-from ..text.stream import Numbers
+from ..text.numbers import Numbers
+from .lookup import check_pair_count
 
 _COMMENT = r"[^\S\n]*(?:c(?![\w,;])|[#%]).*"
 _HEADER = re.compile(
