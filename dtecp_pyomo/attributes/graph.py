@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .names import GLOBE, PLANE, places_by_role
-from .values import Columns, are_ratings, cell_of
+from .values import RuleColumns, are_ratings, cell_of
 
 Attributes = Mapping[Any, Any]
 
@@ -22,7 +22,7 @@ def attribute_for(role: str, records: Sequence[Attributes]) -> Any:
     return keys[places[0]] if len(places) == 1 else None
 
 
-def columns_of(records: Sequence[Attributes], roles: Sequence[str], notes: list[str]) -> Columns:
+def columns_of(records: Sequence[Attributes], roles: Sequence[str], notes: list[str]) -> RuleColumns:
     """A program's graph may use these names for its own ends, so an unknown word is only noted."""
     keys = {role: key for role in roles if (key := attribute_for(role, records)) is not None}
     cells = {role: [cell_of(record.get(key)).strip() for record in records] for role, key in keys.items()}
@@ -33,7 +33,7 @@ def columns_of(records: Sequence[Attributes], roles: Sequence[str], notes: list[
     def note_unknown(role: str, row: int, known: str) -> None:
         notes.append(f"The {role} {cells[role][row]!r} is none of {known}, and is not used.")
 
-    return Columns(cells, len(records), note_unknown)
+    return RuleColumns(cells, len(records), note_unknown)
 
 
 def with_drawn_position(node: Attributes) -> dict[Any, Any]:

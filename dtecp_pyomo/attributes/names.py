@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
@@ -20,6 +20,8 @@ _TARGET_ID = _joined(f"{_TARGET} endnode b z nodeb nodez siteb sitez", "id")
 _PLACE = "node site bus city pop station location loc name"
 _NUMBER = "nr no number"
 _LINK_ID = "linkid edgeid linknr linkno linknumber"
+_LINE_ID = _joined("line cable span segment branch pipe", f"id {_NUMBER}")
+_END_NAME = _joined("node site bus station junction vertex", f"name label code id {_NUMBER}") + " junction"
 _SITE_NAME = ["name label sitename nodename", "city town location place"]
 _AXES = {"x": "x", "y": "y", "latitude": "latitude lat", "longitude": "longitude lon long lng"}
 _FIRST_END = "1 a from start source src origin sitea nodea site1 node1 aend"
@@ -35,12 +37,14 @@ NAMES: dict[str, list[str]] = {
         f"{_SOURCE} {_joined('node site', '1 a')} aend",
         f"bus0 fbus city1 {_joined('from start source a', _PLACE)} {_joined(_PLACE, 'a from')}",
         _SOURCE_ID,
+        f"fnode {_joined('from start source origin a', _END_NAME)}",
     ],
     "target": [
         "target",
         f"{_TARGET} {_joined('node site', '2 b')} bend zend",
         f"bus1 tbus city2 {_joined('to end target b z', _PLACE)} {_joined(_PLACE, 'b z to')}",
         _TARGET_ID,
+        f"tnode {_joined('to end target destination b z', _END_NAME)}",
     ],
     "source_id": [_SOURCE_ID],
     "target_id": [_TARGET_ID],
@@ -73,6 +77,9 @@ NAMES: dict[str, list[str]] = {
 }
 # In a links table these may be mere notes, so they count only where the role is required.
 _NAMES_IF_REQUIRED = {
+    "link": [_LINE_ID],
+    "first": ["line1 linea"],
+    "second": ["line2 lineb"],
     "group": ["duct operator srlg risk riskgroup gruppe", f"{RISKS} risks"],
     **{
         f"{end}_{axis}": [f"{_joined(marks, names)} {_joined(names, marks)}"]
@@ -81,11 +88,20 @@ _NAMES_IF_REQUIRED = {
     },
 }
 # Beside `from` and `to`, a `source` says where the data came from.
-_SOURCE_OF = {"to": "from", "v": "u", "end": "start", "bus1": "bus0", "nodeb": "nodea", "nodez": "nodea"}
+_SOURCE_OF = {"v": "u", "bus1": "bus0", "nodeb": "nodea", "nodez": "nodea", "tnode": "fnode"}
+_SOURCE_PREFIX_OF = {"to": "from", "end": "start", "destination": "origin"}
+# Columns without a role, by which other files may yet know the rows. One with no name holds R's row names.
+_ID_LIKE = re.compile(
+    r"(?!from|to|source|target|start|end).*(id|nr|no|num|number|key|code|index|idx|ref|name|label)"
+    r"|line|cable|span|segment|row|unnamed0|"
+)
+_GEOMETRY_LIKE = re.compile(r"wkt.*|.+(wkt|geom|geometry)")
 
 _TIERS = {role: [frozenset(tier.split()) for tier in tiers] for role, tiers in NAMES.items()}
 _UNIT = re.compile(r"\(.*\)|\[.*\]|(?<=\w)[\s_]+(in[\s_]+)?(km|mi?|miles|eur|usd|gbp|chf|deg)$", re.DOTALL)
 _FIBRE_PATH = re.compile(r"(?i)(networks/0/)?(spans|nodes)/0/")  # the Open Fibre Data Standard's tables
+_FIBRE_NETWORK = ("id", "networks/0/id")  # there, these are the whole network's
+FIBRE_NETWORK = "fibre network"  # the role of that column
 _LONGEST_NAME = 200
 
 
@@ -94,13 +110,15 @@ def places_by_role(
 ) -> dict[str, list[int]]:
     """For each role that the header has, the columns that fit it best."""
     header = [name[:_LONGEST_NAME] for name in header]
-    if any(map(_FIBRE_PATH.match, header)):  # there, a bare `id` is the whole network's
+    found = {}
+    if any(map(_FIBRE_PATH.match, header)):
+        if networks := [place for place, name in enumerate(header) if name.lower() in _FIBRE_NETWORK]:
+            found[FIBRE_NETWORK] = networks[:1]
         header = [name if _FIBRE_PATH.match(name) else "" for name in header]
     places = defaultdict(list)
     for place, name in enumerate(header):
         places[key_of(name)].append(place)
 
-    found = {}
     for role in roles:
         more = _NAMES_IF_REQUIRED.get(role, ()) if role in required else ()
         for tier in (*_TIERS[role], *(frozenset(names.split()) for names in more)):
@@ -108,9 +126,16 @@ def places_by_role(
                 found[role] = sorted(place for key in keys for place in _plainest(places[key], header))
                 break
     if "source" in found and "target" in found:
-        partner = _SOURCE_OF.get(key_of(header[found["target"][0]]), "target")
-        if partner != "target" and partner in places:
+        target = key_of(header[found["target"][0]])
+        swapped = (
+            new + target[len(old) :] for old, new in _SOURCE_PREFIX_OF.items() if target.startswith(old)
+        )
+        if (partner := _SOURCE_OF.get(target) or next(swapped, "source")) != "source" and partner in places:
             found["source"] = places[partner]
+    if "geometry" in roles and "geometry" not in found:
+        for place, name in enumerate(header):  # a lone cell with spaces or marks is a title
+            if _GEOMETRY_LIKE.fullmatch(key_of(name)) and (name.isidentifier() or sum(map(bool, header)) > 1):
+                found.setdefault("geometry", []).append(place)
     if "id" in roles and "bus0" in places and "name" in places:  # PyPSA's tables
         found.setdefault("id", places["name"])
     return found
@@ -121,6 +146,26 @@ def key_of(name: str) -> str:
     """A name without its case, spaces and unit."""
     key = re.sub(r"[\W_]", "", _UNIT.sub("", _FIBRE_PATH.sub("", name.strip().casefold())))
     return "wkt" if re.fullmatch(r"wkt(srid\d+|geom|geometry)", key) else key
+
+
+def is_id_like(name: str) -> bool:
+    return bool(_ID_LIKE.fullmatch(key_of(name[:_LONGEST_NAME])))
+
+
+def is_line_id(name: str) -> bool:
+    """Such a column may number the links, or the longer lines that they are part of."""
+    return key_of(name) in _LINE_ID.split()
+
+
+def is_fibre_data(name: str) -> bool:
+    return bool(_FIBRE_PATH.match(name))
+
+
+def names_an_id(names: Iterable[str]) -> bool:
+    """Whether a feature's properties hold an id, which then wins over the key that its format gives it."""
+    return any(
+        key_of(name) in ("id", "site", "node", "siteid", "nodeid", "linkid", "edgeid") for name in names
+    )
 
 
 def _plainest(places: list[int], header: Sequence[str]) -> list[int]:

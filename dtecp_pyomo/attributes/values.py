@@ -64,7 +64,7 @@ def typed(names: list[str]) -> list[int] | list[str]:
 
 
 @dataclass(frozen=True)
-class Columns:
+class RuleColumns:
     """The cells of each role, and what to do about a word that means nothing there."""
 
     cells: Mapping[str, Sequence[str]]

@@ -15,9 +15,7 @@ class Options:
     upgrade: bool = False
     nearest: int | None = None
     mirrored: str | None = None
-    rule_files: tuple[
-        tuple[str, str], ...
-    ] = ()  # each rule and its path, which may be the network's workbook
+    rule_files: tuple[tuple[str, str], ...] = ()  # each rule and its path, which may be the network's
     has_sites_file: bool = False
     notes: list[str] = field(default_factory=list)  # shared by all copies
 

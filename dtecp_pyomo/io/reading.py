@@ -71,6 +71,13 @@ def read(
         decimal: The decimal mark, "." or ",", where a file leaves it open.
         encoding: The text encoding, where a file leaves it open.
         sheet: The network's sheet or layer.
+
+    Returns:
+        The instance, with the rules of all files.
+
+    Raises:
+        InputError: A file is missing, damaged, ambiguous or too large, or an argument is wrong. Its `path`,
+            `line` and `cause` say where and why.
     """
     rules = {
         "conflicts": conflicts,

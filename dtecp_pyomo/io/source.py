@@ -110,13 +110,9 @@ class Source:
 
     def describe(self, sheet: str | None) -> str:
         """Where a table came from."""
-        return (
-            "a data frame"
-            if self.frame is not None
-            else f"the workbook's sheet {sheet!r}"
-            if sheet
-            else "CSV"
-        )
+        if self.frame is not None:
+            return "a data frame"
+        return f"the workbook's sheet {sheet!r}" if sheet else "CSV"
 
     def table(self, *layouts: Layout) -> Table:
         if self.sheets:

@@ -8,7 +8,7 @@ from io_support import assert_refused, noted
 
 import dtecp_pyomo as dtecp
 
-FILE_ARGUMENTS = ("conflicts", "built", "risks", "sites")
+FILE_ARGUMENTS = ("conflicts", "built", "forbidden", "risks", "sites")
 DEGREES = {"columns": {"longitude": "x", "latitude": "y"}}
 COSTS = [
     ("workbook-links-sheet-ignored/plan.xlsx", {}, 440),
@@ -46,6 +46,17 @@ COSTS = [
     ("steiner-stp/net.stp", {}, 375),
     ("tsplib-geom/g.tsp", {}, 857864),
     ("dimacs-no-header/links.csv", {"conflicts": "c.col"}, 12),
+    ("gpkg-primary-key/converted.gpkg", {"conflicts": "conflicts.csv"}, 12),
+    ("gpkg-primary-key/both.gpkg", {}, 4),
+    ("gpkg-wal/links.gpkg", {}, 12),
+    ("line-id-column/lines.csv", {"forbidden": "forbidden.csv"}, 13),
+    ("multiline-order/shuffled.geojson", {}, 70.80),
+    ("kmz-unreferenced/map.kmz", {}, None),
+    ("yed-gml-group/g.gml", {"mirrored": "keep"}, 1200),
+    ("yed-graphml-corner/g.graphml", {}, 1200),
+    ("start-node-name/pipes.geojson", {}, 31400),
+    ("single-quoted-csv/lines.csv", {}, 31400),
+    ("wkt-column-and-provenance/routes.csv", {}, 31.48),
 ]
 
 

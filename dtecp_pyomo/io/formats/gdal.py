@@ -4,6 +4,7 @@ GDAL picks its driver by a file's content, and some drivers open other files. So
 whose first bytes we have checked, in a folder of their own.
 """
 
+import re
 import sqlite3
 import tempfile
 import warnings
@@ -12,13 +13,12 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
+from ...attributes.names import names_an_id
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.geometry import gis_library, to_degrees
+from ..network.geometry import gis_library
 from ..network.maps import Feature, draft_of_features
-from ..network.shapes import is_line, is_point, shapes_of
+from ..network.shapes import converted, is_line, is_point, shapes_of
 from ..source import Format, Source
 from ..text.decoding import read_bytes
 from ..text.labels import some
@@ -27,6 +27,8 @@ from ..text.signatures import SHAPEFILE, SQLITE
 
 _APPLICATION = slice(68, 70)  # in SQLite's header
 _COPY = "map.gpkg"
+_UNFINISHED_JOURNAL = b"\xd9\xd5\x05\xf9"
+_UNDEFINED_GEOGRAPHIC = re.compile(r'GEOG\w+\["Undefined')  # the system 0, which also stands for none at all
 _NEEDED, _HELPFUL = (".shp", ".shx", ".dbf"), (".prj", ".cpg")
 
 
@@ -38,7 +40,7 @@ class MapLayer:
 
 
 @contextmanager
-def private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
+def _private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
@@ -51,22 +53,26 @@ def private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
             raise InputError(f"the file is truncated or damaged ({detail})") from None
 
 
-def read_layer(path: Path, name: str, layer: str | None = None, encoding: str | None = None) -> MapLayer:
+def _read_layer(path: Path, name: str, layer: str | None = None, encoding: str | None = None) -> MapLayer:
     pyogrio, shapely = gis_library("pyogrio"), gis_library("shapely")
-    check_limit("rows", pyogrio.read_info(path, layer=layer, encoding=encoding)["features"])
-    about, _, binary, columns = pyogrio.raw.read(
-        path, layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True
+    about = pyogrio.read_info(path, layer=layer, encoding=encoding)
+    check_limit("rows", about["features"])
+    _, keys, binary, columns = pyogrio.raw.read(
+        path, layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True, return_fids=True
     )
+    fields, crs = about["fields"].tolist(), about["crs"]
+    if (key := about["fid_column"]) and key not in fields:  # GDAL keeps the primary key apart
+        is_outranked = names_an_id([key]) and names_an_id(fields)
+        fields, columns = [*fields, "primary key" if is_outranked else key], [*columns, keys]
     shapes = [] if binary is None else shapes_of(shapely.from_wkb(binary))
     rows = zip(*(column.tolist() for column in columns), strict=True) if len(columns) else [()] * len(shapes)
-    fields = about["fields"].tolist()
     features = [
         Feature(shape, dict(zip(fields, row, strict=True))) for shape, row in zip(shapes, rows, strict=False)
     ]
-    return MapLayer(name, about["crs"], features)
+    return MapLayer(name, None if _UNDEFINED_GEOGRAPHIC.match(crs or "") else crs, features)
 
 
-def draft_of_map(layers: Sequence[MapLayer], form: str, source: Source) -> Draft:
+def _draft_of_map(layers: Sequence[MapLayer], form: str, source: Source) -> Draft:
     chosen = _chosen(layers, source)
     if others := [layer.name for layer in layers if layer not in chosen]:
         source.options.note(f"Layers that are not read: {some(others)}.")
@@ -101,36 +107,36 @@ def _chosen(layers: Sequence[MapLayer], source: Source) -> list[MapLayer]:
 
 
 def _in_degrees(layer: MapLayer) -> MapLayer:
-    parts = [part for feature in layer.features for part in feature.shape]
-    points, geographic = to_degrees(np.concatenate(parts), layer.crs or "")
+    shapes, geographic = converted([feature.shape for feature in layer.features], layer.crs or "")
     if not geographic:
         raise InputError(f"the layer {layer.name!r} is not on the globe, but another is")
-    moved = iter(np.split(points, np.cumsum([len(part) for part in parts])))
-    return replace(
-        layer, features=[item._replace(shape=[next(moved) for _ in item.shape]) for item in layer.features]
-    )
+    pairs = zip(layer.features, shapes, strict=True)
+    return replace(layer, features=[feature._replace(shape=shape) for feature, shape in pairs])
 
 
 def _is_geopackage(source: Source) -> bool:
-    return source.data.startswith(SQLITE) and source.data[_APPLICATION] == b"GP"
+    return source.data.startswith(SQLITE) and (source.data[_APPLICATION] == b"GP" or source.suffix == ".gpkg")
 
 
 def _read_geopackage(source: Source) -> Draft:
-    with private_copies({_COPY: source.data}) as folder:
+    journal, log = (Path(f"{Path(source.path).resolve()}-{ending}") for ending in ("journal", "wal"))
+    if journal.is_file() and read_bytes(journal).startswith(_UNFINISHED_JOURNAL):
+        raise InputError(
+            f"{journal.name} shows that a write is not finished: open and close the file in a GIS"
+        )
+    # While a GIS has the file open, saved edits stand in the write-ahead log. Opening the copy folds them in.
+    edits = {f"{_COPY}-wal": read_bytes(log)} if log.is_file() else {}
+    with _private_copies({_COPY: source.data} | edits) as folder:
         with closing(sqlite3.connect(folder / _COPY)) as database:
             # Only stored tables count. A view runs a query of the file's own, which need never end.
             stored = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
             tables = {name for (name,) in stored}
-            has_layers = "gpkg_geometry_columns" in tables
-            listed = (
-                database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
-                if has_layers
-                else []
-            )
-        layers = [read_layer(folder / _COPY, name, name) for (name,) in listed if name in tables]
+            query = "SELECT table_name FROM gpkg_geometry_columns"
+            listed = database.execute(query).fetchall() if "gpkg_geometry_columns" in tables else []
+        layers = [_read_layer(folder / _COPY, name, name) for (name,) in listed if name in tables]
     if len(layers) < len(listed):
         source.options.note("Layers that are database views are not read.")
-    return draft_of_map(layers, "GeoPackage", source)
+    return _draft_of_map(layers, "GeoPackage", source)
 
 
 GEOPACKAGE = Format("GeoPackage", _is_geopackage, _read_geopackage)
@@ -154,7 +160,7 @@ def _read_shapefile(source: Source) -> Draft:
         layers = [
             _shapefile_layer(str(main), [str(path) for path in beside if path.is_file()], read_bytes, source)
         ]
-    return draft_of_map(layers, "Shapefile", source)
+    return _draft_of_map(layers, "Shapefile", source)
 
 
 def _shapefile_layer(
@@ -170,8 +176,8 @@ def _shapefile_layer(
     encoding = source.options.encoding
     if not encoding and ".cpg" not in parts:
         source.options.note("The Shapefile has no .cpg file to name its encoding: --encoding names one.")
-    with private_copies(files) as folder:
-        return read_layer(folder / "map.shp", PurePosixPath(stem).name, encoding=encoding)
+    with _private_copies(files) as folder:
+        return _read_layer(folder / "map.shp", PurePosixPath(stem).name, encoding=encoding)
 
 
 def _check_whole(files: dict[str, bytes]) -> None:

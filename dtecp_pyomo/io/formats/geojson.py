@@ -5,31 +5,36 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...attributes.names import key_of
+from ...attributes.names import names_an_id
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.geometry import NO_CRS
 from ..network.maps import Feature, draft_of_features
-from ..network.shapes import Shape
+from ..network.shapes import Shape, is_line
 from ..source import Format, Source
 from ..text.json_text import lines_of, objects_in
 
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2}  # lists around a position
 _AREAS = ("Polygon", "MultiPolygon")
-_ID_KEYS = {"id", "site", "node", "siteid", "nodeid", "linkid", "edgeid"}
 
 
 def features_in(source: Source) -> list[Feature]:
     content = source.json
     items = [content] if content.get("type") == "Feature" else objects_in(content, "features")
+    lines = lines_of(r'"geometry"\s*:', source.text, len(items))
+    shapes = [shape_of(item.get("geometry"), line) for item, line in zip(items, lines, strict=True)]
+    # GeoPandas gives each feature its row number, which must not hide a column of real ids.
+    are_rows = all(map(is_line, shapes)) and all(
+        str(item.get("id")) == str(row) for row, item in enumerate(items)
+    )
     features = []
-    for item, line in zip(items, lines_of(r'"geometry"\s*:', source.text, len(items)), strict=True):
+    for item, shape, line in zip(items, shapes, lines, strict=True):
         properties = item.get("properties") or {}
         if not isinstance(properties, dict):
             raise InputError('"properties" must be an object', line=line or None)
-        if "id" in item and _ID_KEYS.isdisjoint(map(key_of, properties)):
+        if "id" in item and not are_rows and not names_an_id(properties):
             properties["id"] = item["id"]
-        features.append(Feature(shape_of(item.get("geometry"), line), properties, line))
+        features.append(Feature(shape, properties, line))
     return features
 
 

@@ -46,12 +46,9 @@ class _Block(dict[str, Any]):
 
 
 def _recognises(source: Source) -> bool:
-    is_named = (
-        source.suffix == ".gml" and bool(source.text) and not source.xml_root
-    )  # Geography ML is .gml too
-    return is_named or bool(
-        re.search(r"(?m)^\s*graph\s*\[", source.text[:2000]) and "{" not in source.text[:200]
-    )
+    if source.suffix == ".gml" and source.text and not source.xml_root:  # Geography ML is .gml too
+        return True
+    return bool(re.search(r"(?m)^\s*graph\s*\[", source.text[:2000])) and "{" not in source.text[:200]
 
 
 def _read(source: Source) -> Draft:

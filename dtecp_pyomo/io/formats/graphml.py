@@ -1,11 +1,12 @@
 """GraphML (graphml.graphdrawing.org), with the labels and positions that yEd adds."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.graphs import Attributes, Graph, draft_of_graph
+from ..network.graphs import YED_FRAME, Attributes, Graph, draft_of_graph
 from ..source import Format, Source
 from ..text.labels import quote
 from ..text.markup import line_of, parse_xml
@@ -32,7 +33,6 @@ def _read(source: Source) -> Draft:
         )
     keys = _Keys(root)
     graph = Graph(crs=keys.attributes(tops[0]).get("crs"))
-    linked = {edge.get(end) for edge in root.iter("edge") for end in ("source", "target")}
     are_keys = sum(edge.get("id") == "0" for edge in root.iter("edge")) > 1  # of a NetworkX MultiGraph
     for element, parent in _members(tops[0]):
         attributes, line = keys.attributes(element), line_of(element)
@@ -42,10 +42,9 @@ def _read(source: Source) -> Draft:
             marked, name = (element, "directed") if "directed" in element.attrib else (parent, "edgedefault")
             if _is_directed(marked, name) and graph.directed_at is None:
                 graph.directed_at = line_of(marked)
-        elif element.get("yfiles.foldertype") and element.get("id") not in linked:
-            source.options.note("The frames around groups of nodes are not sites.")
         else:
-            graph.add_node(element.get("id"), attributes, line)
+            frame = {YED_FRAME: 1} if element.get("yfiles.foldertype") else {}
+            graph.add_node(element.get("id"), attributes | frame, line)
     return draft_of_graph(graph, source.name, source.options)
 
 
@@ -101,8 +100,13 @@ class _Keys:
 
 def _drawn(data: Element) -> Attributes:
     box, label = data.find("*/Geometry"), data.findtext("*/NodeLabel") or data.findtext("*/EdgeLabel")
-    drawn = {"x": None, "y": None} if box is None else {axis: box.get(axis) for axis in "xy"}
-    return {name: value for name, value in (drawn | {"label": label}).items() if value}
+    drawn: Attributes = {"label": label} if label else {}
+    for axis, size in (("x", "width"), ("y", "height")):
+        if box is not None and (corner := box.get(axis)):
+            drawn[axis] = corner
+            with suppress(ValueError):  # the site stands in the middle of its box
+                drawn[axis] = float(corner) + float(box.get(size, 0)) / 2
+    return drawn
 
 
 FORMAT = Format("GraphML", _recognises, _read)

@@ -1,6 +1,8 @@
 """KML and KMZ (OGC 12-007r2): the lines and points of placemarks."""
 
+import posixpath
 from typing import Any
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -12,8 +14,12 @@ from ..network.draft import Draft
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import Shape, is_line
 from ..source import Format, Source
+from ..text.archives import Archive
 from ..text.decoding import decode
+from ..text.labels import some
 from ..text.markup import line_of, parse_xml
+
+_MAIN_FILE = "doc.kml"
 
 
 def _recognises(source: Source) -> bool:
@@ -21,18 +27,36 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source) -> Draft:
-    texts = [source.text]
-    if archive := source.archive:
-        texts = [decode(archive.read(name), source.options.encoding) for name in archive.ending_in(".kml")]
-    roots = list(map(parse_xml, texts))
-    if any(root.find(".//NetworkLink") is not None for root in roots):
+    roots = _documents(source.archive, source) if source.archive else {"": parse_xml(source.text)}
+    if any(name not in roots for own, root in roots.items() for name in _referred_to(own, root)):
         source.options.note("The file refers to other KML files, which are not fetched.")
-    features = [_feature(placemark) for root in roots for placemark in root.iter("Placemark")]
+    features = [_feature(placemark) for root in roots.values() for placemark in root.iter("Placemark")]
     return draft_of_features(features, "EPSG:4326", source.name, source.options)
 
 
+def _documents(archive: Archive, source: Source) -> dict[str, Element]:
+    """A KMZ shows its main file and those that this refers to. A plain zip file shows all."""
+    members = archive.ending_in(".kml")
+    main = min(members, key=lambda name: (name.count("/"), posixpath.basename(name).lower() != _MAIN_FILE))
+    waiting = [main] if source.suffix == ".kmz" or main.lower() == _MAIN_FILE else list(members)
+    roots = {}
+    for name in waiting:
+        if name in members and name not in roots:
+            roots[name] = parse_xml(decode(archive.read(name), source.options.encoding))
+            waiting += _referred_to(name, roots[name])
+    if others := [name for name in members if name not in roots]:
+        source.options.note(f"Files that {main!r} does not refer to are not read: {some(others)}.")
+    return roots
+
+
+def _referred_to(name: str, root: Element) -> list[str]:
+    paths = (unquote((href.text or "").strip()) for href in root.iterfind(".//NetworkLink/*/href"))
+    folder = posixpath.dirname(name)
+    return [posixpath.normpath(posixpath.join(folder, path.replace("\\", "/"))) for path in paths]
+
+
 def _feature(placemark: Element) -> Feature:
-    properties: dict[str, Any] = {}
+    properties: dict[str, Any] = {"placemark id": key} if (key := placemark.get("id", "")).isdigit() else {}
     for data in placemark.iterfind("ExtendedData/Data"):
         properties[data.get("name", "")] = data.findtext("value")
     for data in placemark.iterfind("ExtendedData/SchemaData/SimpleData"):

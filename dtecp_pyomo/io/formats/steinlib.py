@@ -10,7 +10,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...instance import Instance
 from ..network.draft import Draft
-from ..network.sites import with_optional
+from ..rules.columns import with_optional
 from ..source import Format, Source
 from ..text.labels import some
 from ..text.limits import check_limit

@@ -16,9 +16,11 @@ from ..network.sites import SITE_ROLES, draft_of_sites
 from ..rules.files import CONFLICT_LAYOUTS, LIST_LAYOUTS
 from ..source import Format, Source
 from ..tables.columns import Header, Layout
+from ..tables.frames import point_column
 from ..tables.sheets import Sheet, fitting_sheet, only
 from ..tables.table import Table
 from ..text.labels import name_of, names_of, some
+from .ofds import in_plain_terms
 
 _LINK_ROLES = (*LINE_ROLES, "geometry", *end_roles(PLANE), *end_roles(GLOBE))
 LINK_LAYOUTS = (Layout((*ENDS, "cost"), _LINK_ROLES), Layout(ENDS, _LINK_ROLES))
@@ -32,22 +34,23 @@ TableReader = Callable[[Sequence[Layout]], Table]
 _LINK_TITLES = ("links", "edges", "lines", "spans", "cables", "routes", "kanten")
 
 
-def wkt_kinds_in(sheet: Sheet) -> set[str]:
+def _wkt_kinds_in(sheet: Sheet) -> set[str]:
     return {kind.upper() for _, cells in sheet.top for cell in cells for kind in _WKT.findall(cell[:60])}
 
 
-def draft_of_sheet(sheet: Sheet, source: Source, only_sites: bool = False) -> Draft:
-    with_wkt = bool(wkt_kinds_in(sheet))
-    return _draft(lambda layouts: sheet.table(layouts, source.options), with_wkt, source, only_sites)
-
-
-def draft_of_text(source: Source) -> Draft:
-    with_wkt = bool(_WKT.search(source.text[:200_000]))
-    return _draft(lambda layouts: source.table(*layouts), with_wkt, source, source.only_sites)
-
-
-def _draft(read: TableReader, with_wkt: bool, source: Source, only_sites: bool) -> Draft:
+def _draft(source: Source, sheet: Sheet | None, only_sites: bool) -> Draft:
+    """From one sheet, or without one from the file's text."""
+    options, named = source.options, source.options.columns.names
+    with_wkt = bool(_wkt_kinds_in(sheet) if sheet else _WKT.search(source.text[:200_000]))
     layouts = [*SITE_LAYOUTS, MARKED_SITES] if only_sites else [*LINK_LAYOUTS, *SITE_LAYOUTS]
+    # In a GeoDataFrame, as in its file, the points win over any columns of coordinates.
+    if (points := point_column(source.frame)) and named.keys().isdisjoint((*GLOBE, *PLANE)):
+        options = replace(options, columns=replace(options.columns, names={"geometry": points, **named}))
+        layouts, with_wkt = [] if only_sites else [*LINK_LAYOUTS], True
+
+    def read(layouts: Sequence[Layout]) -> Table:
+        return in_plain_terms(sheet.table(layouts, options) if sheet else source.table(*layouts), options)
+
     table = read([*layouts, Layout(("geometry",))] if with_wkt else layouts)
     if not len(table):
         raise InputError("the network has no sites: there is no row below the header")
@@ -94,7 +97,7 @@ def _map(table: Table, read: TableReader, source: Source) -> Draft:
     return draft_of_layers(Layer(table, shapes).take(lines), point_layer, crs, source.name, source.options)
 
 
-def draft_of_workbook(source: Source) -> Draft:
+def _draft_of_workbook(source: Source) -> Draft:
     links = {} if source.only_sites else link_sheets(source)
     by_position = source.options.columns.is_position("cost")  # which any wide sheet has
     priced = [sheet for sheet, header in links.items() if "cost" in header.roles and not by_position]
@@ -103,7 +106,7 @@ def draft_of_workbook(source: Source) -> Draft:
         sheet = only(candidates)
     else:
         sheet = fitting_sheet(source.sheets, (*LINK_LAYOUTS, *SITE_LAYOUTS), source.options)
-    draft = draft_of_sheet(sheet, source, source.only_sites)
+    draft = _draft(source, sheet, source.only_sites)
     if draft.all_pairs and source.sheet is None and not source.only_sites:
         _refuse_to_pass_over_links(draft, sheet, source)
     return with_other_sheets(draft, sheet, source)
@@ -112,7 +115,7 @@ def draft_of_workbook(source: Source) -> Draft:
 def link_sheets(source: Source) -> dict[Sheet, Header]:
     found = {}
     for sheet in source.sheets:
-        layouts = (*LINK_LAYOUTS, LINES) if "LINESTRING" in wkt_kinds_in(sheet) else LINK_LAYOUTS
+        layouts = (*LINK_LAYOUTS, LINES) if "LINESTRING" in _wkt_kinds_in(sheet) else LINK_LAYOUTS
         header = sheet.header(layouts, source.options)
         if not header.missing and ("cost" in header.roles or not _holds_rules(sheet, source)):
             found[sheet] = header
@@ -129,7 +132,7 @@ def with_other_sheets(draft: Draft, sheet: Sheet, source: Source) -> Draft:
         if len(sites) == 1:
             read += sites
             form = f"{draft.form}, with the sites of {sites[0].title!r}"
-            draft = replace(draft, form=form, sites=draft_of_sheet(sites[0], source, only_sites=True))
+            draft = replace(draft, form=form, sites=_draft(source, sites[0], only_sites=True))
     others = [
         other.title for other in source.all_sheets if other not in read and not _is_named(other, source)
     ]
@@ -140,15 +143,12 @@ def with_other_sheets(draft: Draft, sheet: Sheet, source: Source) -> Draft:
 
 def _site_sheets(source: Source) -> list[Sheet]:
     options = source.options
+    by_name = replace(options, columns=options.columns.without_positions())
     return [
         sheet
         for sheet in source.sheets
-        if (
-            "POINT" in wkt_kinds_in(sheet) or not sheet.header((*SITE_LAYOUTS, MARKED_SITES), options).missing
-        )
-        and sheet.header(
-            LINK_LAYOUTS[1:], replace(options, columns=options.columns.without_positions())
-        ).missing
+        if "POINT" in _wkt_kinds_in(sheet) or not sheet.header((*SITE_LAYOUTS, MARKED_SITES), options).missing
+        if sheet.header(LINK_LAYOUTS[1:], by_name).missing
     ]
 
 
@@ -193,7 +193,7 @@ def _holds_rules(sheet: Sheet, source: Source) -> bool:
 
 
 def _read(source: Source) -> Draft:
-    return draft_of_workbook(source) if source.sheets else draft_of_text(source)
+    return _draft_of_workbook(source) if source.sheets else _draft(source, None, source.only_sites)
 
 
 FORMAT = Format("a table of links or sites in CSV, xlsx, xls or ods", lambda _: True, _read)

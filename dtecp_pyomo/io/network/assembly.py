@@ -9,9 +9,12 @@ import numpy as np
 
 from ...arrays import Ints
 from ...attributes.names import RISKS, key_of
+from ...attributes.values import WHOLE
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
+from ..rules.columns import without_decommissioned
+from ..tables.table import Table
 from ..text.labels import quote, some
 from .candidates import between_sites, upgraded
 from .costs import priced
@@ -26,6 +29,8 @@ class Assembled:
     instance: Instance
     headline: str  # the format, the sheet and the cost
     file_order: Ints | None  # the position of each link of the file, if links were merged
+    unused_ids: dict[str, list[str]]  # the columns that look like the links' ids, but are not taken for them
+    is_numbered: bool  # the links go by their rows, and the user has not asked for that
 
 
 def assemble(draft: Draft, options: Options) -> Assembled:
@@ -46,9 +51,21 @@ def assemble(draft: Draft, options: Options) -> Assembled:
             instance, cost = upgraded(instance, cost, options)
             if file_order is not None:
                 file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
+    instance = without_decommissioned(instance, draft, options)
     _note_negative_costs(instance, options)
     _note_unused_columns(draft, options)
-    return Assembled(instance, f"Read as {draft.form}. The cost is {cost}.", file_order)
+    links = draft.table if draft.table and not draft.all_pairs else Table({}, [])
+    is_numbered = "id" not in links and "id" not in options.columns.names
+    rows = list(map(str, range(len(links)))) if links.possible_ids else []
+    ids = links.columns.get("id", rows)
+    unused_ids = {name: cells for name, cells in links.possible_ids.items() if cells != ids}
+    for name, cells in unused_ids.items() if is_numbered else ():
+        if options.rule_files or any(map(WHOLE.fullmatch, cells)):
+            fix = f"If other files go by {quote(name)}, add --column id={name}"
+            options.note(f"The links are numbered from 0. {fix}.")
+    return Assembled(
+        instance, f"Read as {draft.form}. The cost is {cost}.", file_order, unused_ids, is_numbered
+    )
 
 
 def _note_negative_costs(instance: Instance, options: Options) -> None:
@@ -66,11 +83,6 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
             f"--column risk={name} makes its links fail together, and --column group={name} allows only one"
         )
         options.note(f"The column {quote(name)} is not used: {uses}.")
-    for name in unused if draft.table and not (draft.all_pairs or "id" in draft.table) else ():
-        if key_of(name) == "name" and options.rule_files:
-            options.note(
-                f"The links are numbered from 0. If other files go by {quote(name)}, add --column id={name}."
-            )
     if others := [name for name in unused if name not in risky]:
         options.note(f"Not used: {some(others, 8)}.")
 

@@ -16,7 +16,7 @@ from .draft import Draft
 from .geometry import apart, look_like_degrees, placed
 
 # Any other attribute that holds numbers may be the cost under a name that we do not know.
-_NO_COST = re.compile(r"(?i)speed|capacity|bandwidth|bps|count|label|note|type|year|date|volt|^key$|id$")
+_NO_COST = re.compile(r"(?i)speed|capacity|bandwidth|bps|count|label|note|type|year|date|volt|key$|id$|index")
 _NUMBER = re.compile(r"\W{0,3}\d[\d\W]*([eE][-+]?\d+|[A-Z]{3})?")
 _AGREEMENT = 0.1  # costs this close to the great-circle distances show that x and y are degrees
 
@@ -117,10 +117,8 @@ def _on_the_globe_if_costs_agree(instance: Instance, options: Options) -> Instan
     if points is None or instance.geographic or instance.edge_count < 3 or not look_like_degrees(points):
         return instance
     distances = apart(points[instance.tails], points[instance.heads], True)
-    if (
-        not np.isclose(instance.costs, distances, rtol=_AGREEMENT, atol=0)[distances > 0].sum()
-        > len(distances) / 2
-    ):
+    agree = np.isclose(instance.costs, distances, rtol=_AGREEMENT, atol=0)[distances > 0]
+    if agree.sum() <= len(distances) / 2:
         return instance
     options.note("x and y are taken for degrees, since the costs match their great-circle distances in km.")
     return replace(instance, geographic=True)

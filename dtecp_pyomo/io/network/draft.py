@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...instance import Instance
 from ..tables.table import Table
 
@@ -21,8 +21,7 @@ class Draft:
     all_pairs: bool = False  # the file lists only sites, and any two may be linked
     lengths: Floats | None = None  # of the routes; NaN for a link that has none
     directed_at: int | None = None  # the line that makes the graph directed, or 0 if that is not known
-    other_names: Sequence[str] | None = (
-        None  # a second name for each site, by which another table may know it
-    )
+    other_names: Sequence[str] | None = None  # for each site, by which another table may know it
+    decommissioned: Ints | tuple[()] = ()  # sites that no longer exist
     bare_junctions: bool = False  # some sites are known only by their points
     sites: Draft | None = None  # from another sheet

@@ -11,6 +11,7 @@ from ...attributes.names import GLOBE, PLANE
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
 from ..options import Options
+from ..rules.columns import with_site_rules
 from ..tables.columns import Layout
 from ..tables.table import table_of_records
 from ..text.labels import are_serial, name_of, names_of, told_apart
@@ -19,10 +20,11 @@ from .geometry import fit_on_globe
 from .lines import with_routes
 from .links import LINK_ROLES, links_of, with_usable_ids
 from .shapes import shapes_in
-from .sites import coordinates_in, optional_rows, with_optional
+from .sites import coordinates_in
 
 Attributes = dict[Any, Any]
 
+YED_FRAME = "isGroup"
 _NOT_A_NUMBER = ("nan", "NaN", "<NA>")  # pandas makes a node of a missing end
 
 
@@ -53,24 +55,37 @@ class Graph:
 
 
 def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
+    graph = _without_frames(graph, options)
     table = table_of_records(graph.edges, graph.edge_lines, Layout((), (*LINK_ROLES, "geometry")), options)
     table = with_usable_ids(table, options)
     instance = links_of(table, _site_labels(graph, options), _end_positions(graph), name, options)
-    sites = table_of_records(list(graph.nodes.values()), graph.node_lines, Layout((), ("optional",)), options)
     points, geographic = _coordinates(graph, options)
     instance = replace(instance, coordinates=points, geographic=geographic)
     draft = Draft(
-        instance=with_optional(instance, optional_rows(sites, options)),
-        table=table,
-        directed_at=graph.directed_at,
-        other_names=names_of(graph.nodes),
+        instance=instance, table=table, directed_at=graph.directed_at, other_names=names_of(graph.nodes)
     )
+    layout = Layout((), ("optional", "status"))
+    sites = table_of_records(list(graph.nodes.values()), graph.node_lines, layout, options)
+    draft = with_site_rules(draft, sites, options)
     if "geometry" in table and points is not None:
         with suppress(InputError):  # the links have their ends, so routes are a nicety
             shapes, _ = shapes_in(table)
             if not geographic or all(fit_on_globe(part) for shape in shapes for part in shape):
                 return with_routes(draft, shapes, options)
     return draft
+
+
+def _without_frames(graph: Graph, options: Options) -> Graph:
+    """yEd saves a frame around nodes as a node. It is a site only if an edge ends at it."""
+    frames = {node for node, data in graph.nodes.items() if str(data.get(YED_FRAME)).lower() in ("1", "true")}
+    if frames := frames and frames - {
+        end for ends in graph.ends for end in ends if isinstance(end, Hashable)
+    }:
+        options.note("The frames around nodes are not sites.")
+        lines = [line for node, line in zip(graph.nodes, graph.node_lines, strict=True) if node not in frames]
+        nodes = {node: data for node, data in graph.nodes.items() if node not in frames}
+        return replace(graph, nodes=nodes, node_lines=lines)
+    return graph
 
 
 def _end_positions(graph: Graph) -> list[int]:
@@ -116,8 +131,6 @@ def _coordinates(graph: Graph, options: Options) -> tuple[Floats | None, bool]:
                 raise
             options.note(f"Some coordinates are not used, since {error.cause}.")
         else:
-            is_declared = (
-                points is not None and bool(WGS84.fullmatch(str(graph.crs))) and fit_on_globe(points)
-            )
-            return points, geographic or is_declared
+            is_declared = points is not None and WGS84.fullmatch(str(graph.crs)) and fit_on_globe(points)
+            return points, geographic or bool(is_declared)
     return None, False

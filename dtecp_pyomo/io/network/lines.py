@@ -15,26 +15,34 @@ from .draft import Draft
 from .geometry import apart, in_space, placed
 from .shapes import Shape, is_line
 
-_SAME_SPOT = 1e-9  # in degrees 0.1 mm, and in metres far less
+_SPOT_DIGITS = 8  # in degrees 1 mm, and in metres far less
 _ASTRAY = 0.5  # a route that misses its site by this share of its length is worth a note
 # In kilometres on the globe. Elsewhere the map's extent stands for 1,000 km.
 _ONE_SITE, _NEAR_MISS, _USUAL_EXTENT = 1e-5, 1e-2, 1e3
 
 
 def stitched(parts: Shape, geographic: bool) -> Shape:
-    """Parts that follow on from each other become one, whichever way each was drawn."""
-    chains = [[parts[0]]]
-    for part in parts[1:]:
-        chain = chains[-1]
-        for piece in (part, part[::-1]):
-            if len(chain) == 1 and _meet(chain[0][0], piece[0], geographic):
-                chain[0] = chain[0] if _meet(chain[0][-1], piece[0], geographic) else chain[0][::-1]
-            if _meet(chain[-1][-1], piece[0], geographic):
-                chain.append(piece[1:])
-                break
-        else:
-            chains.append([part])
-    return [chain[0] if len(chain) == 1 else np.concatenate(chain) for chain in chains]
+    """Parts that meet end to end become one, in whichever order and direction they were drawn."""
+    ending_at = defaultdict(list)
+    for place, part in reversed(list(enumerate(parts))):  # so that the earliest part is tried first
+        for piece in (part[::-1], part):
+            ending_at[_spot(piece[0], geographic)].append((place, piece))
+    used, lines = set(), []
+    for place, line in enumerate(parts):
+        if place in used:
+            continue
+        used.add(place)
+        for _ in ("forwards", "backwards"):
+            chain, tip = [line], line[-1]
+            while waiting := ending_at[_spot(tip, geographic)]:
+                other, piece = waiting.pop()
+                if other not in used:
+                    used.add(other)
+                    chain.append(piece[1:])
+                    tip = piece[-1]
+            line = np.concatenate(chain)[::-1]
+        lines.append(line)
+    return lines
 
 
 def with_routes(draft: Draft, shapes: Sequence[Shape], options: Options) -> Draft:
@@ -44,7 +52,10 @@ def with_routes(draft: Draft, shapes: Sequence[Shape], options: Options) -> Draf
     if not len(links) or instance.coordinates is None:
         return draft
     lines = [shapes[link] for link in links.tolist()]
-    routes = [parts[0] if len(parts) == 1 else np.concatenate(parts) for parts in lines]
+    routes = [
+        parts[0] if len(parts) == 1 else np.concatenate(stitched(parts, instance.geographic))
+        for parts in lines
+    ]
     lengths = np.full(instance.edge_count, np.nan)
     lengths[links] = _lengths(lines, instance.geographic)
 
@@ -74,9 +85,9 @@ def _lengths(shapes: Sequence[Shape], geographic: bool) -> Floats:
     return np.bincount(np.repeat(owners, sizes), steps).astype(float)
 
 
-def _meet(here: Floats, there: Floats, geographic: bool) -> bool:
-    across, up = np.abs(here - there).tolist()
-    return max(min(across, abs(across - 360)) if geographic else across, up) <= _SAME_SPOT
+def _spot(point: Floats, geographic: bool) -> tuple[float, float]:
+    x, y = point.round(_SPOT_DIGITS).tolist()
+    return (180 if geographic and x == -180 else x), y
 
 
 def locate_named_sites(points: Floats, ends: Ints, tips: Floats, geographic: bool) -> None:
@@ -118,9 +129,7 @@ def join_loose_ends(points: Floats, tips: Floats, geographic: bool) -> tuple[Int
     touching = KDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
     adjacency = coo_array((np.ones(len(touching)), touching.T), shape=(len(cells),) * 2)
     spot_of = connected_components(adjacency, directed=False)[1][cell_of]
-    first = np.unique(spot_of, return_index=True)[1][
-        spot_of[len(known) :]
-    ]  # of all points at each tip's spot
+    first = np.unique(spot_of, return_index=True)[1][spot_of[len(known) :]]  # the first point at each tip
     new = np.unique(first[first >= len(known)])
     sites = np.concatenate(
         [known, len(points) + np.searchsorted(new, np.arange(len(known), len(everything)))]

@@ -1,4 +1,4 @@
-"""Links and their rules from a table's rows."""
+"""Links and their ids from a table's rows."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -6,18 +6,17 @@ from itertools import chain
 
 import numpy as np
 
-from ...arrays import NO_INTS, Floats, Ints
-from ...attributes.names import GLOBE, LINK_RULES, PLANE
-from ...attributes.values import Columns, are_ratings, typed
-from ...conflicts import Conflicts
+from ...arrays import Floats, Ints
+from ...attributes.names import GLOBE, LINK_RULES, PLANE, is_line_id
+from ...attributes.values import MISSING, typed
 from ...instance import EdgeId, Instance
-from ...requirement import Requirement
 from ..options import Options
+from ..rules.columns import with_link_rules
 from ..tables.table import Table
 from ..text.labels import quote
 from ..text.limits import check_limit
 from .draft import Draft
-from .sites import columns_of, points_in
+from .sites import points_in
 
 ENDS = ("source", "target")
 LINK_ROLES = ("cost", "id", *LINK_RULES)
@@ -33,6 +32,7 @@ def draft_of_links(table: Table, name: str, options: Options) -> Draft:
     places: dict[str, int] = {}
     names = chain.from_iterable(zip(table.labels(source), table.labels(target), strict=True))
     ends = [places.setdefault(site, len(places)) for site in names]
+    table = with_line_ids(table, options)
     instance = links_of(table, typed(list(places)), ends, name, options)
     return Draft(instance=_with_end_coordinates(instance, table), table=table)
 
@@ -59,56 +59,44 @@ def links_of(
     options: Options,
     lenient: bool = False,
 ) -> Instance:
-    """The instance with the ids and rules of a table, at no cost yet.
-
-    `ends` holds each link's two node positions in turn. Maps are `lenient`: they come with loops and
-    statuses of their own, which nobody should have to edit.
-    """
+    """The instance with a table's ids and rules, at no cost yet. `ends` holds each link's sites in turn."""
     check_limit("sites", len(nodes))
     check_limit("links", len(table))
     tails, heads = np.array(ends, dtype=np.int32).reshape(-1, 2).T.copy()
-    lenient = lenient or options.upgrade
-    columns = columns_of(table, LINK_RULES, options, lenient)
-    built, forbidden = columns.marked("built"), columns.marked("forbidden")
-    for row in np.flatnonzero(built & forbidden)[:1]:
-        raise table.error(row, "the link is both built and forbidden")
-    for row in NO_INTS if lenient else np.flatnonzero(built & (tails == heads))[:1]:
-        raise table.error(row, "the link is a loop, so it cannot be a built link")
-    if any("NA" in columns.cells.get(role, ()) for role in ("group", "risk")):
-        options.note("A group or risk 'NA' is taken for a missing value.")
-    return Instance(
+    instance = Instance(
         nodes=tuple(nodes),
         edge_ids=_ids(table),
         tails=tails,
         heads=heads,
         costs=np.zeros(len(table)),
-        conflicts=Conflicts(groups=columns.members("group")),
-        built=np.flatnonzero(built & (tails != heads)),
-        forbidden=np.flatnonzero(forbidden),
-        requirement=Requirement(risks=_risks(table, columns, options)),
         name=name,
     )
+    return with_link_rules(instance, table, options, lenient or options.upgrade)
 
 
 def with_usable_ids(table: Table, options: Options) -> Table:
     """Editors and converters give ids to some links only, or the same id to several."""
-    ids = table.given("id")
-    if "id" in options.columns.names or "id" not in table or ("" not in ids and len(set(ids)) == len(ids)):
+    if "id" in table and "id" not in options.columns.names and not _are_ids(ids := table.given("id")):
+        if any(ids):
+            options.note(
+                "Not every link has an id of its own, so the links are numbered from 0 in file order."
+            )
+        table = replace(table.without("id"), possible_ids=table.possible_ids | {table.headers["id"]: ids})
+    return with_line_ids(table, options)
+
+
+def with_line_ids(table: Table, options: Options) -> Table:
+    """A lone column such as `line_id` gives the ids, if each link has its own."""
+    names = [name for name, cells in table.possible_ids.items() if is_line_id(name) and _are_ids(cells)]
+    if len(names) != 1 or "id" in table or "id" in options.columns.names:
         return table
-    if any(ids):
-        options.note("Not every link has an id of its own, so the links are numbered from 0 in file order.")
-    return table.without("id")
+    unused = {name: cell for name, cell in table.unused.items() if name not in names}
+    columns = table.columns | {"id": table.possible_ids[names[0]]}
+    return replace(table, columns=columns, headers=table.headers | {"id": names[0]}, unused=unused)
 
 
-def _risks(table: Table, columns: Columns, options: Options) -> dict[Hashable, Ints]:
-    if "risk" not in table:
-        return {}
-    header = quote(table.headers["risk"])
-    if "risk" not in options.columns.names and are_ratings(columns.cells["risk"]):
-        options.note(f"The column {header} looks like a rating, and is not used: --column risk=NAME uses it.")
-        return {}
-    options.note(f"Links with the same {header} fail together: --column risk= ignores the column.")
-    return columns.members("risk")
+def _are_ids(cells: list[str]) -> bool:
+    return len(set(cells) - MISSING) == len(cells)
 
 
 def _with_end_coordinates(instance: Instance, table: Table) -> Instance:

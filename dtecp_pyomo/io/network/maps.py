@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...attributes.names import GLOBE, PLANE
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
 from ..options import Options
+from ..rules.columns import with_site_rules
 from ..tables.columns import Layout
 from ..tables.table import Table, table_of_records
 from ..text.labels import are_serial, quote, some, told_apart, unique_places
 from .draft import Draft
-from .geometry import fit_on_globe, look_like_degrees, to_degrees
+from .geometry import fit_on_globe, look_like_degrees
 from .lines import join_loose_ends, locate_named_sites, note_near_misses, stitched, with_routes
 from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
-from .shapes import Shape, is_line, is_point
-from .sites import SITE_ROLES, only_sites, optional_rows, with_optional
+from .shapes import Shape, converted, is_line, is_point
+from .sites import SITE_ROLES, only_sites
 
 LINE_ROLES = (*ENDS, "source_id", "target_id", *LINK_ROLES)
 
@@ -69,11 +71,11 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     sites = _Sites(_without_repeats(points))
     if not lines.shapes:
         instance = replace(only_sites(sites.labels(), name), coordinates=sites.points, geographic=geographic)
-        instance = with_optional(instance, optional_rows(sites.table, options))
-        return Draft(instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names())
+        draft = Draft(instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names())
+        return with_site_rules(draft, sites.table, options)
 
     lines = _in_one_piece(lines, geographic, options)
-    ends = sites.named(_end_names(lines.table, options))
+    ends = sites.named(_end_names(lines.table, options), options)
     tips = np.array(
         [[shape[0][0], shape[-1][-1]] if shape else np.full((2, 2), np.nan) for shape in lines.shapes]
     )
@@ -86,14 +88,12 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
 
     table = with_usable_ids(lines.table, options)
     instance = links_of(table, sites.labels(), ends, name, options, lenient=True)
-    instance = with_optional(instance, optional_rows(sites.table, options))
     if np.isfinite(sites.points).any():
         instance = replace(instance, coordinates=sites.points, geographic=geographic)
-    draft = with_routes(
-        Draft(instance=instance, table=table, other_names=sites.other_names(), bare_junctions=has_loose_ends),
-        lines.shapes,
-        options,
+    draft = Draft(
+        instance=instance, table=table, other_names=sites.other_names(), bare_junctions=has_loose_ends
     )
+    draft = with_routes(with_site_rules(draft, sites.table, options), lines.shapes, options)
     if unlinked := [instance.nodes[site] for site in np.setdiff1d(np.arange(instance.node_count), ends)]:
         options.note(f"No line ends at {some(unlinked)}.")
     if has_loose_ends:
@@ -113,11 +113,16 @@ class _Sites:
         self._ids, self._names = layer.table.given("site"), layer.table.given("name")
         self._by_name = are_serial(filter(None, self._ids))
 
-    def named(self, names: list[str]) -> Ints:
+    def named(self, names: list[str], options: Options) -> Ints:
         """The two sites of each line. -1 leaves an end to its point: it has no name, or a repeated one."""
         by_id, by_name = unique_places(self._ids), unique_places(self._names)
         places = max(by_id, by_name, key=lambda known: sum(name in known for name in names))
         self._by_name |= places is by_name
+        for column, keys in self.table.possible_ids.items() if places.keys().isdisjoint(names) else ():
+            if any(names) and {*names} - {""} <= {*keys}:
+                options.note(f"The lines name their ends by the points' {quote(column)}.")
+                places, self._ids, self._by_name = unique_places(keys), keys, are_serial(keys)
+                break
         unknown = [name for name in dict.fromkeys(names) if name and name not in places]
         places.update({name: place for place, name in enumerate(unknown, len(self._ids))})
         self.add(unknown, np.full((len(unknown), 2), np.nan))
@@ -156,26 +161,27 @@ def _in_degrees(lines: Layer, points: Layer, crs: str | None, options: Options) 
         for row, shape in enumerate(layer.shapes):
             if not all(np.abs(part).max() < _FARTHEST for part in shape):
                 raise layer.table.error(row, "a coordinate is not a finite number")
-    parts = [part for shape in (*lines.shapes, *points.shapes) for part in shape]
-    if not parts:
+    given = [*lines.shapes, *points.shapes]
+    if not any(given):
         return lines, points, False
-    given = np.concatenate(parts)
-    degrees, geographic = to_degrees(given, crs) if crs else (given, look_like_degrees(given))
-    if geographic and not fit_on_globe(degrees):
-        degrees, geographic = given, False
+    if tuple(options.columns.names.get(axis, "").lower() for axis in GLOBE) == PLANE:  # the user's word
+        crs = "EPSG:4326"
+        options.columns.found.update(GLOBE)
+    shapes, geographic = converted(given, crs) if crs else (given, look_like_degrees(_vertices(given)))
+    if geographic and not fit_on_globe(_vertices(shapes)):
+        shapes, geographic = given, False
         options.note("The coordinates should be degrees, but do not fit on the globe: they count as a plane.")
     elif not crs:
         kind = "longitude and latitude" if geographic else "points in a plane"
         options.note(f"The file names no coordinate system, so the coordinates are taken for {kind}.")
-    if degrees is given:
-        return lines, points, geographic
-    options.note("The coordinates are converted to longitude and latitude (WGS 84).")
-    moved = iter(np.split(degrees, np.cumsum([len(part) for part in parts])))
-    lines, points = (
-        Layer(layer.table, [[next(moved) for _ in shape] for shape in layer.shapes])
-        for layer in (lines, points)
-    )
-    return lines, points, True
+    if shapes is not given:
+        options.note("The coordinates are converted to longitude and latitude (WGS 84).")
+    count = len(lines.shapes)
+    return Layer(lines.table, shapes[:count]), Layer(points.table, shapes[count:]), geographic
+
+
+def _vertices(shapes: Sequence[Shape]) -> Floats:
+    return np.concatenate([part for shape in shapes for part in shape])
 
 
 def _without_repeats(points: Layer) -> Layer:

@@ -11,7 +11,7 @@ from ...arrays import Floats
 from ...attributes.values import NOTHING
 from ..tables.table import Table
 from ..text.labels import quote
-from .geometry import gis_library
+from .geometry import gis_library, to_degrees
 
 # The parts of a geometry, each with a row for each point. A point is one part of one row.
 Shape = list[Floats]
@@ -29,6 +29,17 @@ def is_line(shape: Shape) -> bool:
 
 def is_point(shape: Shape) -> bool:
     return len(shape) == 1 and len(shape[0]) == 1
+
+
+def converted(shapes: list[Shape], crs: str) -> tuple[list[Shape], bool]:
+    """The shapes in longitude and latitude, and True. Those that need no change, or allow none, stay."""
+    parts = [part for shape in shapes for part in shape]
+    given = np.concatenate(parts)
+    points, geographic = to_degrees(given, crs)
+    if points is given:
+        return shapes, geographic
+    moved = iter(np.split(points, np.cumsum([len(part) for part in parts])))
+    return [[next(moved) for _ in shape] for shape in shapes], True
 
 
 def wkt_kinds(table: Table) -> set[str]:

@@ -9,18 +9,19 @@ import numpy as np
 from ...arrays import NO_INTS, Floats, Ints
 from ...attributes.graph import most_complete
 from ...attributes.names import GLOBE, PLANE
-from ...attributes.values import Columns, typed
+from ...attributes.values import typed
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
+from ..rules.columns import with_optional, with_site_rules
 from ..tables.table import TOTAL, Table
-from ..text.labels import is_uuid, names_of, quote, some, told_apart, unique_places
+from ..text.labels import is_uuid, names_of, some, told_apart, unique_places
 from ..text.limits import check_limit
 from .draft import Draft
 from .geometry import fit_on_globe, placed
 from .lines import join_loose_ends
 
-SITE_ROLES = ("site", "name", "optional")
+SITE_ROLES = ("site", "name", "optional", "status")
 Names = Sequence[str]
 
 
@@ -34,10 +35,9 @@ def draft_of_sites(table: Table, name: str, options: Options) -> Draft:
     points, geographic = coordinates_in(table)
     if points is not None and not geographic and fit_on_globe(points):
         geographic = any(re.match(r"(?i)SRID=4326;", cell) for cell in table.cells("geometry"))
-    instance = only_sites(typed(labels), name)
-    instance = with_optional(instance, optional_rows(table, options))
-    instance = replace(instance, coordinates=points, geographic=geographic)
-    return Draft(instance=instance, table=table, all_pairs=True, other_names=other_names)
+    instance = replace(only_sites(typed(labels), name), coordinates=points, geographic=geographic)
+    draft = Draft(instance=instance, table=table, all_pairs=True, other_names=other_names)
+    return with_site_rules(draft, table, options)
 
 
 def only_sites(nodes: Sequence[Hashable], name: str) -> Instance:
@@ -46,30 +46,6 @@ def only_sites(nodes: Sequence[Hashable], name: str) -> Instance:
     return Instance(
         nodes=tuple(nodes), edge_ids=range(0), tails=none, heads=none, costs=np.empty(0), name=name
     )
-
-
-def optional_rows(table: Table, options: Options) -> Ints:
-    return np.flatnonzero(columns_of(table, ["optional"], options).says_yes("optional"))
-
-
-def with_optional(instance: Instance, positions: Ints) -> Instance:
-    if not len(positions):
-        return instance
-    optional = np.union1d(instance.requirement.optional, positions)
-    return replace(instance, requirement=replace(instance.requirement, optional=optional))
-
-
-def columns_of(table: Table, roles: Sequence[str], options: Options, lenient: bool = False) -> Columns:
-    cells = {role: table.cells(role) for role in roles if role in table}
-
-    def on_unknown(role: str, row: int, known: str) -> None:
-        cause = f"{quote(cells[role][row])} means nothing in the {role} column"
-        if not lenient:
-            fix = f"use {known} or nothing, or ignore the column with --column {role}="
-            raise table.error(row, f"{cause}: {fix}")
-        options.note(f"{cause}, which knows {known}. Such cells count as empty.")
-
-    return Columns(cells, len(table), on_unknown)
 
 
 def coordinates_in(table: Table) -> tuple[Floats | None, bool]:
@@ -127,7 +103,9 @@ def with_sites(draft: Draft, sites: Draft, options: Options) -> Draft:
     joined = network if labels == own_names else replace(network, nodes=tuple(typed(names_of(labels))))
     joined = with_optional(joined, np.flatnonzero(np.isin(rows, listed.requirement.optional)))
     joined = _with_listed_points(joined, listed, rows, options)
-    return replace(draft, instance=joined, lengths=draft.lengths if joined.routes else None, other_names=None)
+    gone = np.union1d(draft.decommissioned, np.flatnonzero(np.isin(rows, sites.decommissioned)))
+    lengths = draft.lengths if joined.routes else None
+    return replace(draft, instance=joined, lengths=lengths, other_names=None, decommissioned=gone)
 
 
 def _matching_rows(own: Sequence[Names | None], listed: Sequence[Names | None]) -> tuple[Ints, Names]:
@@ -145,9 +123,9 @@ def _rows_at(network: Instance, sites: Ints, listed: Instance) -> Ints:
         return np.full(len(sites), -1)
     known = np.flatnonzero(placed(network.coordinates[sites]))
     rows = np.full(len(sites), -1)
-    rows[known] = join_loose_ends(listed.coordinates, network.coordinates[sites[known]], network.geographic)[
-        0
-    ]
+    rows[known], _ = join_loose_ends(
+        listed.coordinates, network.coordinates[sites[known]], network.geographic
+    )
     return np.where(rows < listed.node_count, rows, -1)
 
 

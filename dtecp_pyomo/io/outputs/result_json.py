@@ -57,7 +57,20 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 
 
 def read_result(path: FilePath, instance: Instance | None = None) -> Result:
-    """Load a saved JSON result. Without `instance`, it gets one of just the saved sites and links."""
+    """Load a result that `Result.save` or `--output` wrote as JSON, in this release or an earlier one.
+
+    Args:
+        path: The JSON file.
+        instance: The instance that was solved. Without it, the result gets one of just the saved sites and
+            links, with the saved notes and requirement.
+
+    Returns:
+        The result as it was saved.
+
+    Raises:
+        InputError: The file is no saved result, is damaged, comes from a later release, or does not fit
+            `instance`.
+    """
     with blame(path):
         saved = parse_json(read_text(path))
         check_version(saved)

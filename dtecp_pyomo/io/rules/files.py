@@ -1,7 +1,7 @@
 """The files that go with a network: conflicts, risks, built and forbidden links, and optional sites."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,26 +12,26 @@ from ...attributes.values import items_in, typed
 from ...conflicts import Conflicts
 from ...instance import Instance
 from ..network.assembly import Assembled
-from ..network.sites import optional_rows, with_optional
+from ..network.links import ENDS
 from ..source import Source
 from ..tables.columns import Layout, Naming
 from ..tables.table import Table
 from ..text.labels import name_of, names_of, quote
+from .columns import optional_rows, with_optional
 from .dimacs import is_dimacs, parse_dimacs
 from .lookup import links_by_id, listed_links, listed_sites
 
-_ENDS = ("source", "target")
-LIST_LAYOUTS = (Layout(_ENDS, ("link",)), Layout(("link",), _ENDS))
+LIST_LAYOUTS = (Layout(ENDS, ("link",)), Layout(("link",), ENDS))
 CONFLICT_LAYOUTS = (
     Layout(("first", "second"), ("third", "source1", "target1", "source2", "target2")),
     Layout(("source1", "target1", "source2", "target2"), ("first", "second")),
-    Layout(("group", "link"), _ENDS),
-    Layout(("group", *_ENDS), ("link",)),
+    Layout(("group", "link"), ENDS),
+    Layout(("group", *ENDS), ("link",)),
 )
 _RISK_WORDS = ("srlg", "risk", "sharedrisk")
 
 
-def conflicts_in(instance: Instance, table: Table) -> Conflicts:
+def _conflicts_in(instance: Instance, table: Table) -> Conflicts:
     if "group" in table:
         members = defaultdict(list)
         for cell, link in zip(table.labels("group"), listed_links(instance, table).tolist(), strict=True):
@@ -47,7 +47,7 @@ def conflicts_in(instance: Instance, table: Table) -> Conflicts:
     return Conflicts(np.column_stack([first, second])[first != second])
 
 
-def united(known: Mapping[Hashable, Ints], more: Mapping[Hashable, Ints]) -> dict[Hashable, Ints]:
+def _united(known: Mapping[Hashable, Ints], more: Mapping[Hashable, Ints]) -> dict[Hashable, Ints]:
     """Sets of links, of which those that are spelt alike become one."""
     sets, spelt = dict(known), dict(zip(names_of(known), known, strict=True))
     for name, links in more.items():
@@ -61,7 +61,8 @@ def are_merged(instance: Instance, links: Ints) -> Mask:
     return np.isin(links, list((instance.aliases or {}).values()))
 
 
-def with_built(instance: Instance, table: Table) -> Instance:
+def _built(network: Assembled, source: Source) -> Instance:
+    instance, table = network.instance, _table_of_links(network, source, LIST_LAYOUTS)
     links = _links_outside(instance.forbidden, instance, table)
     for row in np.flatnonzero(instance.tails[links] == instance.heads[links])[:1]:
         raise table.error(row, f"{instance.describe(links[row])} is a loop, so it cannot be a built link")
@@ -69,9 +70,33 @@ def with_built(instance: Instance, table: Table) -> Instance:
     return replace(instance, built=np.union1d(instance.built, links))
 
 
-def with_forbidden(instance: Instance, table: Table) -> Instance:
+def _forbidden(network: Assembled, source: Source) -> Instance:
+    instance, table = network.instance, _table_of_links(network, source, LIST_LAYOUTS)
     links = _links_outside(instance.built, instance, table)
     return replace(instance, forbidden=np.union1d(instance.forbidden, links))
+
+
+def _table_of_links(network: Assembled, source: Source, layouts: Sequence[Layout]) -> Table:
+    """Refuse a file whose ids fit a column of the network that is not taken for its ids."""
+    table = source.table(*layouts)
+    if not network.unused_ids:
+        return table
+    roles = {"link": "source", "first": "source1", "second": "source2"}  # a row's ends vouch for its id
+    named = {
+        key: row
+        for role, end in roles.items()
+        for row, (key, site) in enumerate(zip(table.cells(role), table.cells(end), strict=True))
+        if key and not site
+    }
+    for name, cells in network.unused_ids.items() if named else ():
+        is_called_alike = key_of(name) == key_of(table.headers.get("link", ""))
+        is_open = "id" not in source.options.columns.names and is_called_alike
+        if (network.is_numbered or is_open) and named.keys() <= set(cells):
+            key, row = next(iter(named.items()))
+            other = "--column id= to count its rows from 0" if network.is_numbered else "head this one 'link'"
+            cause = f"the link {quote(key)} may go by the network's column {quote(name)}"
+            raise table.error(row, f"{cause}: add --column id={name} if it does, or else {other}")
+    return table
 
 
 def _links_outside(others: Ints, instance: Instance, table: Table) -> Ints:
@@ -106,7 +131,7 @@ def _conflicts(network: Assembled, source: Source) -> Instance:
             "If its links fail together, give the file as --risks instead."
         )
     pairs = np.concatenate([known.pairs, more.pairs])
-    return replace(network.instance, conflicts=Conflicts(pairs, united(known.groups, more.groups)))
+    return replace(network.instance, conflicts=Conflicts(pairs, _united(known.groups, more.groups)))
 
 
 def _risks(network: Assembled, source: Source) -> Instance:
@@ -119,7 +144,7 @@ def _risks(network: Assembled, source: Source) -> Instance:
     naming.found.update("risk" if role == "group" else role for role in source.options.columns.found)
     ids = instance.edge_ids
     pairs: dict[Hashable, Ints] = {f"{ids[pair[0]]} + {ids[pair[1]]}": pair for pair in sets.pairs}
-    risks = united(instance.requirement.risks, sets.groups | pairs)
+    risks = _united(instance.requirement.risks, sets.groups | pairs)
     return replace(instance, requirement=replace(instance.requirement, risks=risks))
 
 
@@ -127,8 +152,8 @@ def _link_sets(network: Assembled, source: Source) -> tuple[Conflicts, str]:
     """A file's pairs and groups, and what it calls the groups."""
     if source.suffix in (".col", ".clq", ".dimacs") or is_dimacs(source.text):
         return parse_dimacs(source.text, network.instance.edge_count, network.file_order), ""
-    table = source.table(*CONFLICT_LAYOUTS)
-    return conflicts_in(network.instance, table), table.headers.get("group", "")
+    table = _table_of_links(network, source, CONFLICT_LAYOUTS)
+    return _conflicts_in(network.instance, table), table.headers.get("group", "")
 
 
 def _optional(network: Assembled, source: Source) -> Instance:
@@ -141,8 +166,8 @@ def _optional(network: Assembled, source: Source) -> Instance:
 
 RULE_READERS: dict[str, Callable[[Assembled, Source], Instance]] = {
     "conflicts": _conflicts,
-    "built": lambda network, source: with_built(network.instance, source.table(*LIST_LAYOUTS)),
-    "forbidden": lambda network, source: with_forbidden(network.instance, source.table(*LIST_LAYOUTS)),
+    "built": _built,
+    "forbidden": _forbidden,
     "risks": _risks,
     "optional": _optional,
 }

@@ -120,9 +120,9 @@ def no_header(closest: Header, layouts: Sequence[Layout]) -> InputError:
     names = ", ".join(quote(cell.strip()) for cell in cells[:12] if cell.strip())
     if closest.merit[1]:
         role = closest.missing[0]
-        return InputError(
-            f"there is no {role} column among {names}: name it with --column {role}=NAME", line=line
-        )
+        fix = f"name it with --column {role}=NAME"
+        fix += ", or that of the WKT with --column geometry=NAME" * (Layout(("geometry",)) in layouts)
+        return InputError(f"there is no {role} column among {names}: {fix}", line=line)
     wanted = " or ".join(f"'{layout}'" for layout in layouts)
     fix = "add one, or give each column's name or number with --column ROLE=NAME"
     return InputError(f"there is no header such as {wanted}: {fix}", line=line)

@@ -9,9 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
+from typing import Literal
 
 from ...errors import InputError
 from ..options import Options
+from ..text.limits import check_limit
 from ..text.signatures import NotATable, text_kind
 from .columns import HEADER_ROWS, Header, Layout, Row, best_header, no_header
 from .sheets import Sheet
@@ -24,6 +26,7 @@ _LISTS = ("link", "site")  # a bare list of these needs no header
 
 def parse_table(text: str, layouts: Sequence[Layout], options: Options) -> Table:
     """The delimiter is the one that reveals a header: counting marks would trip over decimal commas."""
+    check_limit("rows", text.count("\n") - 1)  # before they fill the memory
     with _long_cells():
         tops = {mark: _top_rows(text, mark) for mark in _delimiters_in(text)}
         headers = {
@@ -97,9 +100,25 @@ def _check_is_a_table(text: str, tops: dict[str, list[tuple[Row, int]]]) -> None
     raise NotATable("this text is no table") from None
 
 
+def _quote_mark(text: str, delimiter: str) -> Literal['"', "'"]:
+    """An apostrophe is part of a label, unless it quotes the header or WKT, or makes the rows even."""
+    top, edge = text[:_TOP_CHARACTERS], f"[{delimiter}\n]"
+    if "'" not in top or re.search(f'{edge} ?"', f"\n{top}"):
+        return '"'
+    if re.match(rf"'\w[^'\n]*'[{delimiter}] ?'", top) or re.search(
+        rf"{edge}'\w*(POINT|LINESTRING)\b", f"\n{top}"
+    ):
+        return "'"
+    rows = top.split("\n")[:-1]
+    bare = [re.sub(rf"(?<![^{delimiter}]) ?'[^']*'(?![^{delimiter}])", "", row) for row in rows]
+    widths = [len({row.count(delimiter) for row in reading if row}) for reading in (bare, rows)]
+    return "'" if widths[0] < widths[1] else '"'
+
+
 def _top_rows(text: str, delimiter: str) -> list[tuple[Row, int]]:
     """The first rows, each with its last line."""
-    reader = csv.reader(io.StringIO(text[:_TOP_CHARACTERS]), delimiter=delimiter, skipinitialspace=True)
+    top, quote = text[:_TOP_CHARACTERS], _quote_mark(text, delimiter)
+    reader = csv.reader(io.StringIO(top), delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     rows, line = [], 1
     with suppress(csv.Error):
         for cells in islice(reader, HEADER_ROWS):
@@ -111,8 +130,8 @@ def _top_rows(text: str, delimiter: str) -> list[tuple[Row, int]]:
 def _rows(text: str, delimiter: str, skipped: int, width: int) -> Iterator[Row]:
     if delimiter != " " and '" ' in text:  # a strict reader refuses spaces after a closing quote
         text = re.sub(rf'(?m)(?<!")" +(?=[{delimiter}]|$)', '"', text)
-    lines = islice(io.StringIO(text), skipped, None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines, quote = islice(io.StringIO(text), skipped, None), _quote_mark(text, delimiter)
+    reader = csv.reader(lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True, strict=True)
     line = skipped + 1
     try:
         for cells in reader:

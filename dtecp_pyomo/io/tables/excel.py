@@ -17,6 +17,7 @@ from .table import UNSAVED_FORMULA
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
 _BATCH = 100  # rows read at a time while warnings are off
+_STRICT_NAMESPACE = re.compile(rb"""(=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)""")
 _FORMULA_CELL = re.compile(
     rb"<(?:\w+:)?c\s(?P<attributes>[^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)"
@@ -28,15 +29,23 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
     from openpyxl import load_workbook
 
     with reading_workbook("xlsx"), warnings.catch_warnings(action="ignore"):  # about styles and the like
-        book = load_workbook(
-            archive.unpacked((".xml", ".rels")), read_only=True, data_only=True, keep_links=False
-        )
+        parts = archive.unpacked((".xml", ".rels"), _as_transitional)
+        book = load_workbook(parts, read_only=True, data_only=True, keep_links=False)
         # Programs that cannot calculate save 0 for each formula, and ask the spreadsheet to start afresh.
         uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)', archive.read("xl/workbook.xml")))
         return [_sheet(sheet, archive, uncalculated) for sheet in book.worksheets]
 
 
-def number_cell(value: float, number_format: str) -> str:
+def _as_transitional(xml: bytes) -> bytes:
+    """Strict Open XML holds the same cells under other namespaces, which openpyxl does not know."""
+    return (
+        _STRICT_NAMESPACE.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", xml)
+        if b"/ooxml/" in xml
+        else xml
+    )
+
+
+def _number_cell(value: float, number_format: str) -> str:
     if value % 1 == 0 and abs(value) < 1e15:
         padded = re.fullmatch("0+", number_format)  # the format 000 shows 7 as 007
         return Exact(str(int(value)).zfill(len(padded[0]) if padded else 0))
@@ -95,7 +104,7 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value).removesuffix(" 00:00:00" if cell.is_date else "")
-    return number_cell(value, cell.number_format)
+    return _number_cell(value, cell.number_format)
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
@@ -123,7 +132,7 @@ def _xls_text(cell: Any, book: Any) -> str:
     match cell.ctype:
         case xlrd.XL_CELL_NUMBER:
             shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return number_cell(cell.value, (shown_as and shown_as.format_str) or "")
+            return _number_cell(cell.value, (shown_as and shown_as.format_str) or "")
         case xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         case xlrd.XL_CELL_BOOLEAN:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...attributes.names import is_id_like
 from ...attributes.values import MISSING, NOTHING, cell_of
 from ...errors import InputError
 from ..options import Options
@@ -24,6 +25,7 @@ UNSAVED_FORMULA = "#UNSAVED!"  # what the workbook readers give for a formula th
 _ERROR_CELL = re.compile(
     r"#(?:[¡¿]?[^\W\d_a-z][^\sa-z]{1,14}[!?]|N/[ABDTV]|NV|Н/Д|GETTING_DATA|#{4,})|Err:\d{3}"
 )
+_DISTINCT_SHARE = 0.75  # of the cells in a column of ids
 _HELPING_ROLES = {"name", "geometry", "source_id", "target_id"}  # of several such columns, any will do
 
 
@@ -35,6 +37,7 @@ class Table:
     usual_decimal: str | None = "."  # what this kind of file means by 1.250, if that is sure
     headers: dict[str, str] = field(default_factory=dict)  # the file's own name for each role
     unused: dict[str, str] = field(default_factory=dict)  # the other columns, each with one of its cells
+    possible_ids: dict[str, list[str]] = field(default_factory=dict)  # those that tell the rows apart
     sheet: str | None = None
 
     def __len__(self) -> int:
@@ -44,8 +47,11 @@ class Table:
         return role in self.columns
 
     def take(self, rows: Sequence[int]) -> "Table":
-        columns = {role: [cells[row] for row in rows] for role, cells in self.columns.items()}
-        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
+        columns, ids = (
+            {name: [cells[row] for row in rows] for name, cells in named.items()}
+            for named in (self.columns, self.possible_ids)
+        )
+        return replace(self, columns=columns, possible_ids=ids, lines=[self.lines[row] for row in rows])
 
     def without(self, role: str) -> "Table":
         return replace(self, columns={other: cells for other, cells in self.columns.items() if other != role})
@@ -112,7 +118,7 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
     """Gather the rows below a header, less empty rows, notes, repeats of the header and a closing total."""
     header_line, names = header.row
     candidates = options.columns.candidates(names, header.layout)
-    cells: dict[int, list[str]] = {place: [] for places in candidates.values() for place in places}
+    cells: dict[int, list[str]] = {place: [] for place in _kept_places(names, candidates)}
     appenders = [(column.append, place) for place, column in cells.items()]
     lines = array("q")
     samples, last = [""] * len(names), []
@@ -127,8 +133,6 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
         lines.append(line)
         if len(lines) <= HEADER_ROWS:
             samples = [sample or cell.strip() for sample, cell in zip(samples, last, strict=False)]
-        elif not len(lines) % 1_000_000:
-            check_limit("rows", len(lines), line)
 
     required = {role: candidates[role][0] for role in header.layout.required}
     if last and _is_total(last, required.values()):
@@ -157,7 +161,7 @@ def table_of_records(
     keys = list(samples)
     names = list(map(str, keys))
     candidates = options.columns.candidates(names, layout)
-    places = {place for places in candidates.values() for place in places}
+    places = _kept_places(names, candidates)
     cells = {place: [cell_of(record.get(keys[place])) for record in records] for place in places}
     table = _table(names, candidates, cells, list(map(cell_of, samples.values())), lines, options)
     for role in table.columns.keys() - {"name"}:
@@ -170,7 +174,7 @@ def refuse_error_cells(cells: Sequence[str], lines: Sequence[int], place: int | 
     joined = "".join(cells)
     for cell, line in zip(cells, lines, strict=True) if "#" in joined or "Err:" in joined else ():
         if _ERROR_CELL.fullmatch(cell.strip()):
-            name = "a value" if place is None else f"cell {column_letters(place)}{line}"
+            name = "a value" if place is None else f"cell {_column_letters(place)}{line}"
             if cell == UNSAVED_FORMULA:
                 cause = "is a formula with no saved value: open the file in a spreadsheet and save it again"
             else:
@@ -178,8 +182,12 @@ def refuse_error_cells(cells: Sequence[str], lines: Sequence[int], place: int | 
             raise InputError(f"{name} {cause}", line=line or None)
 
 
-def column_letters(place: int) -> str:
-    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+def _column_letters(place: int) -> str:
+    return (_column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def _kept_places(names: Sequence[str], candidates: Mapping[str, list[int]]) -> set[int]:
+    return {place for place, name in enumerate(names) if is_id_like(name)}.union(*candidates.values())
 
 
 def _table(
@@ -193,6 +201,7 @@ def _table(
     places = {role: _fullest(role, choice, names, cells) for role, choice in candidates.items()}
     options.columns.found.update(role for role in places if options.columns.named_places(names, role))
     taken = set(places.values())
+    spare = {place: [cell.strip() for cell in cells[place]] for place in sorted(cells.keys() - taken)}
     return Table(
         {role: cells[place] for role, place in places.items()},
         lines,
@@ -203,7 +212,18 @@ def _table(
             for place, (name, sample) in enumerate(zip(names, samples, strict=True))
             if place not in taken and sample and tidy(name)
         },
+        possible_ids={
+            tidy(names[place]) or f"#{place + 1}": column
+            for place, column in spare.items()
+            if _tells_rows_apart(column)
+        },
     )
+
+
+def _tells_rows_apart(cells: list[str]) -> bool:
+    """A slip or a gap does not keep a column from being meant as ids."""
+    filled = [cell for cell in cells if cell not in MISSING]
+    return len(set(filled)) > len(filled) * _DISTINCT_SHARE
 
 
 def _fullest(role: str, places: list[int], names: Sequence[str], cells: Mapping[int, list[str]]) -> int:

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ...errors import InputError
@@ -37,12 +37,12 @@ class Archive:
         with _unzipping(), self._zip.open(name) as member:
             return member.read(self._zip.getinfo(name).file_size)
 
-    def unpacked(self, suffixes: tuple[str, ...]) -> io.BytesIO:
+    def unpacked(self, suffixes: tuple[str, ...], edit: Callable[[bytes], bytes]) -> io.BytesIO:
         """Some members as a zip file without compression, which any library can read safely."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as copy:
             for name in dict.fromkeys(name for suffix in suffixes for name in self.ending_in(suffix)):
-                copy.writestr(name, self.read(name))
+                copy.writestr(name, edit(self.read(name)))
         return buffer
 
 

@@ -53,7 +53,7 @@ def stem(path: FilePath) -> str:
 
 def read_bytes(path: FilePath) -> bytes:
     """The file's content, unpacked if it is gzip."""
-    chunks, size = [], 0
+    chunks, size, most = [], 0, LIMITS["unpacked bytes"]
     try:
         with open(path, "rb") as file:
             check_limit("unpacked bytes", os.fstat(file.fileno()).st_size)
@@ -61,10 +61,8 @@ def read_bytes(path: FilePath) -> bytes:
             while chunk := stream.read(1 << 20):
                 chunks.append(chunk)
                 size += len(chunk)
-                if size > LIMITS["unpacked bytes"]:
-                    raise InputError(
-                        f"it unpacks to more than the limit of {LIMITS['unpacked bytes']:,} bytes"
-                    )
+                if size > most:
+                    raise InputError(f"it unpacks to more than the limit of {most:,} bytes")
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip file is truncated or damaged") from None
     except OSError as error:
@@ -97,7 +95,7 @@ def decode(data: bytes, encoding: str | None = None, on_guess: Callable[[str], N
         raise InputError("the file is empty")
     if on_guess and name == _WESTERN and not encoding:
         on_guess("Windows-1252")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
 
 
 def line_at(text: str, offset: int) -> int:

@@ -33,12 +33,24 @@ def parse_xml(text: str) -> ElementTree.Element:
     except DefusedXmlException:
         raise InputError("XML entities are not supported", line=builder.line()) from None
     except ElementTree.ParseError as error:
+        if str(error).startswith("unbound prefix") and (bound := _with_prefixes_bound(text)) != text:
+            return parse_xml(bound)
         cause = f"the XML is truncated or not well-formed ({str(error).partition(':')[0]})"
         raise InputError(cause, line=builder.line()) from None
 
 
 def line_of(element: ElementTree.Element) -> int:
     return int(element.attrib[_LINE])
+
+
+def _with_prefixes_bound(text: str) -> str:
+    """Some exporters use `xsi:` or `gx:` without declaring it. The root gets the missing declarations."""
+    if not (root := _ROOT.match(text)):
+        return text
+    end = root.end(1)
+    declared = re.findall(r"xmlns:([\w.-]+)", text[end : text.find(">", end)])
+    missing = set(re.findall(r"[<\s]([A-Za-z][A-Za-z0-9_.-]*+):[A-Za-z]", text)) - {"xml", "xmlns", *declared}
+    return text[:end] + "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in missing) + text[end:]
 
 
 class _Builder(ElementTree.TreeBuilder):
