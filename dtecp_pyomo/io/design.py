@@ -32,9 +32,8 @@ def read_design(
 ) -> list[EdgeId]:
     """The ids of the links in one of our outputs, a table of links, a network's file or a TSPLIB tour."""
     # As in an upgrade, only the links themselves matter: a status that we do not know is no error.
-    options = Options(
-        columns=Naming.of(columns).without_positions(), decimal=decimal, encoding=encoding, upgrade=True
-    )
+    naming = Naming.of(columns).without_positions()
+    options = Options(columns=naming, decimal=decimal, encoding=encoding, upgrade=True)
     with blame(shown_name(path)):
         source = Source(path, options)
         if sheet and source.sheet is None and named(source.all_sheets, sheet):
@@ -50,9 +49,8 @@ def read_design(
 
 
 def _links(source: Source, instance: Instance) -> Table:
-    if source.json.keys() & {"edges", "features", "format_version"} and not node_link.FORMAT.recognises(
-        source
-    ):
+    is_graph = node_link.FORMAT.recognises(source)
+    if source.json.keys() & {"edges", "features", "format_version"} and not is_graph:
         return _json_links(source.json, source.text, instance)
     if source.suffix == ".tour" or is_tsplib(source.text):
         return _tour_links(source.text)

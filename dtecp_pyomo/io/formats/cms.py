@@ -10,8 +10,7 @@ import numpy as np
 
 from ...conflicts import Conflicts
 from ...errors import InputError
-from ...instance import Instance
-from ..network.draft import Draft
+from ..network.draft import Draft, numbered
 from ..rules.lookup import check_pair_count, links_between
 from ..source import Format, Source
 from ..text.decoding import blame
@@ -19,8 +18,8 @@ from ..text.limits import check_limit
 from ..text.numbers import Numbers
 
 
-def parse_cms(text: str, name: str) -> Instance:
-    text = re.sub(r"#.*", "", text)
+def _read(source: Source) -> Draft:
+    text = re.sub(r"#.*", "", source.text)
     title = re.match(r"\s*+.*[^\d\s].*", text)
     numbers = Numbers(text, title.end() if title else 0)
     if len(numbers) < 3:
@@ -41,11 +40,8 @@ def parse_cms(text: str, name: str) -> Instance:
     if (len(numbers) - edges_end) % 4:
         raise InputError("each count, edge and conflict takes a line of its own", line=numbers.line(0))
     edges = np.arange(3, edges_end).reshape(-1, 3)
-    tails, heads = numbers.whole(edges[:, :2], 0, size - 1, "a node").T.astype(np.int32, order="C")
-    costs = numbers.values[edges[:, 2]]
-    instance = Instance(
-        nodes=tuple(range(size)), edge_ids=range(count), tails=tails, heads=heads, costs=costs, name=name
-    )
+    ends = numbers.whole(edges[:, :2], 0, size - 1, "a node")
+    instance = numbered(source.name, range(size), ends, numbers.values[edges[:, 2]])
 
     places = np.arange(edges_end, len(numbers)).reshape(-1, 2)
     ends = numbers.whole(places, 0, size - 1, "a node")
@@ -56,11 +52,7 @@ def parse_cms(text: str, name: str) -> Instance:
     pairs = links.reshape(-1, 2)
     numbers.refuse(pairs[:, 0] == pairs[:, 1], "a link is in conflict with itself", places[::2, 0])
     check_pair_count(pairs, promised, last_line)
-    return replace(instance, conflicts=Conflicts(pairs))
-
-
-def _read(source: Source) -> Draft:
-    return Draft(instance=parse_cms(source.text, source.name), cost="the edge's weight")
+    return Draft(instance=replace(instance, conflicts=Conflicts(pairs)), cost="the edge's weight")
 
 
 FORMAT = Format("a .cms or .gcc file", lambda source: source.suffix in (".cms", ".gcc"), _read)

@@ -8,7 +8,7 @@ import re
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
@@ -20,7 +20,7 @@ from ..network.geometry import gis_library
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import converted, is_line, is_point, shapes_of
 from ..source import Format, Source
-from ..text.decoding import read_bytes
+from ..text.decoding import damaged, read_bytes
 from ..text.labels import some
 from ..text.limits import check_limit
 from ..text.signatures import SHAPEFILE, SQLITE
@@ -44,13 +44,8 @@ def _private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
-        try:
+        with damaged("the file is truncated or damaged", hidden=folder):
             yield Path(folder)
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # GDAL, GEOS and SQLite each have their own
-            detail = str(error).replace(folder, "")[:200]
-            raise InputError(f"the file is truncated or damaged ({detail})") from None
 
 
 def _read_layer(path: Path, name: str, layer: str | None = None, encoding: str | None = None) -> MapLayer:
@@ -66,9 +61,7 @@ def _read_layer(path: Path, name: str, layer: str | None = None, encoding: str |
         fields, columns = [*fields, "primary key" if is_outranked else key], [*columns, keys]
     shapes = [] if binary is None else shapes_of(shapely.from_wkb(binary))
     rows = zip(*(column.tolist() for column in columns), strict=True) if len(columns) else [()] * len(shapes)
-    features = [
-        Feature(shape, dict(zip(fields, row, strict=True))) for shape, row in zip(shapes, rows, strict=False)
-    ]
+    features = list(map(Feature, shapes, (dict(zip(fields, row, strict=True)) for row in rows)))
     return MapLayer(name, None if _UNDEFINED_GEOGRAPHIC.match(crs or "") else crs, features)
 
 
@@ -99,9 +92,8 @@ def _chosen(layers: Sequence[MapLayer], source: Source) -> list[MapLayer]:
     leading = _named(layers, source.sheet) if source.sheet else leading
     if len(leading) > 1:
         names = some([layer.name for layer in leading], 12)
-        raise InputError(
-            f"the layers {names} could each be meant: choose one with --sheet, or as in 'FILE.gpkg#NAME'"
-        )
+        cause = f"the layers {names} could each be meant: choose one with --sheet, or as in 'FILE.gpkg#NAME'"
+        raise InputError(cause)
     has_sites = len(points) == 1 and points[0] not in leading and not source.only_sites
     return leading + points if has_sites and not source.options.has_sites_file else leading
 
@@ -121,9 +113,7 @@ def _is_geopackage(source: Source) -> bool:
 def _read_geopackage(source: Source) -> Draft:
     journal, log = (Path(f"{Path(source.path).resolve()}-{ending}") for ending in ("journal", "wal"))
     if journal.is_file() and read_bytes(journal).startswith(_UNFINISHED_JOURNAL):
-        raise InputError(
-            f"{journal.name} shows that a write is not finished: open and close the file in a GIS"
-        )
+        raise InputError(f"{journal.name} shows that a write is not finished: open the file in a GIS first")
     # While a GIS has the file open, saved edits stand in the write-ahead log. Opening the copy folds them in.
     edits = {f"{_COPY}-wal": read_bytes(log)} if log.is_file() else {}
     with _private_copies({_COPY: source.data} | edits) as folder:
@@ -149,23 +139,16 @@ def _is_shapefile(source: Source) -> bool:
 
 def _read_shapefile(source: Source) -> Draft:
     if archive := source.archive:
-        layers = [
-            _shapefile_layer(main, archive.names, archive.read, source) for main in archive.ending_in(".shp")
-        ]
+        mains, names = archive.ending_in(".shp"), archive.names
     else:
-        main = Path(source.path)
-        beside = [
-            main.with_suffix(case(suffix)) for suffix in _NEEDED + _HELPFUL for case in (str.lower, str.upper)
-        ]
-        layers = [
-            _shapefile_layer(str(main), [str(path) for path in beside if path.is_file()], read_bytes, source)
-        ]
-    return _draft_of_map(layers, "Shapefile", source)
+        endings = [case(suffix) for suffix in _NEEDED + _HELPFUL for case in (str.lower, str.upper)]
+        beside = map(Path(source.path).with_suffix, endings)
+        mains, names = [str(Path(source.path))], [str(path) for path in beside if path.is_file()]
+    return _draft_of_map([_shapefile_layer(main, names, source) for main in mains], "Shapefile", source)
 
 
-def _shapefile_layer(
-    main: str, names: Iterable[str], read: Callable[[str], bytes], source: Source
-) -> MapLayer:
+def _shapefile_layer(main: str, names: Iterable[str], source: Source) -> MapLayer:
+    read = source.archive.read if source.archive else read_bytes
     stem = main[: -len(".shp")]
     parts = {name[len(stem) :].lower(): name for name in names if name.startswith(stem)}
     for suffix in _NEEDED:

@@ -24,9 +24,7 @@ def features_in(source: Source) -> list[Feature]:
     lines = lines_of(r'"geometry"\s*:', source.text, len(items))
     shapes = [shape_of(item.get("geometry"), line) for item, line in zip(items, lines, strict=True)]
     # GeoPandas gives each feature its row number, which must not hide a column of real ids.
-    are_rows = all(map(is_line, shapes)) and all(
-        str(item.get("id")) == str(row) for row, item in enumerate(items)
-    )
+    are_rows = all(str(item.get("id")) == str(row) and is_line(shapes[row]) for row, item in enumerate(items))
     features = []
     for item, shape, line in zip(items, shapes, lines, strict=True):
         properties = item.get("properties") or {}

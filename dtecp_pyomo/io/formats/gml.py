@@ -6,7 +6,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.graphs import Graph, draft_of_graph
+from ..network.graphs import Graph, check_one_graph, draft_of_graph
 from ..source import Format, Source
 from ..text.labels import quote
 
@@ -53,10 +53,7 @@ def _recognises(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     tops = _parse(source.text).blocks("graph")
-    if len(tops) != 1:
-        raise InputError(
-            f"the file holds {len(tops)} graphs, and not one", line=tops[1].line if tops else None
-        )
+    check_one_graph([top.line for top in tops])
     top = tops[0]
     is_directed = str(top.get("directed", 0)).lower() not in ("0", "false")
     graph = Graph(directed_at=top.line if is_directed else None, crs=top.get("crs"))
@@ -76,9 +73,8 @@ def _parse(text: str) -> _Block:
             value = int(word) if _WHOLE.fullmatch(word) else float(word) if _REAL.fullmatch(word) else word
             open_blocks[-1].add(token["key"], value)
         elif kind == "text" and token["text"] != _LIST_MARK:
-            open_blocks[-1].add(
-                token["key"], _ENTITY.sub(lambda entity: html.unescape(entity[0]), token["text"])
-            )
+            value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token["text"])
+            open_blocks[-1].add(token["key"], value)
         elif kind == "close" and len(open_blocks) > 1:
             open_blocks.pop()
         elif kind in ("open", "close", "stray"):

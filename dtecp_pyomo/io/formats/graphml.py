@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.graphs import YED_FRAME, Attributes, Graph, draft_of_graph
+from ..network.graphs import YED_FRAME, Attributes, Graph, check_one_graph, draft_of_graph
 from ..source import Format, Source
 from ..text.labels import quote
 from ..text.markup import line_of, parse_xml
@@ -19,18 +19,14 @@ _REFUSED = {
 
 
 def _recognises(source: Source) -> bool:
-    return source.xml_root == "graphml" or (
-        source.suffix == ".graphml" and source.text.lstrip().startswith("<")
-    )
+    is_named = source.suffix == ".graphml" and source.text.lstrip().startswith("<")
+    return is_named or source.xml_root == "graphml"
 
 
 def _read(source: Source) -> Draft:
     root = parse_xml(source.text)
     tops = root.findall("graph")
-    if len(tops) != 1:
-        raise InputError(
-            f"the file holds {len(tops)} graphs, and not one", line=line_of(tops[1]) if tops else None
-        )
+    check_one_graph(list(map(line_of, tops)))
     keys = _Keys(root)
     graph = Graph(crs=keys.attributes(tops[0]).get("crs"))
     are_keys = sum(edge.get("id") == "0" for edge in root.iter("edge")) > 1  # of a NetworkX MultiGraph

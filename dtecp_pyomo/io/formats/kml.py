@@ -75,9 +75,8 @@ def _shape(placemark: Element) -> Shape:
     for holder in holders:
         holders += holder.findall("MultiGeometry")
         for kind, found in parts.items():
-            found += [
-                _points(text) for text in holder.iterfind(f"{kind}/coordinates") if (text.text or "").strip()
-            ]
+            lists = holder.iterfind(f"{kind}/coordinates")
+            found += [_points(element) for element in lists if (element.text or "").strip()]
     return [line if len(line) > 1 else line[[0, 0]] for line in parts["LineString"]] or parts["Point"]
 
 

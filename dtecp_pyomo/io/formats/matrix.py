@@ -12,8 +12,7 @@ from ...arrays import Floats, Ints
 from ...attributes.names import places_by_role
 from ...attributes.values import NOTHING, typed
 from ...errors import InputError
-from ..network.draft import Draft
-from ..network.sites import only_sites
+from ..network.draft import Draft, numbered
 from ..rules.lookup import pair_codes
 from ..source import Format, Source
 from ..tables.columns import Row
@@ -37,10 +36,8 @@ class _Corner:
 
 def _recognises(source: Source) -> bool:
     sheets = link_sheets(source) if len(source.sheets) > 1 else {}
-    has_links = "source" in source.options.columns.names or any(
-        "cost" in top.roles for top in sheets.values()
-    )
-    if source.only_sites or has_links:
+    has_links = any("cost" in top.roles for top in sheets.values())
+    if source.only_sites or has_links or "source" in source.options.columns.names:
         return False
     return any(map(_corner, source.sheets or readings(source.text[:_TOP_CHARACTERS]).values()))
 
@@ -61,13 +58,7 @@ def _read(source: Source) -> Draft:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
     if not costs[links].all():
         options.note("A 0 in the matrix is a link that costs nothing. Only an empty cell means no link.")
-    instance = replace(
-        only_sites(typed(labels), source.name),
-        edge_ids=range(len(links)),
-        tails=tails[links],
-        heads=heads[links],
-        costs=costs[links],
-    )
+    instance = numbered(source.name, typed(labels), np.column_stack([tails, heads])[links], costs[links])
     form = f"a distance matrix in {source.describe(sheet.title)}"
     return with_other_sheets(Draft(instance=instance, form=form, cost="the matrix entry"), sheet, source)
 
@@ -76,9 +67,8 @@ def _corner(sheet: Sheet) -> _Corner | None:
     """A matrix shows in the first cells of its rows, which repeat the labels above them."""
     top: list[Row] = []
     with suppress(InputError):  # the wrong delimiter
-        top.extend(
-            (line, list(map(name_of, cells))) for line, cells in islice(_filled(sheet.rows()), _TOP_ROWS)
-        )
+        for line, cells in islice(_filled(sheet.rows()), _TOP_ROWS):
+            top.append((line, list(map(name_of, cells))))
     for place, (line, header) in enumerate(top[:-2]):
         below = [cells for _, cells in top[place + 1 :]]
         column = min(next((at for at, cell in enumerate(cells) if cell), 0) for cells in below)
@@ -155,9 +145,8 @@ def _check_square(above: list[str], beside: list[str], lines: list[int]) -> None
             return
     label = next(label for label in (*beside[1:], *above, *beside) if label not in in_both)
     line = lines[beside.index(label) if label in beside else -1]
-    raise InputError(
-        f"{label!r} needs both a row and a column: is it misspelt, or the file truncated?", line=line
-    )
+    cause = f"{label!r} needs both a row and a column: is it misspelt, or the file truncated?"
+    raise InputError(cause, line=line)
 
 
 def _without_zero_triangle(tails: Ints, heads: Ints, costs: Floats) -> Ints:

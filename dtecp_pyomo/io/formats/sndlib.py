@@ -81,9 +81,8 @@ def _native(text: str, graph: Graph) -> tuple[list[_Link], bool]:
             numbers = [_number(word, line) for word in modules.split()]
             if len(numbers) % 2:
                 raise InputError("a module is a capacity and a cost", line=line)
-            links.append(
-                _Link(name, [tail, head], _number(installed, line), _number(setup, line), numbers[1::2], line)
-            )
+            capacity, cost = _number(installed, line), _number(setup, line)
+            links.append(_Link(name, [tail, head], capacity, cost, numbers[1::2], line))
     if section or len(seen) < 2:
         raise InputError("the NODES or LINKS are missing or not closed: is the file truncated?", line=line)
     return links, True
@@ -95,20 +94,16 @@ def _xml(text: str, graph: Graph) -> tuple[list[_Link], bool]:
     if nodes is None:
         raise InputError("there are no nodes in a networkStructure", line=line_of(root))
     for node in nodes.iterfind("node"):
-        graph.add_node(
-            node.get("id"), {axis: node.findtext(f"coordinates/{axis}") for axis in "xy"}, line_of(node)
-        )
+        point = {axis: node.findtext(f"coordinates/{axis}") for axis in "xy"}
+        graph.add_node(node.get("id"), point, line_of(node))
     links = []
     for link in root.iterfind("networkStructure/links/link"):
         line = line_of(link)
         ends = [link.findtext(end, "").strip() or None for end in ("source", "target")]
-        installed, setup = (
-            _number(link.findtext(tag, "0"), line) for tag in ("preInstalledModule/capacity", "setupCost")
-        )
-        modules = [
-            _number(module.findtext("cost", ""), line)
-            for module in link.iterfind("additionalModules/addModule")
-        ]
+        installed = _number(link.findtext("preInstalledModule/capacity", "0"), line)
+        setup = _number(link.findtext("setupCost", "0"), line)
+        offers = link.iterfind("additionalModules/addModule")
+        modules = [_number(module.findtext("cost", ""), line) for module in offers]
         links.append(_Link(link.get("id"), ends, installed, setup, modules, line))
     return links, nodes.get("coordinatesType") != "pixel"
 

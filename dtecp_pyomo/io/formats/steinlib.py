@@ -8,8 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
-from ...instance import Instance
-from ..network.draft import Draft
+from ..network.draft import Draft, numbered
 from ..rules.columns import with_optional
 from ..source import Format, Source
 from ..text.labels import some
@@ -32,19 +31,11 @@ def _read(source: Source) -> Draft:
     size = file.count("nodes")
     check_limit("sites", size, file.line("nodes"))
     edges, arcs = (file.rows(letter, 3, counted_by) for letter, counted_by in (("e", "edges"), ("a", "arcs")))
-    ends = np.concatenate([_nodes(numbers, 3, size)[:, :2] for numbers in (edges, arcs)]).astype(np.int32)
-    instance = Instance(
-        nodes=tuple(range(1, size + 1)),
-        edge_ids=range(len(ends)),
-        tails=ends[:, 0].copy(),
-        heads=ends[:, 1].copy(),
-        costs=np.concatenate([edges.values[2::3], arcs.values[2::3]]),
-        name=source.name,
-    )
+    ends = np.concatenate([_nodes(numbers, 3, size)[:, :2] for numbers in (edges, arcs)])
+    costs = np.concatenate([edges.values[2::3], arcs.values[2::3]])
+    instance = numbered(source.name, range(1, size + 1), ends, costs)
     if "terminals" in file.entries or "t" in file.entries:
-        terminals = [
-            _nodes(numbers, 1, size) for numbers in (file.rows("t", 1, "terminals"), file.rows("root", 1))
-        ]
+        terminals = _nodes(file.rows("t", 1, "terminals"), 1, size), _nodes(file.rows("root", 1), 1, size)
         instance = with_optional(instance, np.setdiff1d(np.arange(size), np.concatenate(terminals)))
         source.options.note("Only the terminals are served. The other sites are optional.")
     instance = replace(instance, coordinates=_coordinates(file.rows("dd", 3), size))
@@ -67,9 +58,8 @@ class _File:
             elif keyword in _SECTIONS.get(section or "", ()):
                 self.entries[keyword].append((line, rest))
             elif keyword and section in ("graph", "terminals"):
-                raise InputError(
-                    f"{keyword.upper()[:20]} in the section {section} is not supported", line=line
-                )
+                cause = f"{keyword.upper()[:20]} in the section {section} is not supported"
+                raise InputError(cause, line=line)
             elif keyword == "eof":
                 break
         else:
@@ -90,10 +80,8 @@ class _File:
         entries = self.entries.get(keyword, [])
         check_limit("links", len(entries))
         if counted_by and (entries or counted_by in self.entries) and self.count(counted_by) != len(entries):
-            cause = (
-                f"{counted_by.capitalize()} promises {self.count(counted_by)}, but there are {len(entries)}"
-            )
-            raise InputError(cause, line=self.line(counted_by))
+            cause = f"promises {self.count(counted_by)}, but there are {len(entries)}"
+            raise InputError(f"{counted_by.capitalize()} {cause}", line=self.line(counted_by))
         lines = [1] + [line for line, _ in entries]
         text = "".join(
             "\n" * (line - before) + (rest or "?")

@@ -133,10 +133,8 @@ def with_other_sheets(draft: Draft, sheet: Sheet, source: Source) -> Draft:
             read += sites
             form = f"{draft.form}, with the sites of {sites[0].title!r}"
             draft = replace(draft, form=form, sites=_draft(source, sites[0], only_sites=True))
-    others = [
-        other.title for other in source.all_sheets if other not in read and not _is_named(other, source)
-    ]
-    if others:
+    unread = (other for other in source.all_sheets if other not in read)
+    if others := [other.title for other in unread if not _is_named(other, source)]:
         source.options.note(f"Sheets that are not read as the network: {some(others, 8)}.")
     return draft
 
@@ -176,9 +174,8 @@ def _has_link_title(sheet: Sheet) -> bool:
 
 def _is_named(sheet: Sheet, source: Source) -> bool:
     """Whether the command gives this sheet for its conflicts, its built links or the like."""
-    return any(
-        path.lower() == f"{source.path}#{sheet.title}".lower() for _, path in source.options.rule_files
-    )
+    own = f"{source.path}#{sheet.title}".lower()
+    return any(path.lower() == own for _, path in source.options.rule_files)
 
 
 def _holds_rules(sheet: Sheet, source: Source) -> bool:

@@ -25,6 +25,7 @@ _KEYWORD = re.compile(
     r"|(?P<key>[A-Z_]+(?=[^\S\n]*:)|NAME|TYPE|COMMENT|DIMENSION|[A-Z_]+_(?:TYPE|FORMAT))"
     r"\b[^\S\n]*:?(?P<value>.*))"
 )
+_SIGNATURE = re.compile(r"(?im)^[^\S\n]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TOUR_SECTION)\b")
 _SECTIONS = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION"}
 _ON_THE_GLOBE = ("GEO", "GEOM")
 # Whether rows run right of the diagonal, and whether they hold it. By symmetry a column layout is
@@ -123,9 +124,7 @@ def read_tsplib(path: FilePath, first_nodes: int | None = None) -> Instance:
 
 
 def is_tsplib(text: str) -> bool:
-    return bool(
-        re.search(r"(?im)^[^\S\n]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TOUR_SECTION)\b", text[:20_000])
-    )
+    return bool(_SIGNATURE.search(text[:20_000]))
 
 
 def _recognises(source: Source) -> bool:
@@ -160,22 +159,16 @@ def _instance(
     geographic = kind in _ON_THE_GLOBE
 
     if nearest is None:
-        row_costs = (
-            distances(points[:kept], metric)
-            if metric and points is not None
-            else _matrix_rows(file, size, kept)
-        )
-        tails, heads, costs = all_links(kept, row_costs)
+        by_points = distances(points[:kept], metric) if metric and points is not None else None
+        tails, heads, costs = all_links(kept, by_points or _matrix_rows(file, size, kept))
         low, high = fixed.T
         built = np.unique(low * (2 * kept - low - 1) // 2 + high - low - 1)
     elif metric and points is not None and drawn is not None and axes == 2:
         near = pair_codes(*candidate_pairs(drawn if geographic else points, geographic, nearest))
         codes = np.union1d(near, pair_codes(*fixed.T))
         tails, heads = (codes >> 32).astype(np.int32), (codes & 0xFFFFFFFF).astype(np.int32)
-        costs, built = (
-            metric(points[tails].T, points[heads].T),
-            np.flatnonzero(np.isin(codes, pair_codes(*fixed.T))),
-        )
+        costs = metric(points[tails].T, points[heads].T)
+        built = np.flatnonzero(np.isin(codes, pair_codes(*fixed.T)))
     else:
         raise InputError(f"--nearest needs distances from two coordinates, and {kind} has none")
     return Instance(
@@ -303,10 +296,10 @@ def _matrix_rows(file: _File, size: int, kept: int) -> RowCosts:
         costs = numbers.values[places]
         if layout == "FULL_MATRIX":
             for other in later[costs != numbers.values[starts[node] + later]][:1]:
-                cause = (
-                    f"the matrix is asymmetric: row {node + 1}, column {other + 1} differs from its mirror"
+                cause = f"row {node + 1}, column {other + 1} differs from its mirror"
+                raise InputError(
+                    f"the matrix is asymmetric: {cause}", line=numbers.line(starts[other] + node)
                 )
-                raise InputError(cause, line=numbers.line(starts[other] + node))
         return costs
 
     return row_costs

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...attributes.names import RISKS, key_of
-from ...attributes.values import WHOLE
+from ...attributes.values import MISSING
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
@@ -56,16 +56,23 @@ def assemble(draft: Draft, options: Options) -> Assembled:
     _note_unused_columns(draft, options)
     links = draft.table if draft.table and not draft.all_pairs else Table({}, [])
     is_numbered = "id" not in links and "id" not in options.columns.names
-    rows = list(map(str, range(len(links)))) if links.possible_ids else []
-    ids = links.columns.get("id", rows)
-    unused_ids = {name: cells for name, cells in links.possible_ids.items() if cells != ids}
-    for name, cells in unused_ids.items() if is_numbered else ():
-        if options.rule_files or any(map(WHOLE.fullmatch, cells)):
-            fix = f"If other files go by {quote(name)}, add --column id={name}"
-            options.note(f"The links are numbered from 0. {fix}.")
-    return Assembled(
-        instance, f"Read as {draft.form}. The cost is {cost}.", file_order, unused_ids, is_numbered
-    )
+    headline = f"Read as {draft.form}. The cost is {cost}."
+    return Assembled(instance, headline, file_order, _unused_ids(links, is_numbered, options), is_numbered)
+
+
+def _unused_ids(links: Table, is_numbered: bool, options: Options) -> dict[str, list[str]]:
+    """Without rule files, only columns of numbers can be mistaken for the rows."""
+    found = {}
+    for name, column in links.possible_ids.items():
+        if options.rule_files or (is_numbered and next(filter(None, column), "").strip().isdigit()):
+            cells = [cell.strip() for cell in column]
+            filled = [cell for cell in cells if cell not in MISSING]
+            ids = links.cells("id") if "id" in links else list(map(str, range(len(links))))
+            if cells != ids and len(set(filled)) > len(filled) / 2:  # ids may have slips and gaps
+                found[name] = cells
+    for name in found if is_numbered else ():
+        options.note(f"The links are numbered from 0. If rules go by {quote(name)}, add --column id={name}.")
+    return found
 
 
 def _note_negative_costs(instance: Instance, options: Options) -> None:
@@ -79,9 +86,7 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
     unused = list(draft.table.unused) if draft.table else []
     risky = [name for name in unused if key_of(name) in RISKS.split() and not draft.all_pairs]
     for name in risky:
-        uses = (
-            f"--column risk={name} makes its links fail together, and --column group={name} allows only one"
-        )
+        uses = f"--column risk={name} makes its links fail together, and --column group={name} allows one"
         options.note(f"The column {quote(name)} is not used: {uses}.")
     if others := [name for name in unused if name not in risky]:
         options.note(f"Not used: {some(others, 8)}.")
@@ -89,12 +94,8 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
 
 def note_lookalikes(instance: Instance, options: Options) -> None:
     """`Bonn` beside `bonn`, or `7` beside `7.0`, is usually one name that was typed in two ways."""
-    named = {
-        "sites": instance.nodes,
-        "groups": instance.conflicts.groups,
-        "risks": instance.requirement.risks,
-    }
-    for what, names in named.items():
+    groups, risks = instance.conflicts.groups, instance.requirement.risks
+    for what, names in (("sites", instance.nodes), ("groups", groups), ("risks", risks)):
         spellings = defaultdict(list)
         for name in names:
             if isinstance(name, str):

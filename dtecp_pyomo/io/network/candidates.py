@@ -55,9 +55,7 @@ def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Ins
         options.note("The sites have no coordinates, so there are no candidates: add --sites FILE.")
         return replace(instance, built=built), built_cost
     sites = np.flatnonzero(placed(points)).astype(np.int32)
-    tails, heads = (
-        sites[ends] for ends in candidate_pairs(points[sites], instance.geographic, options.nearest)
-    )
+    tails, heads = map(sites.take, candidate_pairs(points[sites], instance.geographic, options.nearest))
     is_new = ~np.isin(pair_codes(tails, heads), pair_codes(instance.tails, instance.heads))
     tails, heads = tails[is_new], heads[is_new]
     check_limit("links", instance.edge_count + len(tails))

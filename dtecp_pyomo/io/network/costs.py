@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
 from ..tables.table import Table
-from ..text.labels import quote, some
+from ..text.labels import quote, some, some_at
 from .draft import Draft
 from .geometry import apart, look_like_degrees, placed
 
@@ -91,24 +91,17 @@ def _column(table: Table, options: Options) -> Floats:
 
 def _check_lengths_will_do(draft: Draft, table: Table, lengths: Floats, options: Options) -> None:
     instance = draft.instance
-    numeric = [
-        name for name, cell in table.unused.items() if _NUMBER.fullmatch(cell) and not _NO_COST.search(name)
-    ]
+    numeric = any(_NUMBER.fullmatch(cell) and not _NO_COST.search(key) for key, cell in table.unused.items())
     is_meant = draft.lengths is not None or options.columns.declines("cost") or not numeric
     if instance.coordinates is None or not is_meant:
         among = f" among {some(list(table.unused), 12)}" if table.unused else ""
-        other_way = (
-            "give coordinates with --sites FILE"
-            if instance.coordinates is None
-            else "take the distances between the sites with --column cost="
-        )
+        by_distance = "take the distances between the sites with --column cost="
+        other_way = "give coordinates with --sites FILE" if instance.coordinates is None else by_distance
         fixes = f"name it with --column cost=NAME, or {other_way}. Links that exist already need --upgrade"
         raise table.error(0, f"the links have no cost{among}: {fixes}")
     for link in np.flatnonzero(np.isnan(lengths))[:1]:
-        lacking = [instance.nodes[site] for site in np.flatnonzero(~placed(instance.coordinates))]
-        cause = (
-            f"{instance.describe(link)} has no cost, and no length without coordinates for {some(lacking)}"
-        )
+        lacking = some_at(instance.nodes, np.flatnonzero(~placed(instance.coordinates)))
+        cause = f"{instance.describe(link)} has no cost, and no length without coordinates for {lacking}"
         raise table.error(link, f"{cause}: give them with --sites FILE, or add --upgrade if the links exist")
 
 

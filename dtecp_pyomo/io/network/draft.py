@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from ...arrays import Floats, Ints
+import numpy as np
+
+from ...arrays import NO_INTS, Floats, Ints
 from ...instance import Instance
 from ..tables.table import Table
+from ..text.limits import check_limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,3 +28,13 @@ class Draft:
     decommissioned: Ints | tuple[()] = ()  # sites that no longer exist
     bare_junctions: bool = False  # some sites are known only by their points
     sites: Draft | None = None  # from another sheet
+
+
+def numbered(
+    name: str, nodes: Sequence[Hashable], ends: Ints = NO_INTS, costs: Floats | None = None
+) -> Instance:
+    """An instance without rules, whose links count from 0. `ends` holds each link's two sites in turn."""
+    check_limit("sites", len(nodes))
+    tails, heads = ends.reshape(-1, 2).T.astype(np.int32, order="C")
+    costs, ids = np.zeros(len(tails)) if costs is None else costs, range(len(tails))
+    return Instance(nodes=tuple(nodes), edge_ids=ids, tails=tails, heads=heads, costs=costs, name=name)

@@ -54,6 +54,12 @@ class Graph:
         self.edge_lines.append(line)
 
 
+def check_one_graph(lines: Sequence[int]) -> None:
+    """`lines` holds the line of each graph in a file."""
+    if len(lines) != 1:
+        raise InputError(f"the file holds {len(lines)} graphs, and not one", line=lines[1] if lines else None)
+
+
 def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
     graph = _without_frames(graph, options)
     table = table_of_records(graph.edges, graph.edge_lines, Layout((), (*LINK_ROLES, "geometry")), options)
@@ -104,9 +110,8 @@ def _site_labels(graph: Graph, options: Options) -> Sequence[Hashable]:
     """The nodes' ids, or their labels where the ids are mere serial numbers."""
     ids, chosen = list(graph.nodes), options.columns.names.get("site")
     keys = {str(key).lower(): key for data in graph.nodes.values() for key in data}
-    wanted = (
-        [chosen.lower()] if chosen is not None else ["label", "name"] if are_serial(map(cell_of, ids)) else []
-    )
+    usual = ["label", "name"] if are_serial(map(cell_of, ids)) else []
+    wanted = usual if chosen is None else [chosen.lower()]
     key = next((keys[name] for name in wanted if name in keys), None)
     if key or chosen == "id":
         options.columns.found.add("site")
@@ -123,9 +128,8 @@ def _coordinates(graph: Graph, options: Options) -> tuple[Floats | None, bool]:
     records = [with_drawn_position(data) for data in graph.nodes.values()]
     for axes in ((*GLOBE, *PLANE), PLANE):
         try:
-            points, geographic = coordinates_in(
-                table_of_records(records, graph.node_lines, Layout((), axes), options)
-            )
+            table = table_of_records(records, graph.node_lines, Layout((), axes), options)
+            points, geographic = coordinates_in(table)
         except InputError as error:
             if options.columns.names.keys() & axes:
                 raise

@@ -3,14 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...instance import Instance
 from ..options import Options
-from ..text.labels import some
+from ..text.labels import some_at
 from .draft import Draft
 from .geometry import apart, in_space, placed
 from .shapes import Shape, is_line
@@ -23,6 +22,8 @@ _ONE_SITE, _NEAR_MISS, _USUAL_EXTENT = 1e-5, 1e-2, 1e3
 
 def stitched(parts: Shape, geographic: bool) -> Shape:
     """Parts that meet end to end become one, in whichever order and direction they were drawn."""
+    if len(parts) < 2:
+        return parts
     ending_at = defaultdict(list)
     for place, part in reversed(list(enumerate(parts))):  # so that the earliest part is tried first
         for piece in (part[::-1], part):
@@ -52,10 +53,8 @@ def with_routes(draft: Draft, shapes: Sequence[Shape], options: Options) -> Draf
     if not len(links) or instance.coordinates is None:
         return draft
     lines = [shapes[link] for link in links.tolist()]
-    routes = [
-        parts[0] if len(parts) == 1 else np.concatenate(stitched(parts, instance.geographic))
-        for parts in lines
-    ]
+    joined = (stitched(parts, instance.geographic) for parts in lines)
+    routes = [parts[0] if len(parts) == 1 else np.concatenate(parts) for parts in joined]
     lengths = np.full(instance.edge_count, np.nan)
     lengths[links] = _lengths(lines, instance.geographic)
 
@@ -108,9 +107,8 @@ def locate_named_sites(points: Floats, ends: Ints, tips: Floats, geographic: boo
                 points[site] = spot
 
     at_ends = np.vstack([points, [np.nan, np.nan]])[ends[drawn]]  # an end with no name is -1
-    backwards = drawn[
-        misses(tips[drawn, ::-1], at_ends, geographic) < misses(tips[drawn], at_ends, geographic)
-    ]
+    as_drawn, reverse = (misses(tips[drawn, ::step], at_ends, geographic) for step in (1, -1))
+    backwards = drawn[reverse < as_drawn]
     tips[backwards] = tips[backwards, ::-1]
     open_ends = (ends[drawn] >= 0) & np.isnan(at_ends[:, :, 0])
     points[ends[drawn][open_ends][::-1]] = tips[drawn][open_ends][::-1]
@@ -131,9 +129,7 @@ def join_loose_ends(points: Floats, tips: Floats, geographic: bool) -> tuple[Int
     spot_of = connected_components(adjacency, directed=False)[1][cell_of]
     first = np.unique(spot_of, return_index=True)[1][spot_of[len(known) :]]  # the first point at each tip
     new = np.unique(first[first >= len(known)])
-    sites = np.concatenate(
-        [known, len(points) + np.searchsorted(new, np.arange(len(known), len(everything)))]
-    )
+    sites = np.r_[known, len(points) + np.searchsorted(new, np.arange(len(known), len(everything)))]
     return sites[first], everything[new]
 
 
@@ -147,7 +143,7 @@ def note_near_misses(instance: Instance, options: Options) -> None:
     tree = KDTree(_in_kilometres(points, points, geographic))
     degrees = np.bincount(np.concatenate([instance.tails, instance.heads]), minlength=instance.node_count)
     is_near = np.isfinite(tree.query(tree.data, 2, distance_upper_bound=_NEAR_MISS)[0][:, 1])
-    if near := _labels(instance, sites[is_near & (degrees[sites] < 2)]):
+    if near := some_at(instance.nodes, sites[is_near & (degrees[sites] < 2)]):
         options.note(f"Another site is very near to {near}, but only equal points are joined: snap them.")
 
     routes = instance.routes
@@ -156,12 +152,8 @@ def note_near_misses(instance: Instance, options: Options) -> None:
     gaps, nearest = tree.query(_in_kilometres(bends, points, geographic), distance_upper_bound=_ONE_SITE)
     passed, owners = sites[nearest[np.isfinite(gaps)]], owners[np.isfinite(gaps)]
     passed = passed[(passed != instance.tails[owners]) & (passed != instance.heads[owners])]
-    if through := _labels(instance, np.unique(passed)):
+    if through := some_at(instance.nodes, np.unique(passed)):
         options.note(f"A line passes through {through}, but joins only at its ends: split it there.")
-
-
-def _labels(instance: Instance, sites: Sequence[Any] | Ints) -> str:
-    return some([instance.nodes[site] for site in sites])
 
 
 def _in_kilometres(points: Floats, whole_map: Floats, geographic: bool) -> Floats:

@@ -15,7 +15,7 @@ from ..rules.columns import with_link_rules
 from ..tables.table import Table
 from ..text.labels import quote
 from ..text.limits import check_limit
-from .draft import Draft
+from .draft import Draft, numbered
 from .sites import points_in
 
 ENDS = ("source", "target")
@@ -60,17 +60,9 @@ def links_of(
     lenient: bool = False,
 ) -> Instance:
     """The instance with a table's ids and rules, at no cost yet. `ends` holds each link's sites in turn."""
-    check_limit("sites", len(nodes))
     check_limit("links", len(table))
-    tails, heads = np.array(ends, dtype=np.int32).reshape(-1, 2).T.copy()
-    instance = Instance(
-        nodes=tuple(nodes),
-        edge_ids=_ids(table),
-        tails=tails,
-        heads=heads,
-        costs=np.zeros(len(table)),
-        name=name,
-    )
+    instance = numbered(name, nodes, np.array(ends, dtype=np.int32))
+    instance = replace(instance, edge_ids=_ids(table)) if "id" in table else instance
     return with_link_rules(instance, table, options, lenient or options.upgrade)
 
 
@@ -78,9 +70,7 @@ def with_usable_ids(table: Table, options: Options) -> Table:
     """Editors and converters give ids to some links only, or the same id to several."""
     if "id" in table and "id" not in options.columns.names and not _are_ids(ids := table.given("id")):
         if any(ids):
-            options.note(
-                "Not every link has an id of its own, so the links are numbered from 0 in file order."
-            )
+            options.note("Not every link has its own id, so the links are numbered from 0 in file order.")
         table = replace(table.without("id"), possible_ids=table.possible_ids | {table.headers["id"]: ids})
     return with_line_ids(table, options)
 
@@ -114,7 +104,5 @@ def _with_end_coordinates(instance: Instance, table: Table) -> Instance:
 
 
 def _ids(table: Table) -> Sequence[EdgeId]:
-    if "id" not in table:
-        return range(len(table))
     ids = typed(table.distinct_labels("id", " (--column id= numbers the links from 0 instead)"))
     return range(len(ids)) if ids == list(range(len(ids))) else tuple(ids)

@@ -16,16 +16,17 @@ from ..rules.columns import with_site_rules
 from ..tables.columns import Layout
 from ..tables.table import Table, table_of_records
 from ..text.labels import are_serial, quote, some, told_apart, unique_places
-from .draft import Draft
+from .draft import Draft, numbered
 from .geometry import fit_on_globe, look_like_degrees
 from .lines import join_loose_ends, locate_named_sites, note_near_misses, stitched, with_routes
 from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
 from .shapes import Shape, converted, is_line, is_point
-from .sites import SITE_ROLES, only_sites
+from .sites import SITE_ROLES
 
 LINE_ROLES = (*ENDS, "source_id", "target_id", *LINK_ROLES)
 
 _PRINTED_RECORD = re.compile(r"""\{[^{]*?["']id["']: *["']?([^"',}]+)""")  # a GIS prints a nested node
+_NOWHERE = (np.nan, np.nan)
 _FARTHEST = 1e100  # squares of larger coordinates overflow
 
 
@@ -59,9 +60,8 @@ def draft_of_features(features: Sequence[Feature], crs: str | None, name: str, o
             points.append(feature)
     if others := len(features) - len(lines) - len(points):
         options.note(f"Features that are neither a line nor a single point are left out: {others:,}.")
-    return draft_of_layers(
-        _layer(lines, LINE_ROLES, options), _layer(points, SITE_ROLES, options), crs, name, options
-    )
+    layers = _layer(lines, LINE_ROLES, options), _layer(points, SITE_ROLES, options)
+    return draft_of_layers(*layers, crs, name, options)
 
 
 def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, options: Options) -> Draft:
@@ -70,15 +70,13 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     lines, points, geographic = _in_degrees(lines, points, crs, options)
     sites = _Sites(_without_repeats(points))
     if not lines.shapes:
-        instance = replace(only_sites(sites.labels(), name), coordinates=sites.points, geographic=geographic)
+        instance = replace(numbered(name, sites.labels()), coordinates=sites.points, geographic=geographic)
         draft = Draft(instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names())
         return with_site_rules(draft, sites.table, options)
 
     lines = _in_one_piece(lines, geographic, options)
     ends = sites.named(_end_names(lines.table, options), options)
-    tips = np.array(
-        [[shape[0][0], shape[-1][-1]] if shape else np.full((2, 2), np.nan) for shape in lines.shapes]
-    )
+    tips = np.array([[shape[0][0], shape[-1][-1]] if shape else [_NOWHERE] * 2 for shape in lines.shapes])
     for row in np.flatnonzero((ends < 0).any(axis=1) & np.isnan(tips[:, 0, 0]))[:1]:
         raise lines.table.error(row, "the link has no line, and no site of its own name at each end")
     locate_named_sites(sites.points, ends, tips, geographic)
@@ -107,9 +105,7 @@ class _Sites:
 
     def __init__(self, layer: Layer) -> None:
         self.table = layer.table
-        self.points: Floats = np.array(
-            [shape[0][0] if shape else (np.nan,) * 2 for shape in layer.shapes]
-        ).reshape(-1, 2)
+        self.points = np.array([shape[0][0] if shape else _NOWHERE for shape in layer.shapes]).reshape(-1, 2)
         self._ids, self._names = layer.table.given("site"), layer.table.given("name")
         self._by_name = are_serial(filter(None, self._ids))
 
@@ -136,9 +132,8 @@ class _Sites:
         places = unique_places(self._ids)
         keys = [key if places.get(key, -1) >= 0 else str(place + 1) for place, key in enumerate(self._ids)]
         pairs = zip(self._names, self._ids, strict=True)
-        return typed(
-            told_apart([(name or key) if self._by_name else (key or name) for name, key in pairs], keys)
-        )
+        names = [(name or key) if self._by_name else (key or name) for name, key in pairs]
+        return typed(told_apart(names, keys))
 
     def other_names(self) -> list[str]:
         return self._ids if self._by_name else self._names
@@ -151,24 +146,23 @@ def _has(feature: Feature, roles: Sequence[str], options: Options) -> bool:
 
 def _layer(features: Sequence[Feature], roles: tuple[str, ...], options: Options) -> Layer:
     records, lines = [feature.properties for feature in features], [feature.line for feature in features]
-    return Layer(
-        table_of_records(records, lines, Layout((), roles), options), [feature.shape for feature in features]
-    )
+    return Layer(table_of_records(records, lines, Layout((), roles), options), [f.shape for f in features])
 
 
 def _in_degrees(lines: Layer, points: Layer, crs: str | None, options: Options) -> tuple[Layer, Layer, bool]:
-    for layer in (lines, points):
-        for row, shape in enumerate(layer.shapes):
-            if not all(np.abs(part).max() < _FARTHEST for part in shape):
-                raise layer.table.error(row, "a coordinate is not a finite number")
     given = [*lines.shapes, *points.shapes]
     if not any(given):
         return lines, points, False
+    vertices = _vertices(given)
+    for layer in () if np.abs(vertices).max() < _FARTHEST else (lines, points):
+        for row, shape in enumerate(layer.shapes):
+            if not all(np.abs(part).max() < _FARTHEST for part in shape):
+                raise layer.table.error(row, "a coordinate is not a finite number")
+    shapes, geographic = converted(given, crs) if crs else (given, look_like_degrees(vertices))
     if tuple(options.columns.names.get(axis, "").lower() for axis in GLOBE) == PLANE:  # the user's word
-        crs = "EPSG:4326"
+        geographic = True
         options.columns.found.update(GLOBE)
-    shapes, geographic = converted(given, crs) if crs else (given, look_like_degrees(_vertices(given)))
-    if geographic and not fit_on_globe(_vertices(shapes)):
+    if geographic and not fit_on_globe(vertices if shapes is given else _vertices(shapes)):
         shapes, geographic = given, False
         options.note("The coordinates should be degrees, but do not fit on the globe: they count as a plane.")
     elif not crs:
@@ -204,7 +198,7 @@ def _in_one_piece(lines: Layer, geographic: bool, options: Options) -> Layer:
     """A line of separate pieces is a link for each piece, unless it names its ends."""
     rows, shapes, names = [], [], _end_names(lines.table, options)
     for row, shape in enumerate(lines.shapes):
-        pieces = stitched(shape, geographic) if len(shape) > 1 else shape
+        pieces = stitched(shape, geographic)
         links = [pieces] if len(pieces) < 2 or all(names[2 * row : 2 * row + 2]) else [[p] for p in pieces]
         if len(links) > 1 and "cost" in lines.table and not options.upgrade:
             cause = f"the line has {len(links)} separate pieces, but one {quote(lines.table.headers['cost'])}"

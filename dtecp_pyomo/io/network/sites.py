@@ -1,7 +1,7 @@
 """Sites from a table's rows, and such a table joined to a network."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..rules.columns import with_optional, with_site_rules
 from ..tables.table import TOTAL, Table
 from ..text.labels import is_uuid, names_of, some, told_apart, unique_places
 from ..text.limits import check_limit
-from .draft import Draft
+from .draft import Draft, numbered
 from .geometry import fit_on_globe, placed
 from .lines import join_loose_ends
 
@@ -35,17 +35,9 @@ def draft_of_sites(table: Table, name: str, options: Options) -> Draft:
     points, geographic = coordinates_in(table)
     if points is not None and not geographic and fit_on_globe(points):
         geographic = any(re.match(r"(?i)SRID=4326;", cell) for cell in table.cells("geometry"))
-    instance = replace(only_sites(typed(labels), name), coordinates=points, geographic=geographic)
+    instance = replace(numbered(name, typed(labels)), coordinates=points, geographic=geographic)
     draft = Draft(instance=instance, table=table, all_pairs=True, other_names=other_names)
     return with_site_rules(draft, table, options)
-
-
-def only_sites(nodes: Sequence[Hashable], name: str) -> Instance:
-    check_limit("sites", len(nodes))
-    none = np.empty(0, dtype=np.int32)
-    return Instance(
-        nodes=tuple(nodes), edge_ids=range(0), tails=none, heads=none, costs=np.empty(0), name=name
-    )
 
 
 def coordinates_in(table: Table) -> tuple[Floats | None, bool]:
@@ -119,13 +111,10 @@ def _matching_rows(own: Sequence[Names | None], listed: Sequence[Names | None]) 
 
 def _rows_at(network: Instance, sites: Ints, listed: Instance) -> Ints:
     """The row that has each site's point, or -1."""
-    if not len(sites) or network.coordinates is None or listed.coordinates is None:
-        return np.full(len(sites), -1)
-    known = np.flatnonzero(placed(network.coordinates[sites]))
-    rows = np.full(len(sites), -1)
-    rows[known], _ = join_loose_ends(
-        listed.coordinates, network.coordinates[sites[known]], network.geographic
-    )
+    rows, points = np.full(len(sites), -1), network.coordinates
+    if len(sites) and points is not None and listed.coordinates is not None:
+        known = np.flatnonzero(placed(points[sites]))
+        rows[known], _ = join_loose_ends(listed.coordinates, points[sites[known]], network.geographic)
     return np.where(rows < listed.node_count, rows, -1)
 
 

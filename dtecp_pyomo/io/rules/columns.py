@@ -14,7 +14,7 @@ from ...requirement import Requirement
 from ..network.draft import Draft
 from ..options import Options
 from ..tables.table import Table
-from ..text.labels import quote, some
+from ..text.labels import quote, some_at
 
 
 def with_link_rules(instance: Instance, table: Table, options: Options, lenient: bool) -> Instance:
@@ -53,11 +53,9 @@ def without_decommissioned(instance: Instance, draft: Draft, options: Options) -
     """Such a site and its links keep their places, so that no link's number shifts."""
     listed, sites = draft.instance, np.array(draft.decommissioned, dtype=np.int64)
     in_use = np.intersect1d(sites, [listed.tails[listed.built], listed.heads[listed.built]])
-    if len(in_use):
-        names = some([instance.nodes[site] for site in in_use])
+    if names := some_at(instance.nodes, in_use):
         options.note(f"Decommissioned sites at which a built link still ends are optional: {names}.")
-    if len(gone := np.setdiff1d(sites, in_use)):
-        names = some([instance.nodes[site] for site in gone])
+    if names := some_at(instance.nodes, gone := np.setdiff1d(sites, in_use)):
         options.note(f"Decommissioned sites are left out, and their links are forbidden: {names}.")
         links = np.flatnonzero(np.isin(instance.tails, gone) | np.isin(instance.heads, gone))
         forbidden = np.union1d(instance.forbidden, links)

@@ -17,14 +17,13 @@ _HEADER = re.compile(
     rf"(?i)(?:{_COMMENT}\n|[^\S\n]*\n)*+[^\S\n]*(?P<p>p[^\S\n]+(?:[a-z]+[^\S\n]+)?)?"
     r"(?P<vertices>[0-9]{1,30})[^\S\n]+(?P<edges>[0-9]{1,30})[^\S\n]*(?=\n|\Z)"
 )
+_OWN_LINE = re.compile(r"(?im)^ *(p +(edges?|col)\b|e +\d+ +\d+ *$)")
 # Comments, vertex weights (which mean nothing here), and the "e" before a pair.
 _NOISE = re.compile(rf"(?im)^(?:{_COMMENT}|[^\S\n]*n[^\S\n].*|[^\S\n]*e(?=\s))")
 
 
 def is_dimacs(text: str) -> bool:
-    return bool(
-        _HEADER.match(text) or re.search(r"(?im)^ *(p +(edges?|col)\b|e +\d+ +\d+ *$)", text[:20_000])
-    )
+    return bool(_HEADER.match(text) or _OWN_LINE.search(text[:20_000]))
 
 
 def parse_dimacs(text: str, link_count: int, file_order: Ints | None = None) -> Conflicts:

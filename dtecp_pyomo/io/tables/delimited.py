@@ -102,12 +102,10 @@ def _check_is_a_table(text: str, tops: dict[str, list[tuple[Row, int]]]) -> None
 
 def _quote_mark(text: str, delimiter: str) -> Literal['"', "'"]:
     """An apostrophe is part of a label, unless it quotes the header or WKT, or makes the rows even."""
-    top, edge = text[:_TOP_CHARACTERS], f"[{delimiter}\n]"
-    if "'" not in top or re.search(f'{edge} ?"', f"\n{top}"):
+    top, cell_start = "\n" + text[:_TOP_CHARACTERS], f"[{delimiter}\n] ?"
+    if "'" not in top or re.search(f'{cell_start}"', top):
         return '"'
-    if re.match(rf"'\w[^'\n]*'[{delimiter}] ?'", top) or re.search(
-        rf"{edge}'\w*(POINT|LINESTRING)\b", f"\n{top}"
-    ):
+    if re.search(rf"\A\n'\w[^'\n]*'{cell_start}'|{cell_start}'\w*(POINT|LINESTRING)\b", top):
         return "'"
     rows = top.split("\n")[:-1]
     bare = [re.sub(rf"(?<![^{delimiter}]) ?'[^']*'(?![^{delimiter}])", "", row) for row in rows]

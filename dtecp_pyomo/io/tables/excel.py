@@ -11,8 +11,9 @@ from typing import Any
 from ...attributes.values import Exact
 from ...errors import InputError
 from ..text.archives import Archive
+from ..text.decoding import damaged
 from .columns import Row
-from .sheets import Merge, Sheet, reading_workbook, with_merges
+from .sheets import NO_WORKBOOK, Merge, Sheet, with_merges
 from .table import UNSAVED_FORMULA
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
@@ -28,7 +29,10 @@ _FORMULA_CELL = re.compile(
 def xlsx_sheets(archive: Archive) -> list[Sheet]:
     from openpyxl import load_workbook
 
-    with reading_workbook("xlsx"), warnings.catch_warnings(action="ignore"):  # about styles and the like
+    with (
+        damaged(NO_WORKBOOK.format("xlsx")),
+        warnings.catch_warnings(action="ignore"),
+    ):  # about styles and the like
         parts = archive.unpacked((".xml", ".rels"), _as_transitional)
         book = load_workbook(parts, read_only=True, data_only=True, keep_links=False)
         # Programs that cannot calculate save 0 for each formula, and ask the spreadsheet to start afresh.
@@ -60,7 +64,7 @@ def _sheet(sheet: Any, archive: Archive, uncalculated: bool) -> Sheet:
         return merges, _unsaved_formulas(xml, uncalculated)
 
     def rows() -> Iterator[Row]:
-        with reading_workbook("xlsx"):
+        with damaged(NO_WORKBOOK.format("xlsx")):
             merges, unsaved = hidden_facts()
             yield from with_merges(_rows(sheet, unsaved), merges)
 
@@ -110,7 +114,7 @@ def _text(cell: Any) -> str:
 def xls_sheets(data: bytes) -> list[Sheet]:
     import xlrd
 
-    with reading_workbook("xls"):
+    with damaged(NO_WORKBOOK.format("xls")):
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -118,12 +122,10 @@ def xls_sheets(data: bytes) -> list[Sheet]:
 
 
 def _xls_rows(sheet: Any) -> Iterator[Row]:
-    with reading_workbook("xls"):
+    with damaged(NO_WORKBOOK.format("xls")):
         merges = [(column, first + 1, last) for first, last, column, _ in sheet.merged_cells]
-        rows = enumerate(sheet.get_rows(), start=1)
-        yield from with_merges(
-            ((line, [_xls_text(c, sheet.book) for c in row]) for line, row in rows), merges
-        )
+        rows = ([_xls_text(cell, sheet.book) for cell in row] for row in sheet.get_rows())
+        yield from with_merges(enumerate(rows, start=1), merges)
 
 
 def _xls_text(cell: Any, book: Any) -> str:

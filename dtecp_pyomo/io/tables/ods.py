@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 from ...attributes.values import Exact, cell_of
 from ...errors import InputError
 from ..text.archives import Archive
-from ..text.decoding import decode
+from ..text.decoding import damaged, decode
 from ..text.markup import parse_xml
 from .columns import Row
-from .sheets import Merge, Sheet, reading_workbook, with_merges
+from .sheets import NO_WORKBOOK, Merge, Sheet, with_merges
 from .table import UNSAVED_FORMULA
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -38,7 +38,7 @@ def ods_sheets(archive: Archive) -> list[Sheet]:
 
 
 def _rows(table: Element) -> Iterator[Row]:
-    with reading_workbook("ods"):
+    with damaged(NO_WORKBOOK.format("ods")):
         rows: list[Row] = []
         merges: list[Merge] = []
         line, repeated = 1, 0
@@ -46,9 +46,8 @@ def _rows(table: Element) -> Iterator[Row]:
             cells, count = _cells(row, line, merges), _count(row, f"{_TABLE}number-rows-repeated")
             repeated += max(0, count * len(cells) - len(row))
             if repeated > _MOST_REPEATED_CELLS:
-                raise InputError(
-                    f"it repeats more than the limit of {_MOST_REPEATED_CELLS:,} cells", line=line
-                )
+                cause = f"it repeats more than the limit of {_MOST_REPEATED_CELLS:,} cells"
+                raise InputError(cause, line=line)
             rows += [(line + copy, list(cells)) for copy in range(count if cells else 0)]
             line += count
         yield from with_merges(iter(rows), merges)

@@ -11,6 +11,7 @@ from ..options import Options
 from .columns import HEADER_ROWS, Header, Layout, Row, best_header, no_header
 from .table import Table, collect
 
+NO_WORKBOOK = "this is not an {} workbook, or it is truncated, damaged or has a password"
 Merge = tuple[int, int, int]  # the column from 0, and the first and last line
 
 
@@ -84,14 +85,3 @@ def with_merges(rows: Iterator[Row], merges: Sequence[Merge]) -> Iterator[Row]:
             if column < len(cells):
                 carried[column] = cells[column], last
         yield line, cells
-
-
-@contextmanager
-def reading_workbook(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError, ImportError):
-        raise
-    except Exception as error:  # the libraries let through whatever their lower layers raise
-        cause = f"this is not an {kind} workbook, or it is truncated, damaged or has a password ({error})"
-        raise InputError(cause) from None

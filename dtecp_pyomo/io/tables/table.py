@@ -25,7 +25,6 @@ UNSAVED_FORMULA = "#UNSAVED!"  # what the workbook readers give for a formula th
 _ERROR_CELL = re.compile(
     r"#(?:[¡¿]?[^\W\d_a-z][^\sa-z]{1,14}[!?]|N/[ABDTV]|NV|Н/Д|GETTING_DATA|#{4,})|Err:\d{3}"
 )
-_DISTINCT_SHARE = 0.75  # of the cells in a column of ids
 _HELPING_ROLES = {"name", "geometry", "source_id", "target_id"}  # of several such columns, any will do
 
 
@@ -37,7 +36,7 @@ class Table:
     usual_decimal: str | None = "."  # what this kind of file means by 1.250, if that is sure
     headers: dict[str, str] = field(default_factory=dict)  # the file's own name for each role
     unused: dict[str, str] = field(default_factory=dict)  # the other columns, each with one of its cells
-    possible_ids: dict[str, list[str]] = field(default_factory=dict)  # those that tell the rows apart
+    possible_ids: dict[str, list[str]] = field(default_factory=dict)  # those with a name like an id's
     sheet: str | None = None
 
     def __len__(self) -> int:
@@ -146,11 +145,7 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
         names = [f"#{place + 1}" for place in range(len(names))]
         options.note(f"Line {header_line} is taken for data, and not for a header.")
     with blame(line=header_line):
-        table = _table(names, candidates, cells, samples, lines, options)
-    for role in table.columns.keys() - {"name"}:
-        place = next(place for place in candidates[role] if cells[place] is table.columns[role])
-        refuse_error_cells(table.columns[role], lines, place)
-    return table
+        return _table(names, candidates, cells, samples, lines, options, has_letters=True)
 
 
 def table_of_records(
@@ -163,10 +158,7 @@ def table_of_records(
     candidates = options.columns.candidates(names, layout)
     places = _kept_places(names, candidates)
     cells = {place: [cell_of(record.get(keys[place])) for record in records] for place in places}
-    table = _table(names, candidates, cells, list(map(cell_of, samples.values())), lines, options)
-    for role in table.columns.keys() - {"name"}:
-        refuse_error_cells(table.columns[role], lines)
-    return table
+    return _table(names, candidates, cells, list(map(cell_of, samples.values())), lines, options)
 
 
 def refuse_error_cells(cells: Sequence[str], lines: Sequence[int], place: int | None = None) -> None:
@@ -197,11 +189,13 @@ def _table(
     samples: Sequence[str],
     lines: Sequence[int],
     options: Options,
+    has_letters: bool = False,  # the columns are known as A, B, C
 ) -> Table:
     places = {role: _fullest(role, choice, names, cells) for role, choice in candidates.items()}
+    for role in sorted(places.keys() - {"name"}, key=places.__getitem__):
+        refuse_error_cells(cells[places[role]], lines, places[role] if has_letters else None)
     options.columns.found.update(role for role in places if options.columns.named_places(names, role))
     taken = set(places.values())
-    spare = {place: [cell.strip() for cell in cells[place]] for place in sorted(cells.keys() - taken)}
     return Table(
         {role: cells[place] for role, place in places.items()},
         lines,
@@ -212,18 +206,8 @@ def _table(
             for place, (name, sample) in enumerate(zip(names, samples, strict=True))
             if place not in taken and sample and tidy(name)
         },
-        possible_ids={
-            tidy(names[place]) or f"#{place + 1}": column
-            for place, column in spare.items()
-            if _tells_rows_apart(column)
-        },
+        possible_ids={tidy(names[at]) or f"#{at + 1}": cells[at] for at in sorted(cells.keys() - taken)},
     )
-
-
-def _tells_rows_apart(cells: list[str]) -> bool:
-    """A slip or a gap does not keep a column from being meant as ids."""
-    filled = [cell for cell in cells if cell not in MISSING]
-    return len(set(filled)) > len(filled) * _DISTINCT_SHARE
 
 
 def _fullest(role: str, places: list[int], names: Sequence[str], cells: Mapping[int, list[str]]) -> int:
@@ -239,9 +223,8 @@ def _fullest(role: str, places: list[int], names: Sequence[str], cells: Mapping[
 
 
 def _is_note(content: str, row: list[str]) -> bool:
-    return (
-        content.startswith(("#", "```")) and content == row[0].strip() and not _ERROR_CELL.fullmatch(content)
-    )
+    is_alone = content.startswith(("#", "```")) and content == row[0].strip()
+    return is_alone and not _ERROR_CELL.fullmatch(content)
 
 
 def _is_total(row: list[str], required: Iterable[int]) -> bool:

@@ -2,13 +2,13 @@
 
 import io
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from ...errors import InputError
+from .decoding import damaged
 from .limits import check_limit
 
+_DAMAGED = "the zip file is truncated, damaged or encrypted"
 _HARMLESS_BYTES = 20_000_000
 _MOST_COMPRESSION = 200  # real sheets and maps unpack to 5 to 50 times their size
 
@@ -17,7 +17,7 @@ class Archive:
     """Members are read into memory by name, so no name can reach a file outside."""
 
     def __init__(self, data: bytes) -> None:
-        with _unzipping():
+        with damaged(_DAMAGED):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         members = self._zip.infolist()
         size = sum(member.file_size for member in members)
@@ -34,7 +34,7 @@ class Archive:
 
     def read(self, name: str) -> bytes:
         """No more than the declared size is unpacked. A plain `read()` would see a lie only afterwards."""
-        with _unzipping(), self._zip.open(name) as member:
+        with damaged(_DAMAGED), self._zip.open(name) as member:
             return member.read(self._zip.getinfo(name).file_size)
 
     def unpacked(self, suffixes: tuple[str, ...], edit: Callable[[bytes], bytes]) -> io.BytesIO:
@@ -44,11 +44,3 @@ class Archive:
             for name in dict.fromkeys(name for suffix in suffixes for name in self.ending_in(suffix)):
                 copy.writestr(name, edit(self.read(name)))
         return buffer
-
-
-@contextmanager
-def _unzipping() -> Iterator[None]:
-    try:
-        yield
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, ValueError, RuntimeError) as error:
-        raise InputError(f"the zip file is truncated, damaged or encrypted ({error})") from None

@@ -42,6 +42,17 @@ def blame(path: FilePath | None = None, line: int | None = None) -> Iterator[Non
         raise InputError(error.cause, path, error.line or line) from None
 
 
+@contextmanager
+def damaged(cause: str, hidden: str = "") -> Iterator[None]:
+    """Libraries let through whatever their lower layers raise. `hidden` is kept out of the message."""
+    try:
+        yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(f"{cause} ({str(error).replace(hidden, '')[:200]})") from None
+
+
 def suffix(path: FilePath) -> str:
     """The extension that tells the format: `.csv` for `Links.CSV.gz`."""
     return _unzipped(path).suffix.lower()
@@ -84,9 +95,8 @@ def decode(data: bytes, encoding: str | None = None, on_guess: Callable[[str], N
         raise InputError(f"{name!r} is not a known encoding: give --encoding one such as cp1252") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"the text is not valid {name}: name its encoding with --encoding", line=line
-        ) from None
+        cause = f"the text is not valid {name}: name its encoding with --encoding"
+        raise InputError(cause, line=line) from None
     # Joined files carry marks in the middle, and old DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 from ...attributes.values import WHOLE
 
@@ -83,3 +84,7 @@ def quote(text: str) -> str:
 def some(labels: Sequence[object], most: int = 4) -> str:
     shown = ", ".join(quote(str(label)) for label in labels[:most])
     return f"{shown} and {len(labels) - most:,} more" if len(labels) > most else shown
+
+
+def some_at(labels: Sequence[object], places: Iterable[Any]) -> str:
+    return some([labels[place] for place in places])

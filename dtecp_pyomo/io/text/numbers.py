@@ -49,9 +49,8 @@ def parse_numbers(cells: list[str], mark: str | None, usual_mark: str | None) ->
             if not match:
                 cause = f"is not a number with the decimal mark {mark!r} (--decimal sets the mark)"
                 raise BadNumber(index, f"{quote(cells[index])} {cause}")
-            plain[index] = sign + (digits.replace(match["gap"], "") if match["gap"] else digits).replace(
-                ",", "."
-            )
+            bare = digits.replace(match["gap"], "") if match["gap"] else digits
+            plain[index] = sign + bare.replace(",", ".")
         values = np.array(plain, dtype=float)
     for index in np.flatnonzero(~np.isfinite(values))[:1].tolist():
         raise BadNumber(index, f"{quote(cells[index])} is not a finite number")
