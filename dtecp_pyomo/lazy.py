@@ -24,6 +24,21 @@ def lazy_exports(
     return load, lambda: sorted(home), sorted(home)
 
 
+def import_on_use(name: str) -> None:
+    """Make `import name` cost nothing until someone takes a member of that module."""
+
+    def load(member: str) -> Any:
+        if member.startswith("__") and member not in ("__path__", "__all__"):  # `inspect` asks all modules
+            raise AttributeError(member)
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+        return getattr(import_module(name), member)
+
+    stand_in = ModuleType(name)
+    vars(stand_in)["__getattr__"] = load
+    sys.modules.setdefault(name, stand_in)
+
+
 def import_after(leader: str, follower: str) -> None:
     """Import one module as soon as anyone has imported another, which may be now."""
     if leader in sys.modules:

@@ -20,6 +20,7 @@ from typing import Any, Self
 import cloudpickle
 
 from ..errors import DtecpError, LicenceError
+from ..interpreter import python_program
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def _answer(request: bytes) -> bytes:
 
 def _start() -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+        [python_program(), "-P", "-c", f"from {__name__} import serve; serve()"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},

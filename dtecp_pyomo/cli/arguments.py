@@ -28,6 +28,7 @@ def build_parser() -> ArgumentParser:
         ("check", "verify a design or audit a network, without a solver", _check_flags),
         ("bench", "measure solvers and formulations on many instances", _bench_flags),
         ("generate", "write a seeded random instance to files", _generate_flags),
+        ("warm-up", "compile now what a first solve would compile in the background", _warm_up_flags),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         command.allow_abbrev = False
@@ -74,6 +75,10 @@ def _check_flags(parser: ArgumentParser) -> None:
     )
     design.required = False  # with nargs="?", argparse would refuse a design that follows a flag
     _input_flags(parser)
+
+
+def _warm_up_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 all is compiled and kept, 1 some part is not."
 
 
 def _input_flags(parser: ArgumentParser) -> None:

@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,18 +25,29 @@ class CompilerError(Exception):
 
 
 class Compiler:
-    def __init__(self, module: str, name: str, folder: Path, *, urgent: bool, temporary: bool) -> None:
-        """Start the process, or raise `OSError`. It removes a temporary folder when this program ends."""
-        request = module, name, str(folder), str(folder.parent) if temporary else ""
-        self._process = subprocess.Popen(
-            python_command(f"{__package__}.kernel", "serve", *request),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            process_group=None if sys.platform == "win32" else 0,  # out of reach of Ctrl-C
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0)
-            | (0 if urgent else getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)),
-        )
+    def __init__(self, module: str, name: str, folder: Path | str, *, urgent: bool) -> None:
+        """Start the process, or raise `OSError`.
+
+        Given only a name for the folder, it uses a temporary one, which goes when either process ends.
+        """
+        self._temporary = "" if isinstance(folder, Path) else tempfile.mkdtemp(prefix="dtecp-")
+        self.folder = Path(self._temporary, folder)
+        try:
+            self.folder.mkdir(exist_ok=True)
+            self._process = subprocess.Popen(
+                python_command(
+                    f"{__package__}.kernel", "serve", module, name, str(self.folder), self._temporary
+                ),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                process_group=None if sys.platform == "win32" else 0,  # out of reach of Ctrl-C
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0)
+                | (0 if urgent else getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)),
+            )
+        except OSError:
+            _remove(self._temporary)
+            raise
         if not urgent:
             self.give_way(_NICENESS)
 
@@ -54,6 +66,7 @@ class Compiler:
             raise CompilerError(f"the compiler crashed or was killed, with code {code}")
 
     def close(self) -> None:
+        _remove(self._temporary)  # first, so that the process does it if we end halfway
         with self._process:
             self._process.kill()
 
@@ -77,5 +90,10 @@ def answer(build: Callable[[], object], temporary: str) -> None:
 
 def _remove_when_orphaned(folder: str) -> None:
     os.read(0, 1)  # returns when the caller has ended, in whatever way
-    shutil.rmtree(folder, ignore_errors=True)
+    _remove(folder)
     os._exit(0)
+
+
+def _remove(temporary: str) -> None:
+    if temporary:
+        shutil.rmtree(temporary, ignore_errors=True)

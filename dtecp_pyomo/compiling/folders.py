@@ -58,6 +58,8 @@ def fill(folder: Path, build: Callable[[], object]) -> None:
 
 
 def _source(module: str) -> bytes:
+    if _is_frozen():
+        return module.encode()
     spec: Any = util.find_spec(module)
     return spec.loader.get_data(spec.origin)  # the loader can read from a zip file too
 
@@ -66,21 +68,34 @@ def _source(module: str) -> bytes:
 def _platform() -> str:
     from llvmlite import binding
 
-    facts = [sys.version, sys.platform, platform.machine(), metadata.version("numba")]
-    facts.append(binding.get_host_cpu_name())
-    with suppress(RuntimeError):  # LLVM cannot tell on every system
-        facts.append(binding.get_host_cpu_features().flatten())
     settings = {name: value for name, value in os.environ.items() if name.startswith("NUMBA_")}
+    facts = [sys.version, sys.platform, platform.machine(), _release()]
+    if settings.get("NUMBA_CPU_NAME", "").lower() != "generic":  # that code runs on any processor
+        facts.append(binding.get_host_cpu_name())
+        with suppress(RuntimeError):  # LLVM cannot tell on every system
+            facts.append(binding.get_host_cpu_features().flatten())
     for irrelevant in ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS"):
         settings.pop(irrelevant, None)
     return repr((facts, sorted(settings.items())))
+
+
+def _release() -> str:
+    if _is_frozen():
+        program = os.stat(sys.executable)
+        return f"{program.st_size} {program.st_mtime_ns}"
+    return metadata.version("numba")
+
+
+def _is_frozen() -> bool:
+    """A program from PyInstaller has no sources. Its one file stands for them, and for Numba's version."""
+    return getattr(sys, "frozen", False)
 
 
 def _roots() -> list[Path]:
     """The user's choice, or else beside the package, and then among the user's caches."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen).absolute()]
-    roots = [Path(__file__).absolute().with_name("__pycache__")]
+    roots = [] if _is_frozen() else [Path(__file__).absolute().with_name("__pycache__")]
     caches = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
     with suppress(RuntimeError):  # a service's account may have no home
         roots.append(Path(caches or Path.home() / ".cache").absolute() / "numba")

@@ -2,16 +2,14 @@
 
 import os
 import sys
-import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from shutil import rmtree
 from typing import ClassVar
 
 from . import background, folders
@@ -109,30 +107,19 @@ class Kernel:
         if self.is_stored():
             self._loadable = True
             return
-        cleanup, folder = ExitStack(), self.folder
         with suppress(OSError):  # then a thread compiles
-            if folder is None:
-                folder = Path(tempfile.mkdtemp(prefix="dtecp-"), self._fingerprint)
-                cleanup.callback(rmtree, folder.parent, ignore_errors=True)
-                folder.mkdir()
-            compiler = background.Compiler(
-                self._warm_up.__module__, self._name, folder, urgent=urgent, temporary=self.folder is None
+            self._compiler = background.Compiler(
+                self._warm_up.__module__, self._name, self.folder or self._fingerprint, urgent=urgent
             )
-            self._compiler = cleanup.enter_context(closing(compiler))
-        if self._compiler is None:
-            cleanup.close()
-        threading.Thread(
-            target=self._finish, args=[folder, cleanup], name="dtecp-compiler", daemon=True
-        ).start()
+        threading.Thread(target=self._finish, name="dtecp-compiler", daemon=True).start()
 
-    def _finish(self, folder: Path | None, cleanup: ExitStack) -> None:
+    def _finish(self) -> None:
         with self._noting_failure():
-            with cleanup:
-                if self._compiler and folder:
-                    self._compiler.wait()
-                    self._compiler = None
-                    if self.folder is None and folders.is_complete(folder):
-                        self._load(folder)  # now, since it is about to be removed
+            if compiler := self._compiler:
+                with closing(compiler):
+                    compiler.wait()
+                    if self.folder is None and folders.is_complete(compiler.folder):
+                        self._load(compiler.folder)  # now, since closing removes it
             if not self._loaded and not self.is_stored():
                 self._compile_here()
             self._loadable = True

@@ -86,6 +86,8 @@ def solve(
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
             cliques=formulation == "full",
         )
+        if options:
+            engine.adapter.check_options(options)
         state.solver, state.stats.formulation = engine.adapter.name, formulation
         state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"
         start, autosave = starting_network(task, warm_start), Autosave(state, output)

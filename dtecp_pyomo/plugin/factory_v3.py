@@ -1,10 +1,12 @@
 """What `pyo.SolverFactory("dtecp")` gives after `from pyomo.__future__ import solver_factory_v3`."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import Bool, ConfigValue
+from pyomo.common.tee import TeeStream, capture_output
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
@@ -26,7 +28,7 @@ _ENDINGS = {
     "callback": TerminationCondition.interrupted,
     "solver": TerminationCondition.iterationLimit,
 }
-_STATUSES = {"optimal": SolutionStatus.optimal, "feasible": SolutionStatus.feasible}
+_CONVERGED = ("optimal", "gap")  # Pyomo's other solvers call a network within `rel_gap` optimal too
 
 
 class SolverV3(SolverBase):
@@ -39,17 +41,20 @@ class SolverV3(SolverBase):
 
     def solve(self, model: Any, **keywords: Any) -> Results:
         config = self.config(value=keywords, preserve_implicit=True)
-        answer = find_answer(model, _options_of(config), warmstart=config.warmstart)
+        with ExitStack() as logging:
+            if config.tee:  # native solvers write to the process's own output
+                logging.enter_context(capture_output(TeeStream(*config.tee), capture_fd=True))
+            answer = find_answer(model, _options_of(config), warmstart=config.warmstart)
         self.result = result = answer.result
 
         results = Results()
         results.solver_name, results.solver_version, results.solver_config = self.name, release(), config
         results.termination_condition = _ENDINGS[answer.ending]
-        results.solution_status = _STATUSES.get(result.status, SolutionStatus.noSolution)
+        results.solution_status = _status_of(answer)
         results.incumbent_objective, results.objective_bound = result.cost, result.bound
         results.timing_info.wall_time = result.seconds
         results.solution_loader = _Loader(model, answer)
-        if config.raise_exception_on_nonoptimal_result and answer.ending not in ("optimal", "gap"):
+        if config.raise_exception_on_nonoptimal_result and answer.ending not in _CONVERGED:
             raise NoOptimalSolutionError
         if config.load_solutions:
             results.solution_loader.load_vars()
@@ -75,6 +80,12 @@ class _Loader(SolutionLoader):
         values = self._answer.values
         wanted = values if vars_to_load is None else vars_to_load
         return ComponentMap((variable, values.get(variable, variable.value)) for variable in wanted)
+
+
+def _status_of(answer: Answer) -> SolutionStatus:
+    if answer.result.cost is None:
+        return SolutionStatus.noSolution
+    return SolutionStatus.optimal if answer.ending in _CONVERGED else SolutionStatus.feasible
 
 
 def _options_of(config: Any) -> dict[str, Any]:

@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from ..arrays import Floats
-from ..errors import InputError, LicenceError
+from ..errors import LicenceError
 from .loop import CutLoop, Row
 from .options import Ceiling, apply_options
 
@@ -78,6 +79,17 @@ class Adapter(ABC):
     def open(cls, model: Any, settings: Settings) -> "Adapter":
         """Make a silent persistent solver for one of our core models."""
 
+    @classmethod
+    def check_options(cls, options: Mapping[str, Any]) -> None:
+        """Refuse what a tree would refuse, since a solve may need no tree. This waits for no licence."""
+        from pyomo.environ import ConcreteModel, Objective, Var
+
+        model = ConcreteModel()
+        model.x = Var(bounds=(0, 1))
+        model.total_cost = Objective(expr=model.x)
+        with closing(cls.open(model, Settings(options=options))) as adapter:
+            adapter.secure()
+
     @abstractmethod
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         """Set the callback and the parameters that it needs. The loop's edge variables come first."""
@@ -117,7 +129,7 @@ class Adapter(ABC):
         for name, ceiling in self.ceilings.items():
             if self.option(name) > ceiling.most:
                 self.set_option(name, ceiling.most)  # so that the next solve can run
-                raise InputError(f"the {self.title} option {name} {ceiling.reason}: leave it out")
+                raise ceiling.refusal(self.title, name)
 
     def keep_loaded(self, variables: Sequence[Any]) -> None:
         """Pyomo's older interfaces load no value for a variable that only our cuts use."""

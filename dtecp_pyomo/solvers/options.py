@@ -15,6 +15,9 @@ class Ceiling:
     most: int
     reason: str  # what a higher one does
 
+    def refusal(self, title: str, name: str) -> InputError:
+        return InputError(f"the {title} option {name} {self.reason}: leave it out")
+
 
 def apply_options(title: str, set_option: Callable[[str, Any], object], options: Mapping[str, Any]) -> None:
     for name, value in options.items():

@@ -1,5 +1,6 @@
 """`pyo.SolverFactory("dtecp")`, under both of Pyomo's factories, and `pyomo solve`."""
 
+import io
 import json
 import math
 import subprocess
@@ -165,6 +166,20 @@ def test_the_third_factory(opt_v3, model, optimum):
     assert set(values(model)) == {None}
     results.solution_loader.load_vars()
     assert pyo.value(model.total_cost) == pytest.approx(optimum)
+
+
+def test_the_third_factory_calls_a_network_within_its_gap_optimal(opt_v3):
+    results = opt_v3.solve(dtecp.build_model(dtecp.example()), rel_gap=0.5, solver_options={"solver": "scip"})
+    assert (opt_v3.result.status, opt_v3.result.stats.stopped_by) == ("feasible", "gap")
+    assert results.solution_status == v3.SolutionStatus.optimal
+    assert pyo.check_optimal_termination(results)
+
+
+def test_the_third_factory_sends_the_log_to_a_stream(opt_v3, model, solver, capfd):
+    log = io.StringIO()
+    opt_v3.solve(model, tee=log, solver_options={"solver": solver, "formulation": "basic"})
+    assert {"scip": "SCIP Status", "gurobi": "Explored", "cplex": "Root node"}[solver] in log.getvalue()
+    assert capfd.readouterr() == ("", "")
 
 
 def test_the_third_factory_without_a_network(opt_v3):

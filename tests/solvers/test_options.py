@@ -32,6 +32,20 @@ def test_the_objective_stop_of_cplex_is_no_interrupt():
     assert_honest(result, EXAMPLE_OPTIMUM)
 
 
+def test_options_are_judged_even_where_no_tree_is_needed(solver, capfd):
+    ring = dtecp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (2, 0, 1)])
+    sound, *refused = {
+        "scip": [("limits/nodes", 9), ("limits/nodez", 9), ("limits/nodes", -9)],
+        "gurobi": [("NodeLimit", 9), ("NodeLimt", 9), ("NodeLimit", "many"), ("ConcurrentMIP", 2)],
+        "cplex": [("mip.limits.nodes", 9), ("mip.limits.nodez", 9), ("optimalitytarget", 3)],
+    }[solver]
+    result = dtecp.solve(ring, solver, solver_options=dict([sound]))
+    assert (result.cost, result.stats.trees, capfd.readouterr()) == (3, 0, ("", ""))
+    for name, value in refused:
+        with pytest.raises(dtecp.InputError, match=name):
+            dtecp.solve(ring, solver, solver_options={name: value})
+
+
 def test_a_refusal_shows_no_value(solver, capfd):
     numeric = {"scip": "limits/nodes", "gurobi": "NodeLimit", "cplex": "mip.limits.nodes"}[solver]
     for name in ("MySecret", numeric):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -15,8 +16,8 @@ from ...arrays import Floats
 from ...errors import SolverError
 from ..base import Adapter, Outcome, Settings
 from ..loop import CutLoop, Row
-from ..options import Ceiling
-from .environment import is_licence_option, started_environment
+from ..options import Ceiling, apply_options
+from .environment import is_licence_option, started_environment, unstarted_environment
 from .probe import licence_covers
 
 # Whatever `MIPGap` says, Gurobi takes objective values for equal if they differ by 1e-10 of their size.
@@ -60,6 +61,15 @@ class GurobiAdapter(Adapter):
         theirs = {name: value for name, value in settings.options.items() if not is_licence_option(name)}
         adapter.configure({"OutputFlag": int(settings.tee)} | ours | theirs)
         return adapter
+
+    @classmethod
+    def check_options(cls, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():  # each alone, or OutputFlag would echo the rest
+            with closing(unstarted_environment({})) as environment:
+                apply_options(cls.title, environment.setParam, {name: value})
+                for limited, ceiling in cls.ceilings.items():
+                    if str(name).lower() == limited.lower() and float(value) > ceiling.most:
+                        raise ceiling.refusal(cls.title, limited)
 
     def install(self, loop: CutLoop, variables: Sequence[Any]) -> None:
         self.loop = loop

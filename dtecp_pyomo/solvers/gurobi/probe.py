@@ -1,4 +1,4 @@
-"""Whether Gurobi's licence takes a model of some size. It is a script too, so it imports nothing of ours."""
+"""Whether Gurobi's licence takes a model of some size. As a script, it imports nothing of ours."""
 
 import faulthandler
 import subprocess
@@ -14,7 +14,12 @@ _LONGEST_WAIT = 60  # seconds, after which the script ends itself
 def licence_covers(variables: int) -> bool:
     if WAITS_ALONE:
         return _solves(variables)
-    script = [sys.executable, "-P", __file__, str(variables)]
+    from ...interpreter import python_program
+
+    try:
+        script = [python_program(), "-P", __file__, str(variables)]
+    except OSError:
+        return _solves(variables)
     streams = subprocess.DEVNULL
     return not subprocess.call(script, stdin=streams, stdout=streams, stderr=streams, start_new_session=True)
 
