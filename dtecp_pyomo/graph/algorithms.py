@@ -1,4 +1,4 @@
-"""igraph's routines on NumPy arrays.
+"""igraph's routines on NumPy arrays: components, bridges, minimum cuts and Gomory–Hu (1961) trees.
 
 `GraphBase` returns plain lists. The clustering objects of `Graph` would cost more than the work itself.
 """
@@ -35,7 +35,7 @@ def degrees(size: int, tails: Ints, heads: Ints, weights: Floats) -> Floats:
 
 
 def cut_tree(graph: GraphBase, capacities: list[float]) -> tuple[GraphBase, list[float]]:
-    """A Gomory–Hu tree and its weights. A large one is built flow by flow, by Gusfield's method."""
+    """A Gomory–Hu tree and its weights. A large one is built flow by flow, by Gusfield's (1990) method."""
     size = graph.vcount()
     if size <= _LARGEST_AT_ONCE:
         return graph.gomory_hu_tree(capacities)

@@ -1,4 +1,4 @@
-"""A few of the usable links, which any failure leaves in the same pieces as all of them.
+"""A sparse certificate: a few usable links, which any failure leaves in the same pieces as all of them.
 
 Start from the cheapest links of each site. While a failure splits these, and some other usable link would
 join two of the pieces, take in the cheapest such links. A complete graph ends with about four for each site.

@@ -1,4 +1,4 @@
-"""The failures of a requirement, and the links that each takes away."""
+"""The failure scenarios of a requirement, and the links that each takes away."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

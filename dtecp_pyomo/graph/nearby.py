@@ -1,4 +1,4 @@
-"""The cheapest few links at each site, or out of each set of sites."""
+"""Nearest-neighbour candidate lists: the cheapest few links at each site, or out of each set of sites."""
 
 import numpy as np
 

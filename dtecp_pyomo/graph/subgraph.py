@@ -1,4 +1,9 @@
-"""A graph of some of the links, and the pieces that failures leave of it."""
+"""A graph of some of the links, and the pieces that failures leave of it.
+
+Its k-edge-connected classes come from forest decompositions (Nagamochi and Ibaraki, 1992) and a Gomory–Hu
+tree, its articulation points' pieces from a depth-first search, and a quick test for cuts from a random
+member of its cycle space.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -17,6 +17,8 @@ from .opening import open_search
 from .tree import Engine, Tree
 from .window_search import WindowSearch
 
+_FEWEST_LINKS_TO_CUT_A_CORE = 200  # with fewer, the tree alone is quicker
+
 
 def search(state: State, engine: Engine, start: Ints | None) -> None:
     """Run the phases until the answer is proven, or the state says stop."""
@@ -43,7 +45,7 @@ def _phases(state: State, engine: Engine, start: Ints | None) -> None:
 def _fast_path(state: State, engine: Engine, nearby: Ints) -> None:
     heuristics = heuristics_for(state.for_heuristics(), nearby, engine.settings.seed)
     windows = WindowSearch(state, engine.settings.seed)
-    if state.problem.instance.edge_count < zero_half.TUNING.fewest_links:
+    if state.problem.instance.edge_count < _FEWEST_LINKS_TO_CUT_A_CORE:
         root = _root(state, engine, nearby, heuristics)
         for core in cores(state, root):
             Tree(state, engine, core, heuristics).run(root.binding)

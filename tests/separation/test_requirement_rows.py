@@ -12,7 +12,7 @@ import dtecp_pyomo as dtecp
 from dtecp_pyomo.graph.demands import site_demands
 from dtecp_pyomo.polytope import Polytope
 from dtecp_pyomo.separation.connectivity.partitions import weakest_partition
-from dtecp_pyomo.separation.connectivity.reductions import support_graph
+from dtecp_pyomo.separation.connectivity.shrinking import support_graph
 from dtecp_pyomo.separation.protocol import Columns
 
 EACH_REQUIREMENT = pytest.mark.parametrize("options", list(requirements()), ids=requirement_name)
@@ -79,6 +79,52 @@ def test_rows_for_odd_paths_are_found_and_valid(paths, size, optional, families)
         assert_valid(rows, feasible)
         found.update(row.family for row in rows)
     assert len(feasible) and families <= set(found)
+
+
+@pytest.mark.parametrize("optional", [[], [0, 3, 4, 8]])
+@pytest.mark.parametrize("paths", [1, 2, 3, 4])
+def test_cut_separation_misses_no_cut_between_served_sites(paths, optional):
+    random, answers = np.random.default_rng(paths), []
+    sides = np.array(list(itertools.product([False, True], repeat=9)))
+    served = np.delete(sides, optional, axis=1)
+    sides = sides[served.any(axis=1) & ~served.all(axis=1)]
+    for _ in range(40):
+        # Clusters hide a light cut from the degrees, and from shrinking.
+        ends = np.concatenate(
+            [random.integers(0, 5, (8 + 10 * paths, 2)), random.integers(5, 9, (6 + 7 * paths, 2))]
+        )
+        ends = np.concatenate([ends, random.integers(0, 9, (random.integers(2, 10 + 8 * paths), 2))])
+        instance = dtecp.Instance.from_edges([(*pair, 1) for pair in ends.tolist()], nodes=range(9))
+        point = point_at(
+            instance.with_requirement(paths=paths, optional=optional),
+            values := random.choice([0.125, 0.25, 0.5, 1], len(ends), p=[0.3, 0.3, 0.3, 0.1]),
+        )
+        lightest = ((sides[:, instance.tails] != sides[:, instance.heads]) @ values).min()
+        cuts = [row for row in dtecp.separate(point, "cut") if row.rhs == paths]
+        assert bool(cuts) == (lightest < paths)
+        assert all((sides == np.isin(range(9), row.members)).all(axis=1).any() for row in cuts)
+        answers.append(bool(cuts))
+    assert 3 < sum(answers) < 37
+
+
+def test_a_tooth_can_be_a_clique_with_optional_sites_too():
+    rows = [(base + u, base + v, 0.5) for base in (0, 3) for u, v in ((0, 1), (1, 2), (0, 2))]
+    rows += [(0, 3, 1), (1, 4, 1), (2, 5, 0.5), (2, 5, 0.5), (0, 6, 0), (5, 6, 0)]
+    instance = dtecp.Instance.from_edges(rows, [(8, 9)]).with_requirement(optional=[6])
+    found = dtecp.separate(point_at(instance, instance.costs), "odd_partition")
+    assert found and len(networks(instance))
+    assert_valid(found, networks(instance))
+    assert not dtecp.separate(point_at(instance.without_conflicts(), instance.costs), "odd_partition")
+
+
+def test_a_tight_set_of_tight_sites_gives_a_row_without_teeth():
+    """With three paths, 8 links touch four sites: 12 ends at them, and 3 more across their cut."""
+    cliques = [pair for part in (range(4), range(4, 10)) for pair in itertools.combinations(part, 2)]
+    ends = [*cliques, *((site, site + 4) for site in range(4))]
+    instance = dtecp.Instance.from_edges([(*pair, 1) for pair in ends]).with_requirement(paths=3)
+    point = point_at(instance, np.array([0.75] * 6 + [1] * 15 + [0.75] * 4))
+    rows = [(row.coefficients, row.rhs) for row in dtecp.separate(point, "odd_partition")]
+    assert (dict.fromkeys([*range(6), *range(21, 25)], 1), 8) in rows
 
 
 def test_a_site_that_holds_three_rings_together_gets_its_partition_row():

@@ -10,6 +10,7 @@ import dtecp_pyomo as dtecp
 from dtecp_pyomo.separation import all_separators
 from dtecp_pyomo.separation.conflicts.clique import clique_cover
 from dtecp_pyomo.separation.conflicts.odd_cycle import simple_odd_cycle
+from dtecp_pyomo.separation.f_partitions.laminar import LaminarFamily
 from dtecp_pyomo.separation.f_partitions.teeth import f_partition_row
 
 
@@ -156,7 +157,7 @@ def test_rows_of_nested_sets_hold_for_every_network():
         outer = np.array([1] * 3 + list(range(2, size - 2)))
         inner = np.array([1, 2 * rng.randint(0, 1), 0] + [0] * (size - 4))
         point = dtecp.Point(instance, dict(enumerate(x / 2)))  # low enough to violate nearly any row
-        if row := f_partition_row(point, members, np.array([outer, inner])):
+        if row := f_partition_row(point, members, np.array([outer, inner]), 2 * (outer.max() + inner.max())):
             assert (networks(instance) @ vector(row) >= row.rhs).all()
             checked += len(networks(instance)) > 0
     assert checked > 50
@@ -168,3 +169,23 @@ def test_rows_of_nested_sets_hold_for_every_network():
     best = dtecp.Point(instance, dict.fromkeys(dtecp.solve(instance, formulation="basic").edges, 1))
     assert nested
     assert all(row.violation(best) <= 0 for row in nested)
+
+
+@pytest.mark.parametrize("options", [{}, {"paths": 3}, {"paths": 4}, {"optional": range(0, 40, 3)}])
+def test_any_side_of_a_laminar_family_gives_proper_sets_with_the_slack_that_it_pays(options):
+    """The sets are read back from the row, so any that crossed would show."""
+    instance = plane_instance(40, 1).with_requirement(**options)
+    served, random = set(instance.nodes) - set(options.get("optional", ())), np.random.default_rng(0)
+    point = dtecp.root_relaxation(instance, ["cut"]).point
+    more = dict.fromkeys(np.argsort(instance.costs)[:30].tolist(), 1)  # so that some sites have slack
+    point, paths = dtecp.Point(instance, point.values | more), instance.requirement.paths
+    family, deepest = LaminarFamily(point), 0
+    for _ in range(20):
+        inside = np.append(random.random(family.root) < 0.4, False)
+        members, parts, demand = family.sets_parted_by(np.flatnonzero(inside))
+        sets = dtecp.Inequality(instance, ">=", 0, members=members, parts=parts).node_sets
+        assert demand == paths * sum(0 < len(served.intersection(each)) < len(served) for each in sets)
+        cuts = sum(point[link] for each in sets for link in point.crossing(each))
+        assert cuts - demand == pytest.approx(family.slacks[inside != inside[family.parents]].sum(), abs=1e-5)
+        deepest = max(deepest, len(parts))
+    assert deepest > 1

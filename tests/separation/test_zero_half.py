@@ -11,12 +11,11 @@ from dtecp_pyomo.separation.conflicts.implication import ImplicationSeparator
 from dtecp_pyomo.separation.pool import RowPool
 from dtecp_pyomo.separation.protocol import Columns
 from dtecp_pyomo.separation.zero_half import separator as zero_half
-from dtecp_pyomo.separation.zero_half.tight_rows import tight_rows
 
 
 @pytest.fixture(autouse=True)
 def compiled():
-    zero_half.KERNEL.wait()
+    assert zero_half.KERNEL.wait()
 
 
 def sparse_instance(seed):
@@ -63,7 +62,7 @@ def test_tight_rows_and_implications_hold_for_every_network():
     for seed, instance in enumerate(small_instances()):
         feasible, pool = networks(instance), RowPool(instance, np.flatnonzero(instance.usable))
         for point in points(pool, seed, 6) if len(feasible) else ():
-            tight = pool.inequalities(tight_rows(point, pool, most_slack=5))
+            tight = pool.inequalities(zero_half.tight_rows(point, pool, most_slack=5))
             implied = list(ImplicationSeparator().separate(point))
             assert all(holds(row, feasible) for row in (*tight, *implied))
             assert all(row.violation(point) > 0 for row in implied)

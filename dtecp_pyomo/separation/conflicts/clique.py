@@ -1,4 +1,7 @@
-"""Clique inequalities x(K) ≤ 1."""
+"""Clique inequalities x(K) ≤ 1 of the conflict graph, as for the stable set (node packing) polytope.
+
+The greedy search is that of Nemhauser and Sigismondi (1992).
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator

@@ -4,7 +4,7 @@ Let every network have at least d links in δ(W). Let K be a clique of the confl
 δ(W) that are in conflict with all of K. Then x(δ(W) ∖ R) ≥ d · x(K): if a link of K is built, none of R is.
 
 At a site with the links a, b and c, where a excludes b, that reads x_a + x_c ≥ 2 x_a, or x_a ≤ x_c.
-Probing would find it too. See "Implications" in docs/inequalities.md.
+Probing would find it too, as an implied bound. See "Implications" in docs/inequalities.md.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ import numpy as np
 from ...arrays import Ints, Mask
 from ...graph.demands import site_demands
 from ...instance import Instance
-from ..connectivity.reductions import Minor, shrinking_levels
+from ..connectivity.shrinking import Minor, shrunk_support
 from ..protocol import Inequality, Point, Separator
 from .support import support_conflicts
 
@@ -36,13 +36,13 @@ class ImplicationSeparator:
     def separate(self, point: Point) -> Iterator[Inequality]:
         if point.is_integer or not len(point.derived(support_conflicts)):
             return
-        instance, levels = point.instance, point.derived(shrinking_levels)
+        instance, levels = point.instance, point.derived(shrunk_support).levels
         yield from _rows(point, levels[0], site_demands(instance))
         if instance.requirement.holds_everywhere:
             for lower, minor in pairwise(levels):
-                parts = np.bincount(minor.node_of, 1 / np.bincount(lower.node_of)[lower.node_of])
+                is_new = np.bincount(lower.nodes_in(minor)) > 1
                 if minor.size > 1:
-                    yield from _rows(point, minor, instance.requirement.paths * (parts > 1.5))
+                    yield from _rows(point, minor, instance.requirement.paths * is_new)
 
 
 def _rows(point: Point, minor: Minor, demands: Ints) -> Iterator[Inequality]:

@@ -1,4 +1,7 @@
-"""Odd-cycle inequalities x(C) ≤ (|C| − 1) / 2, separated exactly at points that keep the disjunctions."""
+"""Odd-cycle inequalities x(C) ≤ (|C| − 1) / 2 of the conflict graph, as for the stable set polytope.
+
+Shortest paths in the bipartite double cover separate them exactly, at points that keep the conflicts.
+"""
 
 from collections.abc import Iterator
 

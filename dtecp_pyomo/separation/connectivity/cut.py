@@ -1,23 +1,23 @@
-"""Cut inequalities x(δ(W)) ≥ 2, separated exactly. Other link failures are left to `demand_cut`."""
+"""Cut inequalities: x(δ(W)) ≥ `paths` wherever W parts a terminal set, and x ≥ 1 on the forced links.
+
+By Menger's theorem, they are the cut formulation of survivable network design against link failures.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Mask
-from ...graph.algorithms import bridgeless_components
+from ...arrays import locate
+from ...graph.demands import demands_of
+from ...graph.failures import Failure
 from ...instance import Instance
-from ..f_partitions.tight_sets import cuts_of_last_level
-from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
-from .demand_cut import DemandCutSeparator
-from .reductions import shrinking_levels, support_graph
-
-_TOO_LIGHT = 2 - MIN_VIOLATION
+from ..protocol import ZERO, Inequality, Point, Separator
+from .partitions import cut_rows, kruskal_rows, network_of, partition_rows, rows_of_pieces
+from .shrinking import short_sides, shrunk_support, support_graph
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
-    requirement = instance.requirement
-    return CutSeparator() if requirement.paths == 2 and requirement.holds_everywhere else DemandCutSeparator()
+    return CutSeparator()
 
 
 class CutSeparator:
@@ -25,32 +25,28 @@ class CutSeparator:
     lazy = True
 
     def separate(self, point: Point) -> Iterator[Inequality]:
-        seen = set()
-        for side in _integer_sides(point) if point.is_integer else _fractional_sides(point):
-            inside = 2 * np.count_nonzero(side)
-            smaller = side if inside < len(side) or (inside == len(side) and side[0]) else ~side
-            members = smaller.nonzero()[0]
-            if len(members) and members.tobytes() not in seen:
-                seen.add(members.tobytes())
-                yield Inequality(point.instance, ">=", 2, members=members, family=self.name)
+        instance, demands = point.instance, demands_of(point.instance)
+        if len(demands.forced):
+            whole = point.support.edges[point.weights > 1 - ZERO]
+            for link in demands.forced[~locate(whole, demands.forced)[1]]:
+                yield Inequality(instance, ">=", 1, np.array([link]), np.ones(1), family=self.name)
+        if demands.paths == 1:
+            yield from _tree_rows(point)
+            return
+        if demands.is_everywhere and not point.is_integer:
+            sides = point.derived(shrunk_support).light_sides(demands.terminal_sets)
+        else:
+            sides = short_sides(point.derived(support_graph), demands, is_integer=point.is_integer)
+        for side in sides:
+            yield Inequality(instance, ">=", demands.paths, members=side.nonzero()[0], family=self.name)
 
 
-def _integer_sides(point: Point) -> Iterator[Mask]:
-    """The components, and the bridgeless pieces that hang on one bridge."""
-    graph = point.derived(support_graph)
-    pieces = graph.contract(bridgeless_components(graph.size, graph.tails, graph.heads))
-    if pieces.size == 1:
-        return
-    for minor in (pieces, pieces.contract_edges(np.ones(len(pieces.tails), dtype=bool))):
-        for node in np.flatnonzero(minor.degrees < 1.5):
-            yield minor.node_of == node
-
-
-def _fractional_sides(point: Point) -> Iterator[Mask]:
-    levels = point.derived(shrinking_levels)
-    for minor in levels:
-        for node in (minor.degrees < _TOO_LIGHT).nonzero()[0]:
-            yield minor.node_of == node
-    for side, weight in point.derived(cuts_of_last_level):
-        if weight < _TOO_LIGHT:
-            yield side[levels[-1].node_of]
+def _tree_rows(point: Point) -> Iterator[Inequality]:
+    """One path needs the partition inequalities too: its cuts alone allow half a ring."""
+    if point.is_integer:
+        yield from rows_of_pieces(point.instance, Failure(), point.derived(network_of).pieces())
+    else:
+        yield from cut_rows(point, Failure())
+        yield from partition_rows(point, Failure())
+    if demands_of(point.instance).is_everywhere:
+        yield from kruskal_rows(point)

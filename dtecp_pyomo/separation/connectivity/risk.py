@@ -1,11 +1,11 @@
-"""Shared-risk inequalities: without the links R of one risk, x(δ(W) ∖ R) ≥ 1."""
+"""Cut inequalities for shared risk links (SRLG): without the links R of one risk, x(δ(W) ∖ R) ≥ 1."""
 
 from collections.abc import Iterator
 
 from ...graph.demands import demands_of
 from ...instance import Instance
 from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
-from .survival import cut_rows, network_of, rows_of_pieces
+from .partitions import cut_rows, network_of, rows_of_pieces
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:

@@ -1,4 +1,4 @@
-"""Node-partition inequalities: without a site z, x(δ(V₁, …, V_p) in G − z) ≥ p − 1."""
+"""Node-partition inequalities for site failures: without a site z, x(δ(V₁, …, V_p) in G − z) ≥ p − 1."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,8 @@ import numpy as np
 from ...graph.failures import Failure
 from ...instance import Instance
 from ..protocol import MIN_VIOLATION, Inequality, Point, Separator
-from .reductions import support_graph
-from .survival import cut_rows, network_of, partition_rows, rows_of_pieces
+from .partitions import cut_rows, network_of, partition_rows, rows_of_pieces
+from .shrinking import support_graph
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:

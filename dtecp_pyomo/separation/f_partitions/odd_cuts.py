@@ -1,10 +1,9 @@
-"""Light odd cuts, each of which gives a violated F-partition inequality (see f_partition.py).
+"""Minimum odd cuts (Padberg and Rao, 1982), each of which gives a violated F-partition inequality.
 
-The graph has a node for each item of the tree of tight sets. A cut of it pays the slack of each set that it
-parts from its parent, and for each link that it crosses the cheaper of two bounds: x, or 1 − x as a tooth.
-Each link above ½ makes its ends *odd*, so a side with an odd number of odd nodes has an odd number of teeth.
-An even cut can still be used, by taking the dearer bound on one link. As in the separation of blossoms, the
-candidates are the cuts of a Gomory–Hu tree.
+The graph has a node for each item of the laminar family. A cut of it pays the slack of each set that it parts
+from its parent, and for each link that it crosses the cheaper of two bounds: x, or 1 − x as a tooth. A link
+above ½ is *odd*, and so is a set with an odd demand. A cut must cross an odd number of those, or else take
+the dearer bound on one link. As for blossom inequalities, the candidates are the cuts of a Gomory–Hu tree.
 """
 
 from collections.abc import Iterator
@@ -17,23 +16,17 @@ from ...arrays import Floats, Ints, Mask, bucket, locate
 from ...graph.algorithms import components, light_cuts
 from ..conflicts.support import support_conflicts
 from ..protocol import MIN_VIOLATION, ZERO, Point
-from .tight_sets import SetTree
+from .laminar import LaminarFamily
 
-
-@dataclass(frozen=True)
-class Pieces:
-    """A Gomory–Hu tree takes quadratic time, so a large piece is split at ever heavier edges."""
-
-    largest: int = 300  # nodes
-    split_at: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4, 0.49)
-
-
-PIECES = Pieces()
+# A Gomory–Hu tree takes quadratic time, so a piece with more nodes is split at ever heavier edges.
+_LARGEST_PIECE = 300
+_SPLIT_AT = (0.1, 0.2, 0.3, 0.4, 0.49)
+_HEAVIEST_CUT = 1 - 2 * MIN_VIOLATION
 
 
 class OddCut(NamedTuple):
     rank: float  # lowest for a sparse row that is much violated
-    side: Ints  # ascending items of the tree, without its root
+    side: Ints  # ascending items of the family, without its root
 
 
 @dataclass(frozen=True)
@@ -49,27 +42,35 @@ class _Graph:
     savings: Floats  # and how much lighter each pair is as one tooth
 
 
-def odd_cuts(point: Point, tree: SetTree) -> Iterator[OddCut]:
-    graph = _graph(point, tree)
-    for piece in _pieces(graph, tree):
+def odd_cuts(point: Point, family: LaminarFamily) -> Iterator[OddCut]:
+    graph = _graph(point, family)
+    label = _pieces(graph, family.root)
+    starts, order = bucket(label, len(label))
+    sizes = np.diff(starts)
+    for number in np.flatnonzero(sizes > 1).tolist():
+        piece = order[starts[number] : starts[number + 1]]
         sides, totals = _cuts_within(graph, piece)
-        for index in np.flatnonzero(totals < 1 - 2 * MIN_VIOLATION).tolist():
+        for index in np.flatnonzero(totals < _HEAVIEST_CUT).tolist():
             side = piece[sides[index]]
             yield OddCut(len(side) ** 0.5 / (1 - totals[index]), side)
+    # A tight set of tight parts is a piece by itself, and only an odd demand can make it odd.
+    lone = (sizes[label] == 1) & (graph.odd == 1) & (family.slacks < _HEAVIEST_CUT)
+    for item in family.site_count + np.flatnonzero(lone[family.site_count : family.root]):
+        yield OddCut(1 / (1 - family.slacks[item]), np.array([item]))
 
 
-def _graph(point: Point, tree: SetTree) -> _Graph:
-    support, teeth = point.support, point.weights > 0.5
-    fractional, loose = np.flatnonzero(point.weights < 1 - ZERO), np.flatnonzero(tree.slack > ZERO)
+def _graph(point: Point, family: LaminarFamily) -> _Graph:
+    support, teeth, odd_sets = point.support, point.weights > 0.5, np.flatnonzero(family.demands % 2)
+    odd_ends = support.tails[teeth], support.heads[teeth], odd_sets, family.parents[odd_sets]
+    fractional, loose = np.flatnonzero(point.weights < 1 - ZERO), np.flatnonzero(family.slacks > ZERO)
     values = point.weights[fractional]
     rivals, savings = _merged_teeth(point, fractional)
     return _Graph(
         tails=np.append(support.tails[fractional], loose),
-        heads=np.append(support.heads[fractional], tree.parent[loose]),
-        weights=np.append(np.minimum(values, 1 - values), np.minimum(tree.slack[loose], 1)),
+        heads=np.append(support.heads[fractional], family.parents[loose]),
+        weights=np.append(np.minimum(values, 1 - values), np.minimum(family.slacks[loose], 1)),
         flip_costs=np.append(np.abs(1 - 2 * values), np.ones(len(loose))),
-        odd=np.bincount(np.append(support.tails[teeth], support.heads[teeth]), minlength=len(tree.parent))
-        % 2,
+        odd=np.bincount(np.concatenate(odd_ends), minlength=family.root + 1) % 2,
         rivals=rivals,
         savings=savings,
     )
@@ -85,20 +86,18 @@ def _merged_teeth(point: Point, places: Ints) -> tuple[Ints, Floats]:
     return found[useful], savings[useful]
 
 
-def _pieces(graph: _Graph, tree: SetTree) -> Iterator[Ints]:
-    """The components without the root. No handle gains by spanning two."""
-    size, inner = len(tree.parent), graph.heads != tree.root
+def _pieces(graph: _Graph, root: int) -> Ints:
+    """The component of each node, without the edges to the root. No handle gains by spanning two."""
+    size, inner = root + 1, graph.heads != root
     tails, heads, weights = graph.tails[inner], graph.heads[inner], graph.weights[inner]
     label = components(size, tails, heads)
-    for lightest in PIECES.split_at:
-        in_large = np.bincount(label)[label[tails]] > PIECES.largest
+    for lightest in _SPLIT_AT:
+        in_large = np.bincount(label)[label[tails]] > _LARGEST_PIECE
         if not in_large.any():
             break
         kept = (label[tails] == label[heads]) & (~in_large | (weights > lightest))
         label = components(size, tails[kept], heads[kept])
-    starts, order = bucket(label, size)
-    for piece in np.flatnonzero(np.diff(starts) > 1).tolist():
-        yield order[starts[piece] : starts[piece + 1]]
+    return label
 
 
 def _cuts_within(graph: _Graph, piece: Ints) -> tuple[Mask, Floats]:

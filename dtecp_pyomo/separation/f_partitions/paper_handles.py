@@ -1,4 +1,7 @@
-"""The paper's own routine for F-partition inequalities, which the baseline `paper` uses."""
+"""The paper's own routine for F-partition inequalities, which the baseline `paper` uses.
+
+Its reductions O1 to O3 generalise those of Fonlupt and Mahjoub (2006).
+"""
 
 from collections.abc import Iterator
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...graph.algorithms import components, make_graph
-from ..connectivity.reductions import Minor, reduced_graph
+from ..connectivity.shrinking import Minor, support_graph
 from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
 from .teeth import f_partition_row
 
@@ -18,14 +21,36 @@ class PaperFPartitionSeparator:
     lazy = False
 
     def separate(self, point: Point) -> Iterator[Inequality]:
-        minor = point.derived(reduced_graph)
+        minor = _reduced(point.derived(support_graph))
         for handle in _odd_cycle_handles(minor):
             part = np.zeros(minor.size, dtype=np.int32)
             part[handle] = np.arange(1, len(handle) + 1)
             part = part[minor.node_of]
-            members = part.nonzero()[0]
-            if len(handle) < minor.size and (row := f_partition_row(point, members, part[None, members])):
+            members, is_proper = part.nonzero()[0], len(handle) < minor.size
+            if is_proper and (row := f_partition_row(point, members, part[None, members], 2 * len(handle))):
                 yield row
+
+
+def _reduced(graph: Minor) -> Minor:
+    """Reductions O2 and O3, until neither applies."""
+    while (smaller := _contract_paths(graph).contract_whole_cycles()).size < graph.size:
+        graph = smaller
+    return graph
+
+
+def _contract_paths(graph: Minor) -> Minor:
+    """O2: a path through nodes with two edges becomes one edge."""
+    inner = np.bincount(np.concatenate([graph.tails, graph.heads]), minlength=graph.size) == 2
+    if not inner.any():
+        return graph
+    tail_inner, head_inner = inner[graph.tails], inner[graph.heads]
+    chosen = tail_inner & head_inner
+    path = components(graph.size, graph.tails[chosen], graph.heads[chosen])
+    exits = (tail_inner ^ head_inner).nonzero()[0]
+    exit_of = np.full(graph.size, -1)
+    exit_of[path[np.where(tail_inner, graph.tails, graph.heads)[exits]]] = exits
+    chosen[exit_of[exit_of >= 0]] = True
+    return graph.contract_edges(chosen)
 
 
 def _odd_cycle_handles(minor: Minor) -> Iterator[Ints]:

@@ -1,6 +1,6 @@
-"""From a handle to its disjunctive F-partition inequality: choosing the teeth.
+"""From node sets to their disjunctive F-partition inequality: choosing the teeth.
 
-The handle H is V₁ ∪ … ∪ V_p. A tooth is an edge of F or a clique K_i, within δ(H).
+The handle H is the sites in an odd number of the sets. A tooth is an edge of F or a clique K_i, within δ(H).
 """
 
 from dataclasses import replace
@@ -12,23 +12,25 @@ from ..conflicts.support import extend_clique, support_conflicts
 from ..protocol import MIN_VIOLATION, Inequality, Point
 
 
-def f_partition_row(point: Point, members: Ints, parts: Ints) -> Inequality | None:
-    """The inequality of these node sets, laid out as in `Inequality`, if the best teeth make it violated."""
+def f_partition_row(point: Point, members: Ints, parts: Ints, demand: int) -> Inequality | None:
+    """The inequality of some node sets, if the best teeth make it violated.
+
+    The sets are laid out as in `Inequality`, and their cuts need `demand` links in all.
+    """
     support, inside = point.support, np.zeros(point.instance.node_count, dtype=bool)
     inside[members] = np.count_nonzero(parts, axis=0) % 2
-    teeth = _best_teeth(point, inside[support.tails] != inside[support.heads])
-    if len(teeth) % 2 == 0:
+    teeth = _best_teeth(point, inside[support.tails] != inside[support.heads], demand)
+    if (demand - len(teeth)) % 2 == 0:
         return None
-    rhs = int(parts.max(axis=1).sum()) - len(teeth) // 2
-    row = Inequality(point.instance, ">=", rhs, members=members, parts=parts, family="f_partition")
+    row = Inequality(point.instance, ">=", (demand - len(teeth) + 1) // 2, members=members, parts=parts)
     if row.violation(point) + sum(point.weights[place] for tooth in teeth for place in tooth) < MIN_VIOLATION:
         return None
     edges = _grown(point, inside, [[int(support.edges[place]) for place in tooth] for tooth in teeth])
     return replace(row, edges=edges, weights=np.full(len(edges), -1.0))
 
 
-def _best_teeth(point: Point, leaving: Mask) -> list[list[int]]:
-    """An odd number of disjoint cliques of δ(H), as places in the support: those that weigh most."""
+def _best_teeth(point: Point, leaving: Mask, demand: int) -> list[list[int]]:
+    """The heaviest disjoint cliques of δ(H) whose number makes the demand odd, as places in the support."""
     places = leaving.nonzero()[0]
     value = dict(zip(places.tolist(), point.weights[places].tolist(), strict=True))
     pairs = point.derived(support_conflicts)
@@ -43,7 +45,7 @@ def _best_teeth(point: Point, leaving: Mask) -> list[list[int]]:
             cliques.append([place])
     excess = [sum(value[place] for place in clique) - 0.5 for clique in cliques]
     chosen = [amount > 0 for amount in excess]
-    if cliques and sum(chosen) % 2 == 0:
+    if cliques and (demand - sum(chosen)) % 2 == 0:
         cheapest = min(range(len(cliques)), key=lambda index: abs(excess[index]))
         chosen[cheapest] = not chosen[cheapest]
     return [clique for clique, taken in zip(cliques, chosen, strict=True) if taken]
@@ -61,4 +63,4 @@ def _grown(point: Point, inside: Mask, teeth: list[list[int]]) -> Ints:
             added = extend_clique(conflicts, tooth, free)[len(tooth) :]
             free.difference_update(added)
             taken += added
-    return np.sort(taken)
+    return np.array(sorted(taken), dtype=np.intp)

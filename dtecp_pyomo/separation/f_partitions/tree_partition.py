@@ -19,23 +19,17 @@ from ...arrays import Floats, Ints, Mask
 from ...graph.demands import demands_of
 from ...instance import Instance
 from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
-from .nested_sets import LightSets, light_sets_of
+from .laminar import grown_sets
 
-
-@dataclass(frozen=True)
-class Tuning:
-    most_sites: int = 1500  # each two sets are compared, and each site is one
-    starts: int = 60  # pairs of sets to grow a tree from, at one point
-    idle_steps: int = 6  # sets in a row that add nothing, taken in the hope of one that does
-    rows: int = 20  # in one round
-
-
-TUNING = Tuning()
+_MOST_SITES = 1500  # each two sets are compared, and each site is one
+_MOST_STARTS = 60  # pairs of sets to grow a tree from, at one point
+_IDLE_STEPS = 6  # sets in a row that add nothing, taken in the hope of one that does
+_MOST_ROWS = 20  # in one round
 
 
 def separator_for(instance: Instance, formulation: str) -> Separator | None:
     paths = instance.requirement.paths
-    if paths == 1 or paths % 2 == 0 or instance.node_count > TUNING.most_sites:
+    if paths == 1 or paths % 2 == 0 or instance.node_count > _MOST_SITES:
         return None
     return TreePartitionSeparator() if demands_of(instance).is_everywhere else None
 
@@ -47,9 +41,9 @@ class TreePartitionSeparator:
     def separate(self, point: Point) -> Iterator[Inequality]:
         if point.is_integer:
             return
-        grower = _Grower(point, point.derived(light_sets_of))
+        grower = _Grower(point, point.derived(grown_sets)[0])
         trees = {frozenset(tree.sets): tree for tree in map(grower.grown, grower.starts())}
-        for tree in sorted(trees.values(), key=lambda tree: -tree.violation)[: TUNING.rows]:
+        for tree in sorted(trees.values(), key=lambda tree: -tree.violation)[:_MOST_ROWS]:
             if tree.violation > MIN_VIOLATION and not grower.sides[tree.sets].any(axis=0).all():
                 yield _row(point.instance, grower.sides[tree.sets], tree.distances)
 
@@ -68,9 +62,9 @@ class _Tree:
 
 
 class _Grower:
-    def __init__(self, point: Point, light: LightSets) -> None:
+    def __init__(self, point: Point, light_sides: Mask) -> None:
         paths, support = point.instance.requirement.paths, point.support
-        self.sides = np.vstack([np.eye(point.instance.node_count, dtype=bool), light.sides])
+        self.sides = np.vstack([np.eye(point.instance.node_count, dtype=bool), light_sides])
         inside = sparse.csc_array(self.sides, dtype=float)
         at_tails, at_heads = inside[:, support.tails], inside[:, support.heads]
         one_way: Floats = (at_tails.multiply(point.weights) @ at_heads.T).toarray()
@@ -83,12 +77,12 @@ class _Grower:
         excess = np.triu(np.where(self._overlap, 0, self._shared - self._allowed))
         first, second = np.nonzero(excess > MIN_VIOLATION)
         violations = excess[first, second] - self._slacks[first] - self._slacks[second]
-        for pair in np.argsort(-violations, kind="stable")[: TUNING.starts].tolist():
+        for pair in np.argsort(-violations, kind="stable")[:_MOST_STARTS].tolist():
             yield _Tree([int(first[pair]), int(second[pair])], 1 - np.eye(2, dtype=np.intp), violations[pair])
 
     def grown(self, tree: _Tree) -> _Tree:
         best, barred = tree, self._overlap[tree.sets].any(axis=0)
-        while len(tree.sets) < len(best.sets) + TUNING.idle_steps:
+        while len(tree.sets) < len(best.sets) + _IDLE_STEPS:
             # For each set that could be a new leaf, and each place in the tree to hang it.
             gains = (1 - tree.distances) @ self._shared[tree.sets] - (self._allowed + self._slacks)
             gains[:, barred] = -np.inf

@@ -1,17 +1,17 @@
 """The compiled search for {0, ½} cuts: light odd sums of rows, modulo 2.
 
-Write each row as a set of *faults*, each with a weight: the row's own slack, and each fractional column in
-which it is odd, at the distance of that column from 0 or 1. Adding rows takes the symmetric difference of
-their sets. A sum with an odd right-hand side whose faults weigh w < 1 halves to a cut that is violated by
-(1 − w) / 2.
+Write each row as the set of its *residues*, each with a weight: the row's own slack, and each fractional
+column in which it is odd, at the distance of that column from 0 or 1. Adding rows takes the symmetric
+difference of their sets. A sum with an odd right-hand side whose residues weigh w < 1 halves to a cut that is
+violated by (1 − w) / 2.
 
-Take three links at ½, pairwise in conflict. The rows −a − b ≥ −1, −b − c ≥ −1 and −a − c ≥ −1 have the faults
-{a, b}, {b, c} and {a, c}, and no slack. Their sum has no fault and the odd side −3, so a + b + c ≤ 1.
+Take three links at ½, pairwise in conflict. The rows −a − b ≥ −1, −b − c ≥ −1 and −a − c ≥ −1 have no slack,
+and the residues {a, b}, {b, c} and {a, c}. Their sum has none, and the odd side −3, so a + b + c ≤ 1.
 
-The lightest odd sum is NP-hard to find. Gaussian elimination clears the heaviest faults from as many sums as
-it can, and then a descent adds even sums while that helps. Sets are bit masks. Both steps work on one small
-region at a time, so the time is linear in the size of the network, and the cuts come out sparse.
-See "{0, ½} cuts" in docs/algorithm.md.
+The lightest odd sum is NP-hard to find. Gaussian elimination (Koster, Zymolka and Kutschka, 2009) clears the
+heaviest residues from as many sums as it can, and then a descent adds even sums while that helps. Sets are
+bit masks. Both steps work on one small region at a time, so the time is linear in the size of the network,
+and the cuts come out sparse.
 """
 
 from typing import NamedTuple
@@ -22,11 +22,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...arrays import Floats, Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
-from .separator import MOST_FAULTS
 
+MOST_ROWS, MOST_RESIDUES = 1200, 2048  # in one region
 _ONE = np.uint64(1)
 _HEAVIEST_SUM = 0.96  # a cut that is violated by less is not worth its row
-_MOST_ABROAD = 0.5  # a row joins a region only if its faults outside it weigh less
+_MOST_ABROAD = 0.5  # a row joins a region only if its residues outside it weigh less
 _LONGEST_DESCENT = 30
 
 # Places in Cuts.counts.
@@ -50,7 +50,7 @@ class System(NamedTuple):
     slacks: Floats
     odd: Ints  # the parity of each right-hand side, with the columns above ½ complemented
     keys: Ints  # a random number for each row, by which a sum is recognised
-    faults: Lists  # each row's odd fractional columns, numbered among the fractional ones
+    residues: Lists  # each row's odd fractional columns, numbered among the fractional ones
     rows: Lists  # the reverse: each fractional column's rows
     weights: Floats  # of each fractional column
     loads: Floats  # the weight of each row's odd fractional columns
@@ -65,25 +65,25 @@ class Landscape(NamedTuple):
 
 
 class Region(NamedTuple):
-    """Scratch space. Faults are numbered with the region's rows first, and its columns after."""
+    """Scratch space. Residues are numbered with the region's rows first, and its columns after."""
 
     queue: Ints
     reached: Ints  # for each place, column and row, the last region that saw it
     taken: Ints
     met: Ints
-    at_home: Floats  # the weight of each row's faults within the region
+    at_home: Floats  # the weight of each row's residues within the region
     rows: Ints
-    fault_of: Ints  # for each fractional column; -1 between regions
+    residue_of: Ints  # for each fractional column; -1 between regions
     column_of: Ints
     weights: Floats
     costs: Floats  # the weights, and a little for each term, so that sparse cuts win
     ranks: Floats
-    sums: np.ndarray  # a bit mask of faults for each sum; the last is the sum in hand
+    sums: np.ndarray  # a bit mask of residues for each sum; the last is the sum in hand
     odd: Ints
     sizes: Ints
     totals: Floats  # each sum's cost
     changes: Floats  # what adding each even sum would do to the cost of the sum in hand
-    holders: Lists  # each fault's even sums
+    holders: Lists  # each residue's even sums
     listed: Ints
 
 
@@ -117,10 +117,10 @@ def search_regions(search: Search, seeds: Ints, size: int, stamp: int, tries: in
         if parts.landscape.covered[seed] == level:
             stamp += 1
             rows = _choose_rows(parts, _grow(parts, seed, size, stamp), stamp)
-            faults = _write_sums(parts, rows, term_cost, stamp)
-            words = (faults + 63) >> 6
-            _eliminate(parts.region, rows, faults, words)
-            _index_sums(parts.region, rows, faults, words)
+            residues = _write_sums(parts, rows, term_cost, stamp)
+            words = (residues + 63) >> 6
+            _eliminate(parts.region, rows, residues, words)
+            _index_sums(parts.region, rows, residues, words)
             _try_lightest(parts, rows, words, tries)
 
 
@@ -149,7 +149,7 @@ def _grow(search: Search, seed: int, size: int, stamp: int) -> int:
 
 @compiled
 def _choose_rows(search: Search, columns: int, stamp: int) -> int:
-    """Take the rows whose faults lie mostly within the region."""
+    """Take the rows whose residues lie mostly within the region."""
     system, region, met = search.system, search.region, 0
     for index in range(columns):
         column = region.column_of[index]
@@ -170,46 +170,47 @@ def _choose_rows(search: Search, columns: int, stamp: int) -> int:
 
 @compiled
 def _write_sums(search: Search, rows: int, term_cost: float, stamp: int) -> int:
-    """Start with one sum for each row. Return the number of faults."""
-    system, region, faults = search.system, search.region, rows
+    """Start with one sum for each row. Return the number of residues."""
+    system, region, residues = search.system, search.region, rows
     for index in range(rows):
         row = region.rows[index]
-        for word in range(MOST_FAULTS >> 6):
+        for word in range(MOST_RESIDUES >> 6):
             region.sums[index, word] = 0
         _flip(region, index, index)
         region.odd[index] = system.odd[row]
         region.sizes[index] = system.columns.starts[row + 1] - system.columns.starts[row]
         region.weights[index] = system.slacks[row]
         region.costs[index] = system.slacks[row] + term_cost * region.sizes[index]
-        for entry in range(system.faults.starts[row], system.faults.starts[row + 1]):
-            column = system.faults.items[entry]
-            if region.fault_of[column] < 0 and faults < MOST_FAULTS:
-                region.fault_of[column], region.column_of[faults] = faults, column
-                region.weights[faults] = system.weights[column]
-                region.costs[faults] = system.weights[column] + term_cost
-                faults += 1
-            if region.fault_of[column] >= 0:  # a fault with no room only misleads: each cut is judged exactly
-                _flip(region, index, region.fault_of[column])
-    for fault in range(faults):
-        region.ranks[fault] = region.weights[fault] * search.noise[(fault + 37 * stamp) % len(search.noise)]
-        if fault >= rows:
-            region.fault_of[region.column_of[fault]] = -1
-    return faults
+        for entry in range(system.residues.starts[row], system.residues.starts[row + 1]):
+            column = system.residues.items[entry]
+            if region.residue_of[column] < 0 and residues < MOST_RESIDUES:
+                region.residue_of[column], region.column_of[residues] = residues, column
+                region.weights[residues] = system.weights[column]
+                region.costs[residues] = system.weights[column] + term_cost
+                residues += 1
+            if region.residue_of[column] >= 0:  # one with no room only misleads: each cut is judged exactly
+                _flip(region, index, region.residue_of[column])
+    for residue in range(residues):
+        noise = search.noise[(residue + 37 * stamp) % len(search.noise)]
+        region.ranks[residue] = region.weights[residue] * noise
+        if residue >= rows:
+            region.residue_of[region.column_of[residue]] = -1
+    return residues
 
 
 @compiled
-def _eliminate(region: Region, rows: int, faults: int, words: int) -> None:
-    """Clear each fault, heaviest first, from all sums but one: the smallest that is not yet a pivot."""
+def _eliminate(region: Region, rows: int, residues: int, words: int) -> None:
+    """Clear each residue, heaviest first, from all sums but one: the smallest that is not yet a pivot."""
     for row in range(rows):
         region.changes[row] = 0  # until it is a pivot
-    for _ in range(faults):
-        fault = _least(region.ranks, faults, -1.0)
-        if region.ranks[fault] < 1e-6:
+    for _ in range(residues):
+        residue = _least(region.ranks, residues, -1.0)
+        if region.ranks[residue] < 1e-6:
             return
-        region.ranks[fault] = 0
+        region.ranks[residue] = 0
         pivot, count = -1, 0
         for row in range(rows):
-            if _holds(region, row, fault):
+            if _holds(region, row, residue):
                 region.listed[count] = row
                 count += 1
                 if region.changes[row] == 0 and (pivot < 0 or region.sizes[row] < region.sizes[pivot]):
@@ -226,20 +227,20 @@ def _eliminate(region: Region, rows: int, faults: int, words: int) -> None:
 
 
 @compiled
-def _index_sums(region: Region, rows: int, faults: int, words: int) -> None:
-    """Find each sum's cost, and list for each fault the even sums that hold it."""
+def _index_sums(region: Region, rows: int, residues: int, words: int) -> None:
+    """Find each sum's cost, and list for each residue the even sums that hold it."""
     starts = region.holders.starts
-    for fault in range(faults + 2):
-        starts[fault] = 0
+    for residue in range(residues + 2):
+        starts[residue] = 0
     for row in range(rows):
         region.totals[row] = 0
-        for index in range(_list_faults(region, row, words)):
+        for index in range(_list_residues(region, row, words)):
             region.totals[row] += region.costs[region.listed[index]]
             starts[region.listed[index] + 2] += 1 - region.odd[row]
-    for fault in range(faults):
-        starts[fault + 2] += starts[fault + 1]
+    for residue in range(residues):
+        starts[residue + 2] += starts[residue + 1]
     for row in range(rows):
-        for index in range(0 if region.odd[row] else _list_faults(region, row, words)):
+        for index in range(0 if region.odd[row] else _list_residues(region, row, words)):
             region.holders.items[starts[region.listed[index] + 1]] = row
             starts[region.listed[index] + 1] += 1
 
@@ -257,11 +258,11 @@ def _try_lightest(search: Search, rows: int, words: int, tries: int) -> None:
         region.ranks[start] = np.inf
         _descend(region, start, rows, words)
         weight, key, used = 0.0, 0, 0
-        for index in range(_list_faults(region, len(region.odd), words)):
-            fault = region.listed[index]
-            weight += region.weights[fault]
-            if fault < rows:
-                key ^= search.system.keys[region.rows[fault]]
+        for index in range(_list_residues(region, len(region.odd), words)):
+            residue = region.listed[index]
+            weight += region.weights[residue]
+            if residue < rows:
+                key ^= search.system.keys[region.rows[residue]]
                 used += 1
         slot = key % len(search.cuts.seen)
         if weight < _HEAVIEST_SUM and search.cuts.seen[slot] != key:
@@ -278,12 +279,12 @@ def _descend(region: Region, start: int, rows: int, words: int) -> None:
     for row in range(rows):
         region.changes[row] = region.totals[row]
     for _ in range(_LONGEST_DESCENT):
-        for index in range(_list_faults(region, added, words)):
-            fault = region.listed[index]
-            change = region.costs[fault] * (2 if _holds(region, hand, fault) else -2)
-            for entry in range(region.holders.starts[fault], region.holders.starts[fault + 1]):
+        for index in range(_list_residues(region, added, words)):
+            residue = region.listed[index]
+            change = region.costs[residue] * (2 if _holds(region, hand, residue) else -2)
+            for entry in range(region.holders.starts[residue], region.holders.starts[residue + 1]):
                 region.changes[region.holders.items[entry]] += change
-            _flip(region, hand, fault)
+            _flip(region, hand, residue)
         added = _least(region.changes, rows, 1.0)
         if region.changes[added] > -1e-9:
             return
@@ -329,8 +330,8 @@ def _halve(search: Search, used: int) -> None:
 
 
 @compiled
-def _list_faults(region: Region, row: int, words: int) -> int:
-    """Write a sum's faults into `listed`, ascending, and return their number."""
+def _list_residues(region: Region, row: int, words: int) -> int:
+    """Write a sum's residues into `listed`, ascending, and return their number."""
     count = 0
     for word in range(words):
         bits = region.sums[row, word]
@@ -352,10 +353,10 @@ def _least(values: Floats, count: int, sign: float) -> int:
 
 
 @inlined
-def _holds(region: Region, row: int, fault: int) -> bool:
-    return region.sums[row, fault >> 6] >> np.uint64(fault & 63) & _ONE != 0
+def _holds(region: Region, row: int, residue: int) -> bool:
+    return region.sums[row, residue >> 6] >> np.uint64(residue & 63) & _ONE != 0
 
 
 @inlined
-def _flip(region: Region, row: int, fault: int) -> None:
-    region.sums[row, fault >> 6] ^= _ONE << np.uint64(fault & 63)
+def _flip(region: Region, row: int, residue: int) -> None:
+    region.sums[row, residue >> 6] ^= _ONE << np.uint64(residue & 63)
