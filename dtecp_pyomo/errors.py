@@ -5,13 +5,22 @@ from typing import Any
 
 
 class DtecpError(Exception):
-    """Base of all our errors. The message is written for the user."""
+    """Base of all our errors. The message is written for the user.
 
-    result: Any = None  # what a solve had found, if only its output file failed
+    Attributes:
+        result: What a solve had found, if only its output file failed, and else None.
+    """
+
+    result: Any = None
 
 
 class InputError(DtecpError, ValueError):
-    """Bad data or a bad argument, with the file and line where they are known."""
+    """Bad data or a bad argument.
+
+    Attributes:
+        cause: What is wrong, without the place.
+        path, line: The file and its line, or None where they are not known.
+    """
 
     def __init__(self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None) -> None:
         super().__init__(cause, path, line)

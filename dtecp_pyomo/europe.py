@@ -64,6 +64,9 @@ def example() -> Instance:
 
     A link costs its great-circle length in whole kilometres, and has a repeater station halfway. Two links
     are in conflict if their stations are less than 200 km apart, because one storm could take out both.
+
+    Returns:
+        An instance that solves in under a second.
     """
     names, coordinates = list(CITIES), np.array(list(CITIES.values()))
     cities = _unit_vectors(coordinates)

@@ -30,7 +30,7 @@ EdgeName = Any  # an id, an Edge, (u, v), or a MultiGraph's (u, v, key)
 
 @dataclass(frozen=True, slots=True)
 class Edge:
-    """One link, under the input's own labels."""
+    """One link, under the input's own labels: its `id`, its ends `source` and `target`, and its `cost`."""
 
     id: EdgeId
     source: Hashable
@@ -42,7 +42,16 @@ class Edge:
 class Instance:
     """An immutable problem. Make one with `read`, `from_networkx` or `from_edges`.
 
-    The arrays speak of nodes and edges by position, so that millions of edges need no Python objects.
+    Wherever a link is asked for, give its id, its `Edge`, `(u, v)`, or a MultiGraph's `(u, v, key)`.
+    The arrays speak of sites and links by position, so that millions of links need no Python objects.
+
+    Attributes:
+        name: What titles and summaries call it.
+        nodes, edge_ids: The labels of the sites, and the ids of the links.
+        node_count, edge_count: How many there are.
+        edges: All links as `Edge` records.
+        conflicts: Its `pairs` and `groups` hold positions in `edge_ids`.
+        notes: What was read, and what was assumed on the way.
     """
 
     nodes: tuple[Hashable, ...]
@@ -87,7 +96,22 @@ class Instance:
         name: str = "network",
         **rules: Any,
     ) -> Instance:
-        """Make an instance of `(source, target, cost)` rows. `rules` are those of `with_rules`."""
+        """Make an instance of a list of links.
+
+        Args:
+            edges: Rows of `(source, target, cost)`.
+            conflicts: Pairs of links that cannot both be built.
+            ids: An id for each link, text or a whole number. The default is 0, 1, 2, …
+            nodes: Sites to list first, or that no link names.
+            name: What titles and summaries call it.
+            **rules: `groups`, `built` and `forbidden`, as in `with_rules`.
+
+        Returns:
+            The instance, which must survive any one link failure.
+
+        Raises:
+            InputError: A row, cost or id is unfit, or a rule is wrong.
+        """
         places = {node: place for place, node in enumerate(dict.fromkeys(nodes))}
         ends, costs = [], []
         for row in edges:
@@ -110,10 +134,22 @@ class Instance:
         weight: str = "weight",
         **rules: Any,
     ) -> Instance:
-        """Make an instance of a Graph or MultiGraph. `rules` are those of `with_rules`.
+        """Make an instance of a NetworkX graph.
 
         Attributes mean what they do in the graph's file: `id`, `status`, `built`, `forbidden`, `group` and
-        `risk` on edges, and coordinates and `optional` on nodes. With no `weight`, a `cost` will do.
+        `risk` on edges, and coordinates and `optional` on nodes.
+
+        Args:
+            graph: A Graph or MultiGraph, with any node labels.
+            conflicts: Pairs of links that cannot both be built.
+            weight: The attribute that holds the cost. If no edge has a "weight", a "cost" will do.
+            **rules: `groups`, `built` and `forbidden`, as in `with_rules`.
+
+        Returns:
+            The instance, with the graph's own labels.
+
+        Raises:
+            InputError: The graph is directed, a link has no finite cost, or a rule is wrong.
         """
         if graph.is_directed():
             raise InputError("the graph is directed, but links work both ways: pass graph.to_undirected()")
@@ -158,7 +194,20 @@ class Instance:
         built: Iterable[EdgeName] = (),
         forbidden: Iterable[EdgeName] = (),
     ) -> Instance:
-        """A copy with more conflicting pairs, conflict groups, built links and forbidden links."""
+        """Add rules on the links.
+
+        Args:
+            conflicts: Pairs of links that cannot both be built.
+            groups: For each name, links of which at most one may be built.
+            built: Links that the network must hold. Their cost counts in the total.
+            forbidden: Links that it must not hold.
+
+        Returns:
+            A copy, with these rules and the earlier ones.
+
+        Raises:
+            InputError: A link is unknown, in conflict with itself, or both built and forbidden.
+        """
         pairs = []
         for pair in conflicts:
             if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
@@ -191,6 +240,12 @@ class Instance:
             risks: For each shared risk, such as a duct, the links that fail together.
             optional: Sites that the network may pass through or leave out.
             where_possible: Protect two sites only against the failures that the candidate links can.
+
+        Returns:
+            The copy.
+
+        Raises:
+            InputError: A link or site is unknown, a value is unfit, or the choices cannot be combined.
         """
         changes: dict[str, Any] = {}
         if paths is not None:
@@ -214,7 +269,7 @@ class Instance:
         return replace(self, requirement=replace(self.requirement, **changes))
 
     def without_conflicts(self) -> Instance:
-        """A copy with no conflicting pairs and no groups."""
+        """Returns a copy with no conflicting pairs and no groups."""
         return replace(self, conflicts=Conflicts())
 
     @property
@@ -231,7 +286,17 @@ class Instance:
         return tuple(self.records(np.arange(self.edge_count)))
 
     def edge(self, source: Hashable, target: Hashable, key: Hashable = None) -> EdgeId:
-        """The id of the link between two sites. Among parallel links, `key` is a MultiGraph key or an id."""
+        """Find the link between the sites `source` and `target`, in either direction.
+
+        Args:
+            key: Among parallel links, a MultiGraph's key or an id.
+
+        Returns:
+            The link's id.
+
+        Raises:
+            InputError: There is no such link, or there are several.
+        """
         return self.edge_ids[self.position((source, target) if key is None else (source, target, key))]
 
     def position(self, name: EdgeName) -> int:
@@ -273,7 +338,15 @@ class Instance:
         return usable
 
     def to_networkx(self, edges: Iterable[EdgeName] | None = None) -> nx.Graph:
-        """All sites with these links, or all links. It is a MultiGraph if the input has parallel links."""
+        """Make a NetworkX graph of all sites, with the links in `edges`, or else all links.
+
+        Returns:
+            A Graph, or a MultiGraph if the input has parallel links. Links have `id`, `cost` and `weight`,
+            and sites with coordinates have `pos`.
+
+        Raises:
+            InputError: A link is unknown.
+        """
         import networkx as nx
 
         multi = self.keys is not None or bool((np.diff(self._end_index[0]) == 0).any())

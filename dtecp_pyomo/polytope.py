@@ -27,10 +27,10 @@ _CHUNK = 1 << 16
 
 
 class Polytope:
-    """All networks that meet the requirement of an instance with at most `MAX_LINKS` usable links.
+    """The convex hull of all networks that meet the requirement and the rules of `instance`.
 
-    `is_valid` and `is_facet` take an `Inequality`, or terms, a sense and a right-hand side:
-    `is_facet([e, f], "<=", 1)` or `is_facet({e: 2, f: 1}, ">=", 2)`.
+    Raises:
+        InputError: The instance has more than `MAX_LINKS` usable links.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -49,7 +49,7 @@ class Polytope:
         return len(self._networks)
 
     def networks(self) -> Iterator[tuple[EdgeId, ...]]:
-        """Each feasible network, as link ids."""
+        """Yields each feasible network, as link ids."""
         return (self._named(int(network)) for network in self._networks)
 
     @cached_property
@@ -65,13 +65,24 @@ class Polytope:
     def is_valid(
         self, inequality: Inequality | Terms, sense: str | None = None, rhs: float | Fraction | None = None
     ) -> bool:
-        """Whether every network satisfies the inequality."""
+        """Returns whether every network satisfies the inequality, as in `is_valid({e: 2, f: 1}, ">=", 2)`.
+
+        Args:
+            inequality: An `Inequality`, or else its terms: links, or a mapping from links to coefficients.
+            sense, rhs: With terms, ">=" or "<=", and the right-hand side.
+
+        Raises:
+            InputError: A link is unknown, a number is not finite, or the sense is wrong.
+        """
         return self._face(inequality, sense, rhs) is not None
 
     def is_facet(
         self, inequality: Inequality | Terms, sense: str | None = None, rhs: float | Fraction | None = None
     ) -> bool:
-        """Whether the inequality is valid, and tight on a face one dimension below the polytope's."""
+        """Returns whether the inequality is valid, and tight on a face one dimension below the polytope's.
+
+        `inequality`, `sense`, `rhs` and the errors are those of `is_valid`.
+        """
         face = self._face(inequality, sense, rhs)
         if face is None or not len(face):
             return False

@@ -16,10 +16,19 @@ if TYPE_CHECKING:
 
 
 class Status(StrEnum):
-    OPTIMAL = "optimal"  # proven for the whole input
-    FEASIBLE = "feasible"  # stopped with a network
-    INFEASIBLE = "infeasible"  # proven for the whole input
-    UNKNOWN = "unknown"  # stopped without a network
+    """What a solve has proven. Each member equals its name in lower case, as in `status == "optimal"`.
+
+    Attributes:
+        OPTIMAL: A network, proven the cheapest of the whole input.
+        FEASIBLE: Stopped with a network, also at a positive gap.
+        INFEASIBLE: Proven: no network exists.
+        UNKNOWN: Stopped without a network.
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
 
 
 def relative_gap(cost: float | None, bound: float | None, beyond: float = 0.0) -> float | None:
@@ -31,13 +40,20 @@ def relative_gap(cost: float | None, bound: float | None, beyond: float = 0.0) -
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """The state of a running solve. Cost and bound speak of the whole input."""
+    """The state of a running solve. Cost and bound speak of the whole input.
+
+    Attributes:
+        phase: What the solve is doing, such as "root LP" or "branch-and-cut".
+        seconds: The time since it began.
+        cost, bound: The best network's cost, and the limit on the optimum. None while unknown.
+        built_cost: The part of both that the built links account for.
+    """
 
     phase: str
     seconds: float
     cost: float | None
     bound: float | None
-    built_cost: float = 0.0  # the part of both that the built links account for
+    built_cost: float = 0.0
 
     @property
     def gap(self) -> float | None:
@@ -90,11 +106,18 @@ class Explanation:
 
 @dataclass(frozen=True, kw_only=True)
 class WeakPoint:
-    """A failure that parts served sites."""
+    """A failure that parts served sites.
 
-    kind: str  # "link", "links", "site" or "risk"
-    cut_off: int  # served sites that it parts from the largest remaining piece
-    edges: tuple[Edge, ...] = ()  # the links that fail, unless a site does
+    Attributes:
+        kind: What fails: "link", "links", "site" or "risk".
+        cut_off: How many served sites it parts from the largest remaining piece.
+        edges: The links that fail, unless a site does.
+        site, risk: The label of the site or the name of the risk, for those kinds.
+    """
+
+    kind: str
+    cut_off: int
+    edges: tuple[Edge, ...] = ()
     site: Any = None
     risk: Any = None
 
@@ -112,7 +135,19 @@ class WeakPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The best network found, and what is proven about it."""
+    """The best network found, and what is proven about it.
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible" or "unknown": see `Status`.
+        cost, bound: The network's cost, and the limit on the optimum. None where unknown.
+        built_cost: The part of both that the built links account for, if known.
+        edges: The network's links, as `Edge` records.
+        weak_points, islands: What `where_possible` left unprotected: failures, worst first, and served
+            sites apart from the rest.
+        explanation: Why no network exists: a `message`, and the `nodes`, `edges` and `conflicts` it names.
+        solver, seconds, stats: Which solver ran, for how long, and how it went.
+        instance: The problem that was solved.
+    """
 
     status: Status
     cost: float | None
@@ -123,9 +158,9 @@ class Result:
     stats: Stats = field(repr=False)
     instance: Instance = field(repr=False, compare=False)
     explanation: Explanation | None = field(default=None, repr=False)
-    weak_points: tuple[WeakPoint, ...] = field(default=(), repr=False)  # worst first
-    islands: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)  # served sites apart from the rest
-    built_cost: float | None = field(default=None, repr=False, compare=False)  # in the objective, if known
+    weak_points: tuple[WeakPoint, ...] = field(default=(), repr=False)
+    islands: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)
+    built_cost: float | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -151,23 +186,35 @@ class Result:
         return None if self.cost is None else math.fsum(edge.cost for edge in self.new_edges)
 
     def to_networkx(self) -> nx.Graph:
-        """The network, on all sites."""
+        """Returns the network as a NetworkX graph on all sites. Links have `id`, `cost` and `weight`."""
         return self.instance.to_networkx(self.edges)
 
     def to_pandas(self) -> Any:
-        """A data frame with a row for each link: `id`, `source`, `target`, `cost` and `built`."""
+        """Returns a data frame with a row for each link: `id`, `source`, `target`, `cost` and `built`.
+
+        Raises:
+            DtecpError: pandas is not installed.
+        """
         from .io import result_to_frame
 
         return result_to_frame(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write JSON, CSV, GraphML or GeoJSON, by the extension, atomically."""
+        """Write the result to `path`, atomically, as JSON, CSV, GraphML or GeoJSON by its extension.
+
+        Raises:
+            InputError: The extension is unknown, the file cannot be written, or GeoJSON has no coordinates.
+        """
         from .io import write_result
 
         write_result(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the network, with the links that conflicts ruled out."""
+        """Draw the network on the matplotlib Axes `ax`, or on a new figure: see `plotting.plot_network`.
+
+        Returns:
+            The Axes.
+        """
         from .plotting import plot_network
 
         return plot_network(self, ax=ax)

@@ -2,16 +2,19 @@
 
 import inspect
 import pickle
+import re
 import shutil
 from functools import reduce
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.cli import main
 
 STORED = Path(__file__).with_name("fixtures") / "version_1"
+UPGRADE = STORED.with_name("version_2")  # by the second release: a requirement, routes and weak points
 
 # Each callable with its arguments in order. Those after a star are taken by name only.
 CALLS = {
@@ -105,6 +108,30 @@ def test_a_released_call_keeps_its_arguments(name):
     assert set(named.split()) <= set(parameters)
 
 
+def public_callables():
+    packages = {
+        "": dtecp,
+        **{f"{name}.": member(dtecp, name) for name in ("plotting", "polytope", "benchmark")},
+    }
+    exported = {prefix + name for prefix, package in packages.items() for name in package.__all__}
+    return sorted(name for name in exported | set(CALLS) if callable(member(dtecp, name)))
+
+
+@pytest.mark.parametrize("name", public_callables())
+def test_help_names_each_argument_and_the_result(name):
+    public = member(dtecp, name)
+    text = public.__doc__ or ""
+    assert text and not text.startswith(f"{public.__name__}(")  # which is what a bare dataclass says
+    words = set(re.findall(r"\w+", text))
+    if not inspect.isclass(public):
+        signature = inspect.signature(public)
+        assert set(signature.parameters) - {"self"} <= words
+        assert signature.return_annotation in (None, "None") or words & {"Returns", "Yields"}
+    elif name not in ("Instance", "Inequality"):  # users do not call these two
+        constructor = vars(public).get("__init__", lambda: None)
+        assert set(inspect.signature(constructor).parameters) - {"self", "args", "kwargs"} <= words
+
+
 def test_released_names_remain():
     result = dtecp.solve(dtecp.example(), "scip")
     for owner, names in ((dtecp, NAMES), (result, RESULT_MEMBERS)):
@@ -121,8 +148,8 @@ def test_released_flags_remain(command, capfd):
     assert {f"--{flag}" for flag in FLAGS[command].split()} <= set(capfd.readouterr().out.split())
 
 
-def unpickled(name):
-    return pickle.loads((STORED / f"{name}.pickle").read_bytes())
+def unpickled(name, folder=STORED):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
 def test_a_pickled_instance_keeps_its_rules():
@@ -157,8 +184,74 @@ def test_a_stored_design_opens(suffix, capfd):
     assert "5 links, cost 20" in capfd.readouterr().out
 
 
-def test_a_stored_benchmark_folder_is_resumed(tmp_path, capfd):
-    folder = shutil.copytree(STORED / "benchmark", tmp_path / "benchmark")
-    assert main(["bench", "random8_10_1", "--output", str(folder)]) == 0
+@pytest.mark.parametrize(
+    ("stored", "name"), [(STORED, "random8_10_1"), (UPGRADE, "fan-12-1")], ids=["1", "2"]
+)
+def test_a_stored_benchmark_folder_is_resumed(stored, name, tmp_path, capfd):
+    folder = shutil.copytree(stored / "benchmark", tmp_path / "benchmark")
+    assert main(["bench", name, "--output", str(folder)]) == 0
     assert "Resuming: 1 of 1 run" in capfd.readouterr().err
-    assert "random8_10_1" in (folder / "results.md").read_text()
+    assert name in (folder / "results.md").read_text()
+
+
+def upgrade_instance():
+    return dtecp.read(UPGRADE / "network.geojson").with_requirement(site_failures=True, where_possible=True)
+
+
+def assert_asks_for_the_upgrade(instance):
+    requirement = instance.requirement
+    assert (requirement.paths, requirement.site_failures, requirement.where_possible) == (2, True, True)
+    assert [instance.nodes[site] for site in requirement.optional] == ["j"]
+    assert instance.edge_ids[requirement.risks["river"][0]] == "bc"
+    assert [instance.edge_ids[link] for link in instance.built] == ["ab"]
+    assert instance.geographic and instance.notes[0].startswith("Read as GeoJSON")
+
+
+def test_a_pickled_instance_keeps_its_requirement_and_routes(tmp_path):
+    instance = unpickled("instance", UPGRADE)
+    assert_asks_for_the_upgrade(instance)
+    assert (instance.conflicts.groups["mast"].tolist(), instance.forbidden.tolist()) == ([4, 6], [7])
+    result = dtecp.solve(instance, "scip")
+    assert (result.cost, dtecp.solve(dtecp.build_model(instance), "scip").cost) == (19, 19)
+    result.save(tmp_path / "plan.geojson")
+    route = [[4, 50], [4.06, 49.995], [4.1, 50]]
+    np.testing.assert_array_equal(dtecp.read(tmp_path / "plan.geojson").routes[0], route)
+
+
+@pytest.mark.parametrize("source", ["pickle", "json", "json with its instance"])
+def test_a_stored_upgrade_opens_whole(source, tmp_path):
+    if source == "pickle":
+        stored = unpickled("result", UPGRADE)
+    else:
+        stored = dtecp.read_result(UPGRADE / "design.json", None if source == "json" else upgrade_instance())
+    stored.save(tmp_path / "again.json")
+    for result in (stored, dtecp.read_result(tmp_path / "again.json")):
+        assert_asks_for_the_upgrade(result.instance)
+        assert (result.status, result.cost, result.new_cost, result.new_gap) == ("optimal", 19, 16, 0)
+        assert [edge.id for edge in result.new_edges] == ["bc", "cd", "da", "ce"]
+        assert result.weak_points == (
+            dtecp.WeakPoint(kind="link", cut_off=1, edges=(dtecp.Edge("ce", "c", "e", 5),)),
+            dtecp.WeakPoint(kind="site", cut_off=1, site="c"),
+        )
+        assert (result.stats.root_bound, result.stats.cuts["site_failure"]) == (19, 2)
+        assert [step.cost for step in result.stats.history] == [None, 21, 19, 19, 19, 19]
+        assert result.stats.history[-1].new_gap == 0
+        assert "2 weak points" in result._repr_html_()
+
+
+def test_stored_outcomes_of_a_requirement_open():
+    infeasible, failure, verdict = unpickled("outcomes", UPGRADE)
+    assert failure == dtecp.benchmark.Failure("crashed", "the process ended")
+    assert verdict and verdict.weak_points == unpickled("result", UPGRADE).weak_points
+    for result in (infeasible, dtecp.read_result(UPGRADE / "infeasible.json")):
+        why = result.explanation
+        assert (result.status, why.kind, why.nodes, why.edges[0].id) == ("infeasible", "degree", ("e",), "ce")
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "graphml", "geojson"])
+def test_a_stored_upgrade_is_checked_and_resumed(suffix, capfd):
+    network, design = str(UPGRADE / "network.geojson"), str(UPGRADE / f"design.{suffix}")
+    assert main(["check", network, design, "--site-failures", "--where-possible"]) == 0
+    answer = capfd.readouterr().out
+    assert "Valid: 5 links, cost 19" in answer and "site c (1 site cut off)" in answer
+    assert dtecp.solve(upgrade_instance(), "scip", warm_start=design).cost == 19

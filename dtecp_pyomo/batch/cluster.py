@@ -15,7 +15,11 @@ from .process import Failure, Process, pack
 
 @dataclass(frozen=True)
 class DaskExecutor:
-    """Runs jobs on the workers of the scheduler at `address`, each in a process of its own."""
+    """Runs jobs on the workers of the scheduler at `address`, each in a process of its own.
+
+    Raises:
+        DtecpError: Dask is not installed, or the address is empty. `run` raises it if nobody answers there.
+    """
 
     address: str
 

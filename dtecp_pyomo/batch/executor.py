@@ -16,18 +16,25 @@ Outcome = TypeVar("Outcome")
 
 
 class Executor(Protocol):
+    """Where the jobs of a batch run. Any object with this `run` will do."""
+
     def run(
         self, function: Callable[[Job], Outcome], jobs: Sequence[Job], *, fresh: bool = False
     ) -> Generator[tuple[int, Outcome | Failure], None, None]:
-        """Yield each job's index and outcome as it ends. Closing the generator stops the other jobs.
+        """Call `function` on each of the `jobs`. With `fresh`, no two jobs share a process.
 
-        With `fresh`, no two jobs share a process.
+        Yields:
+            Each job's index and its outcome or `Failure`, as it ends. Closing the generator stops the rest.
         """
 
 
 @dataclass(frozen=True)
 class LocalExecutor:
-    """Runs jobs in processes on this machine, `workers` at a time."""
+    """Runs jobs in processes on this machine, `workers` at a time.
+
+    Raises:
+        InputError: `workers` is not a whole number of at least 1.
+    """
 
     workers: int = 1
 

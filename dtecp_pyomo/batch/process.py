@@ -25,9 +25,14 @@ from ..interpreter import python_program
 
 @dataclass(frozen=True)
 class Failure:
-    """Stands in for the outcome of a job that has none."""
+    """Stands in for the outcome of a job that has none.
 
-    status: str  # "licence", "error", "crashed" or "interrupted"
+    Attributes:
+        status: "licence", "error", "crashed" or "interrupted".
+        message: What happened, in words.
+    """
+
+    status: str
     message: str
 
     @classmethod

@@ -16,9 +16,19 @@ from .process import Failure
 def solve_all(
     instances: Iterable[Any], *, executor: Executor | None = None, **options: Any
 ) -> list[Result | Failure]:
-    """Solve each instance or Pyomo model with the options of `solve`. The outcomes keep the input's order.
+    """Solve many problems, each in a process apart from this one.
 
-    An interrupt stops the batch, and returns the results that are finished.
+    Args:
+        instances: Instances or Pyomo models.
+        executor: Where they run. The default is `LocalExecutor()`, one at a time.
+        **options: Those of `solve`, except `output`.
+
+    Returns:
+        A `Result` or a `Failure` for each, in the input's order. An interrupt stops the batch, and the
+        finished results are kept.
+
+    Raises:
+        DtecpError: `output` was given, or the cluster cannot be reached.
     """
     if options.get("output") is not None:
         raise InputError("the solves of a batch cannot share one output file: call save() on each result")

@@ -64,7 +64,18 @@ _SHORT_NAME = rf"({'|'.join(KINDS)})-(\d+)-(\d+)"
 
 
 def load_instance(name: str, data_dir: str | PathLike[str] | None = None) -> Instance:
-    """Build `kroA100_12458`, `d300_750`, `fan-200-2` or `random30_240_1`, or read a path in the data."""
+    """Build one of the benchmark's instances.
+
+    Args:
+        name: Such as `kroA100_12458`, `d300_750`, `fan-200-2` or `random30_240_1`, or a path in the data.
+        data_dir: The data folder. Generated instances need none.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The name is unknown, or a file that it needs is missing or damaged.
+    """
     folder = None if data_dir is None else Path(data_dir)
     name = _full_name(name, folder)
     return replace(_recipe(name, folder)(), name=name)

@@ -37,10 +37,19 @@ class _Flow:
 
 
 def compact_model(model: Any) -> Any:
-    """A copy of the model that needs no callbacks, for any solver and for LP and MPS files.
+    """Make a model that needs no callbacks, for any solver and for LP and MPS files.
 
     It has up to 2 · sites · links more variables, as many again for site failures, and 2 · links for each
-    site that a risk touches. More than a million are refused. Your own parts of the model are kept.
+    site that a risk touches.
+
+    Args:
+        model: One from `build_model` or `abstract_model`. Your own parts of it are kept.
+
+    Returns:
+        A copy, in which flows hold the network together.
+
+    Raises:
+        ModelError: It is no such model, or it would need more than a million variables.
     """
     graph = read_graph(network_block(model))
     flows = _within_size(_flows(graph))

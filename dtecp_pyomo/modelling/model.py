@@ -35,6 +35,9 @@ def abstract_model() -> pyo.AbstractModel:
     """The model without data. Fill it with `create_instance`, from a .dat file, a DataPortal or a dict.
 
     The warning of `build_model` holds here too.
+
+    Returns:
+        A new model, with the binary `x[link]` and the objective `total_cost`.
     """
     model = pyo.AbstractModel(name="dtecp", doc=_WARNING)
 
@@ -74,6 +77,9 @@ def build_model(instance: Instance) -> pyo.ConcreteModel:
         The model lacks the cut inequalities, which hold the network together. `dtecp.solve`, `dtecp.attach`
         and `SolverFactory("dtecp")` add them as they go. An ordinary solver does not, and calls a broken
         network optimal. Give it `dtecp.compact_model(model)`, and write LP and MPS files from that too.
+
+    Returns:
+        A new model of `instance`, with the binary `x[link]` and the objective `total_cost`.
     """
     ids, nodes, requirement = instance.edge_ids, instance.nodes, instance.requirement
 

@@ -22,15 +22,19 @@ from .solving import solve
 
 
 def alternatives(problem: Instance | Any, count: int, **options: Any) -> Iterator[Result]:
-    """Yield the `count` best designs of an `Instance` or a Pyomo model, the best first.
-
-    No design contains an earlier one, and "optimal" means the best of those that do not. There are fewer
-    results if no more designs exist. A stopped solve gives the last result, which may hold no network.
-    A model gets no new rows. As with `solve`, each design is loaded into its variables.
+    """List the best designs. None contains an earlier one, and "optimal" is the best of those that do not.
 
     Args:
-        options: Those of `solve`. `time_limit` is for all solves together, and `warm_start` and `output` are
-            for the first. With a `gap`, the order holds to within that gap.
+        problem: An `Instance` or a Pyomo model. A model gets no new rows, and each design is loaded into it.
+        count: How many designs. There are fewer results if no more exist.
+        **options: Those of `solve`. `time_limit` is for all solves together, and `warm_start` and `output`
+            are for the first. With a `gap`, the order holds to within that gap.
+
+    Yields:
+        A result for each, the best first. A stopped solve gives the last, which may hold no network.
+
+    Raises:
+        DtecpError: As `solve` does, and an `InputError` if `count` is below 1.
     """
     solves = successive_solves(problem, count, {**options, "explain": 0})
     return (result for result in solves if result.status != Status.INFEASIBLE)

@@ -31,7 +31,20 @@ def root_relaxation(
     formulation: str = "full",
     separators: Iterable[Separator] = (),
 ) -> Relaxation:
-    """Solve the LP over all edges, adding rows of the chosen families until their routines find no more."""
+    """Solve the LP over all edges, adding rows of the chosen families until their routines find no more.
+
+    Args:
+        problem: An `Instance`, or a Pyomo model that is linear in `x` alone.
+        families, formulation, separators: As in `solve`.
+
+    Returns:
+        The LP's `bound` and `point`, the `cuts` in the order found, and their `counts` by family.
+        If the LP is infeasible, the bound is infinite and the point is None.
+
+    Raises:
+        InputError: A name is unknown, or the model is not of that kind.
+        SolverError: The LP could not be solved.
+    """
     task = Problem(problem, separators)
     if not task.edges_suffice:
         raise ModelError("the root relaxation needs an objective and constraints that are linear in x alone")
@@ -53,7 +66,19 @@ def root_relaxation(
 def separate(
     point: Point, families: Iterable[str] | None = None, *, formulation: str = "full"
 ) -> list[Inequality]:
-    """The inequalities that the built-in routines find violated at a point, in the paper's order."""
+    """Run the built-in separation routines at a point.
+
+    Args:
+        point: A value for each link.
+        families: The names of the families to try. The default is all of the formulation's.
+        formulation: "full", "paper" or "basic".
+
+    Returns:
+        The violated inequalities that they find, family by family.
+
+    Raises:
+        InputError: A family or the formulation is unknown.
+    """
     wanted = None if families is None else [families] if isinstance(families, str) else list(families)
     separators = all_separators(point.instance, formulation, wanted)
     chosen = [separator for separator in separators if wanted is None or separator.name in wanted]

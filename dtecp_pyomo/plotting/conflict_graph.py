@@ -12,7 +12,15 @@ from .wording import counted, shorten
 
 
 def plot_conflicts(instance: Instance, ax: Axes | None = None) -> Axes:
-    """Draw a dot for each link in a conflict, a line for each pair, and a hub for each group."""
+    """Draw a dot for each link in a conflict, a line for each pair, and a hub for each group.
+
+    Args:
+        instance: The problem.
+        ax: The matplotlib Axes to draw on. The default is a new figure.
+
+    Returns:
+        The Axes.
+    """
     ax, conflicts = axes_or_new(ax), instance.conflicts
     links, groups = conflicts.edges, conflicts.groups
     pairs = np.searchsorted(links, conflicts.pairs)

@@ -41,6 +41,13 @@ def plot_network(result: Result, ax: Axes | None = None) -> Axes:
 
     A link is drawn as ruled out if it is in conflict with a link of the network, and cheaper than the
     dearest link of the network at one of its ends.
+
+    Args:
+        result: That of a solve, with any status.
+        ax: The matplotlib Axes to draw on. The default is a new figure.
+
+    Returns:
+        The Axes.
     """
     ax, instance = axes_or_new(ax), result.instance
     if result.cost is None:
@@ -114,14 +121,18 @@ def _survey_if_links_are_at_fault(instance: Instance, why: Explanation | None) -
 
 
 def check_plot_path(path: str | PathLike[str]) -> None:
-    """Raise InputError unless `save_network` can write here. Nothing is left behind."""
+    """Raise `InputError` unless `save_network` can write to `path`. Nothing is left behind."""
     if Path(path).suffix.lower() not in _EXTENSIONS:
         raise InputError(f"the name of a picture must end in one of {', '.join(_EXTENSIONS)}", path)
     check_can_write(path)
 
 
 def save_network(result: Result, path: str | PathLike[str]) -> None:
-    """Draw a result into a file, atomically, in the format of its extension. It needs no display."""
+    """Draw `result` into the file `path`, atomically. It needs no display.
+
+    Raises:
+        InputError: The name does not end in .png, .svg, .pdf, .jpg or .jpeg, or the file cannot be written.
+    """
     check_plot_path(path)
     figure = Figure(figsize=MAP_INCHES, layout="constrained")
     plot_network(result, figure.subplots())

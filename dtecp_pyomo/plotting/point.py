@@ -17,7 +17,19 @@ _MOST_LINKS_AT_ZERO = 20
 
 
 def plot_point(point: Point, inequality: Inequality | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the links with a positive value, and mark the links and node sets of an inequality."""
+    """Draw the links with a positive value, and mark the links and node sets of an inequality.
+
+    Args:
+        point: A value for each link.
+        inequality: One to mark. The title says whether the point violates it.
+        ax: The matplotlib Axes to draw on. The default is a new figure.
+
+    Returns:
+        The Axes.
+
+    Raises:
+        InputError: The inequality belongs to another network.
+    """
     instance, support = point.instance, point.support.edges
     marked = NO_INTS if inequality is None else _links_to_mark(inequality, point)
     ax = axes_or_new(ax)

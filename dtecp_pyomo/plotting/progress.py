@@ -9,7 +9,15 @@ from .wording import outcome
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the cost of the best network and the bound against time."""
+    """Draw the cost of the best network and the bound against time.
+
+    Args:
+        result: That of a solve.
+        ax: The matplotlib Axes to draw on. The default is a new figure.
+
+    Returns:
+        The Axes.
+    """
     ax = axes_or_new(ax, inches=(7.0, 4.0))
     history = [*result.stats.history, Progress("done", result.seconds, result.cost, result.bound)]
     seconds, costs, bounds = np.array([(p.seconds, p.cost, p.bound) for p in history], dtype=float).T

@@ -44,8 +44,18 @@ def attach(
 ) -> Attachment:
     """Make each later `opt.solve()` separate our inequalities, and raise any exception from a callback.
 
-    `opt` is a `gurobi_persistent`, `gurobi_persistent_v2`, `cplex_persistent` or `scip_persistent` solver.
-    It gets `model` as its instance if it has none. Attaching again replaces the earlier attachment.
+    Args:
+        opt: A `gurobi_persistent`, `gurobi_persistent_v2`, `cplex_persistent` or `scip_persistent` solver.
+            Attaching again replaces the earlier attachment.
+        model: One from `build_model` or `abstract_model`. It becomes the solver's instance, if it has none.
+        formulation, families, lazy, separators: As in `solve`.
+
+    Returns:
+        A record of the `cuts` that the callbacks add, and of their `counts` by family.
+
+    Raises:
+        ModelError: The solver takes no callbacks of ours, or holds another model.
+        InputError: A name is unknown, or one of the solver's options would give wrong answers.
     """
     block = network_block(model)
     graph = read_graph(block)

@@ -29,10 +29,18 @@ class Verdict:
 
 
 def check(instance: Instance, edges: Iterable[EdgeName] | None = None) -> Verdict:
-    """Check that these links meet the instance's requirement and keep every one of its rules.
+    """Check a design against the requirement and every rule of an instance. This needs no solver.
 
-    Without links, audit the input's own: the built ones if there are any, and else all usable ones. Those are
-    only candidates, so their conflicts are no faults.
+    Args:
+        instance: The problem.
+        edges: The design's links. Without them, the input's own are audited: the built ones if there are any,
+            and else all usable ones. Those are only candidates, so their conflicts are no faults.
+
+    Returns:
+        A verdict that is true if the design is valid, with its `cost`, `faults`, `weak_points` and `islands`.
+
+    Raises:
+        InputError: A link is unknown.
     """
     if edges is not None:
         return check_positions(instance, instance.positions(edges))
