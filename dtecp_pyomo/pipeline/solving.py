@@ -47,10 +47,12 @@ def solve(
     """Find the cheapest network of an `Instance`, or of a Pyomo model, into which the values are loaded.
 
     Args:
+        problem: An `Instance`, or a model from `build_model` or `abstract_model` with all that you added.
         solver: "auto", "gurobi", "cplex" or "scip".
         formulation: "full", or the baselines "paper" and "basic", which run on all edges.
         time_limit: Seconds, for all phases together.
         gap: Stop once the relative gap is this small. Where links are built, so must that of the new cost be.
+        threads: How many threads may work on it.
         seed: With a seed, a run on one thread repeats exactly. None is seed 0, but waits for no compiler.
         families: Which of "clique", "implication", "odd_cycle", "f_partition", "tree_partition",
             "odd_partition" and "zero_half" to separate. "cut", "site_failure" and "risk" are always on.
@@ -62,6 +64,14 @@ def solve(
         progress: Called with each better network and a few times a second. A true answer stops the solve.
         explain: Seconds to spend on finding a small set of conflicts that cannot all hold.
         tee: Print the solver's log.
+
+    Returns:
+        The best network found, with its status, its cost and a proven bound. An infeasible problem is a
+        result too, and so is a stop.
+
+    Raises:
+        InputError: An argument is wrong. For a model that cannot be read, it is a `ModelError`.
+        SolverError: The solver is missing or failed. If its licence is too small, it is a `LicenceError`.
     """
     check_numbers(time_limit, gap, threads, seed, explain)
     clock = Clock(time_limit, repeatable=seed is not None)

@@ -98,7 +98,7 @@ class Inequality:
         return 1 if self.sense == ">=" else -1
 
     def violation(self, point: Point) -> float:
-        """By how much the point breaks this inequality: negative if it holds with room to spare."""
+        """Returns by how much the point breaks this inequality: negative if it holds with room to spare."""
         return self.sign * (self.rhs - float(self.dense(point.support) @ point.weights))
 
     def dense(self, columns: Columns) -> Floats:
@@ -135,7 +135,7 @@ class Inequality:
 
 
 class Point:
-    """A value for each edge of an instance. Edges that are not given are at 0."""
+    """A value for each edge of an `instance`. Edges that `values` does not name are at 0."""
 
     def __init__(self, instance: Instance, values: Mapping[EdgeName, float]) -> None:
         edges, weights = _by_position(instance, values)
@@ -170,14 +170,14 @@ class Point:
         return self.values.get(self.instance.edge_ids[self.instance.position(edge)], 0.0)
 
     def to_networkx(self) -> nx.Graph:
-        """All sites and the links with a positive value, which is their attribute `value`."""
+        """Returns all sites and the links with a positive value, which is their attribute `value`."""
         graph = self.instance.to_networkx(self.values)
         for _, _, data in graph.edges(data=True):
             data["value"] = self.values[data["id"]]
         return graph
 
     def crossing(self, sites: Iterable[Hashable], others: Iterable[Hashable] | None = None) -> list[EdgeId]:
-        """The ids of all links from `sites` to `others` (by default, to the rest), also those at 0."""
+        """Returns the ids of all links from `sites` to `others` (by default, the rest), also those at 0."""
         instance = self.instance
         side = np.full(instance.node_count, -1 if others is None else 0, dtype=np.int8)
         side[[instance.node_position(site) for site in (() if others is None else others)]] = -1
@@ -186,11 +186,11 @@ class Point:
         return [instance.edge_ids[edge] for edge in crossing.tolist()]
 
     def at_least(self, terms: Terms, rhs: float) -> Inequality:
-        """Σ terms ≥ rhs, for a list of links or a mapping from links to coefficients."""
+        """Returns Σ terms ≥ rhs, for a list of links or a mapping from links to coefficients."""
         return self._inequality(terms, ">=", rhs)
 
     def at_most(self, terms: Terms, rhs: float) -> Inequality:
-        """Σ terms ≤ rhs, for a list of links or a mapping from links to coefficients."""
+        """Returns Σ terms ≤ rhs, for a list of links or a mapping from links to coefficients."""
         return self._inequality(terms, "<=", rhs)
 
     def derived(self, compute: Callable[[Point], T]) -> T:
