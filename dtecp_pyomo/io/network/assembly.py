@@ -64,8 +64,8 @@ def _unused_ids(links: Table, is_numbered: bool, options: Options) -> dict[str, 
     """Without rule files, only columns of numbers can be mistaken for the rows."""
     found = {}
     for name, column in links.possible_ids.items():
-        if options.rule_files or (is_numbered and next(filter(None, column), "").strip().isdigit()):
-            cells = [cell.strip() for cell in column]
+        if options.rule_files or (is_numbered and next(filter(None, column), "").strip()[:1].isdigit()):
+            cells = [cell.strip().removesuffix(".0") for cell in column]
             filled = [cell for cell in cells if cell not in MISSING]
             ids = links.cells("id") if "id" in links else list(map(str, range(len(links))))
             if cells != ids and len(set(filled)) > len(filled) / 2:  # ids may have slips and gaps
@@ -86,7 +86,9 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
     unused = list(draft.table.unused) if draft.table else []
     risky = [name for name in unused if key_of(name) in RISKS.split() and not draft.all_pairs]
     for name in risky:
-        uses = f"--column risk={name} makes its links fail together, and --column group={name} allows one"
+        uses = (
+            f"--column risk={name} makes its links fail together, and --column group={name} allows only one"
+        )
         options.note(f"The column {quote(name)} is not used: {uses}.")
     if others := [name for name in unused if name not in risky]:
         options.note(f"Not used: {some(others, 8)}.")

@@ -12,7 +12,7 @@ from ...attributes.values import MISSING, typed
 from ...instance import EdgeId, Instance
 from ..options import Options
 from ..rules.columns import with_link_rules
-from ..tables.table import Table
+from ..tables.table import Table, refuse_error_cells
 from ..text.labels import quote
 from ..text.limits import check_limit
 from .draft import Draft, numbered
@@ -80,6 +80,7 @@ def with_line_ids(table: Table, options: Options) -> Table:
     names = [name for name, cells in table.possible_ids.items() if is_line_id(name) and _are_ids(cells)]
     if len(names) != 1 or "id" in table or "id" in options.columns.names:
         return table
+    refuse_error_cells(table.possible_ids[names[0]], table.lines)
     unused = {name: cell for name, cell in table.unused.items() if name not in names}
     columns = table.columns | {"id": table.possible_ids[names[0]]}
     return replace(table, columns=columns, headers=table.headers | {"id": names[0]}, unused=unused)

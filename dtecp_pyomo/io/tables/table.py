@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -120,12 +120,12 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
     cells: dict[int, list[str]] = {place: [] for place in _kept_places(names, candidates)}
     appenders = [(column.append, place) for place, column in cells.items()]
     lines = array("q")
-    samples, last = [""] * len(names), []
+    width, samples, last = len(names), [""] * len(names), []
     for line, row in rows:
         content = "".join(row).strip()
-        if not content or row == names or (len(names) > 1 and _is_note(content, row)):
+        if not content or row == names or (content[0] in "#`" and width > 1 and _is_note(content, row)):
             continue
-        last = row + [""] * (len(names) - len(row))
+        last = row if len(row) >= width else row + [""] * (width - len(row))
         for append, place in appenders:
             cell = last[place]
             append(unguard(cell) if "'" in cell else cell)
@@ -134,7 +134,7 @@ def collect(header: Header, rows: Iterable[Row], options: Options) -> Table:
             samples = [sample or cell.strip() for sample, cell in zip(samples, last, strict=False)]
 
     required = {role: candidates[role][0] for role in header.layout.required}
-    if last and _is_total(last, required.values()):
+    if last and _is_total(last, required.values(), cells):
         lines.pop()
         for column in cells.values():
             column.pop()
@@ -227,9 +227,13 @@ def _is_note(content: str, row: list[str]) -> bool:
     return is_alone and not _ERROR_CELL.fullmatch(content)
 
 
-def _is_total(row: list[str], required: Iterable[int]) -> bool:
-    has_gaps = any(not row[place].strip() for place in required)
-    return has_gaps and bool(TOTAL.fullmatch(next(cell.strip() for cell in row if cell.strip())))
+def _is_total(row: list[str], required: Collection[int], cells: Mapping[int, list[str]]) -> bool:
+    """It lacks a required cell. Where numbered ends were summed too, it lacks one that all others have."""
+    first = next(place for place, cell in enumerate(row) if cell.strip())
+    if not TOTAL.fullmatch(row[first].strip()):
+        return False
+    has_own_gap = any(column[1:] and all(column[:-1]) and not column[-1] for column in cells.values())
+    return any(not row[place].strip() for place in required) or (has_own_gap and first not in required)
 
 
 def _is_data(row: list[str], required: Mapping[str, int], cells: Mapping[int, list[str]]) -> bool:

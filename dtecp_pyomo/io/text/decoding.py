@@ -105,7 +105,8 @@ def decode(data: bytes, encoding: str | None = None, on_guess: Callable[[str], N
         raise InputError("the file is empty")
     if on_guess and name == _WESTERN and not encoding:
         on_guess("Windows-1252")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
+    text = text.replace("\r\n", "\n")  # far quicker and leaner than the pattern
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def line_at(text: str, offset: int) -> int:

@@ -91,6 +91,19 @@ def test_each_kind_of_rule_asks(tmp_path, rule, text):
     assert_refused(lambda path: dtecp.read(network, **{rule: path}), put(tmp_path, "r.csv", text), 2, "'fid'")
 
 
+def test_ids_as_spreadsheets_spoil_them(tmp_path):
+    text, rules = as_csv(tmp_path, "line_id").read_text(), put(tmp_path, "f.csv", "link\n4\n")
+    assert_refused(dtecp.read, put(tmp_path, "l.csv", text.replace("\n2,", "\n#REF!,")), 3, "#REF!")
+    network = put(tmp_path, "l.csv", pd.DataFrame(records("fid")).astype({"fid": float}).to_csv(index=False))
+    assert_refused(lambda path: forbidden_ends(network, path), rules, 2, "'fid'")
+
+
+def test_a_total_that_sums_the_numbered_ends_is_no_link(tmp_path):
+    text = "region,id,from,to,cost\nwest,a,1,2,5\nwest,b,2,3,6\nTotal,,3,5,11\n"
+    assert dtecp.read(put(tmp_path, "l.csv", text)).edge_ids == ("a", "b")
+    assert dtecp.read(put(tmp_path, "l.csv", text.replace("Total,,", "Total,c,"))).edge_count == 3
+
+
 def test_what_reads_one_way_needs_no_flag(tmp_path):
     network = as_csv(tmp_path, "fid")
     assert forbidden_ends(network, put(tmp_path, "f.csv", "link\n0\n")) == [("A", "B")]
