@@ -10,14 +10,13 @@ from ..graph.demands import site_demands
 from ..search.state import State
 from ..separation import Inequality, Point
 from ..separation.protocol import Columns
-from ..separation.rounds import row_size
 from .own_simplex import simplex_for
 from .pricing import Prices
 from .simplex import Duals
 
 
 class EdgeLP:
-    """The first n rows are the degree rows. All rows stand in HiGHS as ≥ rows with coefficients up to 1."""
+    """The first n rows are the degree rows. All rows stand in HiGHS as ≥ rows."""
 
     def __init__(self, state: State, edges: Ints, rows: Sequence[Inequality]) -> None:
         self._instance = state.problem.instance
@@ -44,7 +43,7 @@ class EdgeLP:
         if rows:
             matrix = _matrix(rows, self.columns)
             matrix.indices = self._order[matrix.indices]
-            self._lp.add_rows(matrix, np.array([row.rhs * _factor(row) for row in rows]))
+            self._lp.add_rows(matrix, np.array([row.rhs * row.sign for row in rows]))
             self.rows += rows
 
     def drop_idle_rows(self) -> None:
@@ -77,12 +76,7 @@ class EdgeLP:
         at_nodes, at_rows = np.split(duals.rows, [self._nodes])
         active = (at_rows > 0).nonzero()[0].tolist()
         rows = [self.rows[index] for index in active]
-        weights = [at_rows[index] / row_size(row) for index, row in zip(active, rows, strict=True)]
-        return Prices(self._instance, duals.costs, at_nodes, rows, weights, duals.constant)
-
-
-def _factor(row: Inequality) -> float:
-    return row.sign / row_size(row)
+        return Prices(self._instance, duals.costs, at_nodes, rows, at_rows[active].tolist(), duals.constant)
 
 
 def _matrix(rows: Sequence[Inequality], columns: Columns) -> sparse.csr_array:
@@ -90,5 +84,5 @@ def _matrix(rows: Sequence[Inequality], columns: Columns) -> sparse.csr_array:
     lengths = [len(places) for places, _ in terms]
     places = np.concatenate([NO_INTS, *(places for places, _ in terms)])
     values = np.concatenate([np.empty(0), *(values for _, values in terms)])
-    values *= np.repeat([_factor(row) for row in rows], lengths) if rows else 1
+    values *= np.repeat([row.sign for row in rows], lengths) if rows else 1
     return sparse.csr_array((values, places, np.cumsum([0, *lengths])), (len(rows), len(columns)))

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ..arrays import NO_INTS, Floats, Ints, Mask
 from ..search.state import State
+from ..separation.tolerance import ROUNDING
 from .simplex import Duals, Simplex, Solution
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _CALLERS = -1  # in place of an own row's number
 _NOISE = 1e-11  # a dual below this is 0, and so is a reduced cost below this share of its terms
-_ROUNDING = 1e-14  # the relative error of a sum
 
 
 def simplex_for(state: State, own: OwnPart | None) -> Simplex:
@@ -78,7 +78,7 @@ class OwnSimplex(Simplex):
         # Rounding alone must not send a variable without bounds to infinity.
         reduced[np.abs(reduced) <= _NOISE * (weights @ abs(terms))] = 0
         earned = np.append(weights * own.rhs[rows], own.least_terms(reduced))
-        constant = earned.sum() - _ROUNDING * (np.abs(earned).sum() + np.abs(charges).max(initial=0))
+        constant = earned.sum() - ROUNDING * (np.abs(earned).sum() + np.abs(charges).max(initial=0))
         costs = with_costs * self._state.problem.costs + charges
         costs[own.ruled_out] = np.inf
         return Duals(multipliers[self._rows_of_caller()], costs, float(constant))

@@ -5,10 +5,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from ..arrays import NO_INTS, Floats, Ints, chunks, locate
+from ..arrays import NO_INTS, Floats, Ints, Mask, chunks, locate
 from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
+
+PROVEN_INFEASIBLE = 1e-5  # the bound that a Farkas ray must give, without costs, to be clear of rounding
+
+
+def safe_bound(earned: float, reduced_costs: Floats, built: Mask) -> float:
+    """The Lagrangian bound of duals y ≥ 0 that have earned y·b. It does not rest on the LP solver.
+
+    Every built link pays its reduced cost, and any other may at best gain a negative one.
+    """
+    return earned + float(np.where(built, reduced_costs, np.minimum(reduced_costs, 0)).sum())
 
 
 class Prices:
@@ -57,7 +67,8 @@ class Prices:
         self.negative, reduced = self.up_to(0.0)
         free = ~locate(instance.built, self.negative)[1]
         self.negative, self.negative_costs = self.negative[free], reduced[free]
-        self.bound = self._earned + float(self.negative_costs.sum() + self.of(instance.built).sum())
+        paying = np.append(self.of(instance.built), self.negative_costs)
+        self.bound = safe_bound(self._earned, paying, np.arange(len(paying)) < len(instance.built))
 
     def up_to(self, limit: float) -> tuple[Ints, Floats]:
         """The usable edges with a reduced cost of at most `limit`, and those costs."""

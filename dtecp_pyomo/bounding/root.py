@@ -8,15 +8,14 @@ from ..arrays import Floats, Ints, locate
 from ..search.candidates import best_per_node
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
-from ..separation.conflicts.clique import CliqueSeparator
 from ..separation.conflicts.support import DisjunctionSeparator
-from ..separation.rounds import rows_that_move_an_lp, violated_rows
+from ..separation.rounds import RoundPolicy, Rounds
 from .lp import EdgeLP
-from .pricing import Prices
+from .pricing import PROVEN_INFEASIBLE, Prices
 
 
 @dataclass(frozen=True)
-class Tuning:
+class RootEffort:
     price_every: int = 10  # rounds
     priced_in_per_site: int = 5  # edges, in one round
     few_rows_per_site: float = 0.05  # with more from the problem's own rules, the other families wait
@@ -27,7 +26,7 @@ class Tuning:
     least_stall_share: float = 3e-5  # of the bound
 
 
-TUNING = Tuning()
+EFFORT = RootEffort()
 
 
 @dataclass
@@ -48,10 +47,9 @@ class RootLoop:
         on_cut: Callable[[Inequality], object] = lambda row: None,
     ) -> None:
         state.enter("root LP")
-        self._state, self._separators, self._on_cut = state, separators, on_cut
-        # The LP starts without conflict rows. Clique separation finds them, lifted, if it is on.
-        lifted = any(isinstance(separator, CliqueSeparator) for separator in separators)
-        self._disjunctions = None if lifted else DisjunctionSeparator()
+        self._state, self._on_cut = state, on_cut
+        enough = EFFORT.few_rows_per_site * state.problem.instance.node_count
+        self._rounds = Rounds(separators, RoundPolicy(enough, needs_conflict_rows=True), self._count)
         self._lp = EdgeLP(state, edges, state.problem.rows)
         self._values: list[float] = []
         self.root = Root()
@@ -70,10 +68,10 @@ class RootLoop:
             rounds += 1
             self._values.append(lp.value)
             late = state.clock.seconds > deadline
-            rows = [] if late or (not exhaust and self._stalled()) else self._separate(point)
+            rows = [] if late or (not exhaust and self._stalled()) else self._rounds.separate(point)
             if point.is_integer:
                 state.best.offer(point.support.edges)
-            if not rows or rounds % TUNING.price_every == 1:
+            if not rows or rounds % EFFORT.price_every == 1:
                 missing = self._price(point)
                 if late or not (rows or len(missing)):
                     break
@@ -87,24 +85,16 @@ class RootLoop:
             lp.add_rows(rows)
         return self.root
 
-    def _separate(self, point: Point) -> list[Inequality]:
-        """The rules of the problem first. The strengthening families wait until those give few rows."""
-        rows = violated_rows(self._disjunctions, point) if self._disjunctions else []
-        few = TUNING.few_rows_per_site * self._state.problem.instance.node_count
-        for separator in self._separators:
-            if separator.lazy or isinstance(separator, CliqueSeparator) or len(rows) < few:
-                found = rows_that_move_an_lp(separator, point)
-                self._state.count(separator.name, len(found))
-                for row in found:
-                    self._on_cut(row)
-                rows += found
-        return rows
+    def _count(self, row: Inequality) -> None:
+        if row.family != DisjunctionSeparator.name:  # those are the model's own
+            self._state.count(row.family)
+            self._on_cut(row)
 
     def _stalled(self) -> bool:
-        values, rounds = self._values, TUNING.stall_rounds
+        values, rounds = self._values, EFFORT.stall_rounds
         if len(values) < rounds + 2:
             return False
-        share = max(TUNING.least_stall_share, TUNING.stall_links / self._state.problem.instance.node_count)
+        share = max(EFFORT.least_stall_share, EFFORT.stall_links / self._state.problem.instance.node_count)
         return -1e-9 <= values[-1] - values[-1 - rounds] <= share * abs(values[-1])
 
     def _price(self, point: Point) -> Ints:
@@ -122,7 +112,7 @@ class RootLoop:
         prices = self._lp.farkas_prices()
         if prices is None:
             return False
-        if prices.bound > 1e-5:
+        if prices.bound > PROVEN_INFEASIBLE:
             self._state.ledger.prove(math.inf)
             return False
         missing = self._missing(prices, self._state.problem.costs[prices.negative])
@@ -135,4 +125,4 @@ class RootLoop:
         wanted = ~locate(self._lp.columns.edges, prices.negative)[1] & (prices.negative_costs < -1e-7)
         edges = prices.negative[wanted]
         ends = instance.tails[edges], instance.heads[edges]
-        return edges[best_per_node(*ends, merits[wanted], instance.node_count, TUNING.priced_in_per_site)]
+        return edges[best_per_node(*ends, merits[wanted], instance.node_count, EFFORT.priced_in_per_site)]

@@ -14,23 +14,23 @@ from scipy import sparse
 from ..arrays import NO_INTS, Floats, Ints, locate
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
-from ..separation.pacing import Pace
 from ..separation.pool import RowPool, Rows
-from ..separation.rounds import rows_that_move_an_lp
+from ..separation.rounds import RoundPolicy, Rounds
 from .elimination import Core
 from .own_simplex import simplex_for
+from .pricing import PROVEN_INFEASIBLE, safe_bound
 from .simplex import Duals
 
 
 @dataclass(frozen=True)
-class Tuning:
+class PoolUpkeep:
     least_violation: float = 0.01  # for a row of the pool to return to the LP
     returns_per_site: float = 0.5  # such rows in one round
     memory: int = 30  # rounds for which a slack row stays in the pool
     least_eliminated: float = 0.05  # the share of the columns that is worth a smaller LP
 
 
-TUNING = Tuning()
+UPKEEP = PoolUpkeep()
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class CoreLP:
         self, state: State, core: Core, separators: Sequence[Separator], seeds: Sequence[Inequality]
     ) -> None:
         problem, size = state.problem, len(core.edges)
-        self._state, self._separators = state, [(separator, Pace()) for separator in separators]
+        self._state = state
+        self._rounds = Rounds(separators, RoundPolicy(paced=True), lambda row: state.count(row.family))
         self.core, self.pool = core, RowPool(problem.instance, core.edges)
         self.optimum: Optimum | None = None
         self.bounds: list[float] = []  # the best so far, after each round
@@ -75,7 +76,7 @@ class CoreLP:
         solution = self._lp.solve()
         if solution is None:
             ray = self._lp.farkas_ray()
-            if ray is not None and self._priced(ray)[0] > 1e-5:
+            if ray is not None and self._priced(ray)[0] > PROVEN_INFEASIBLE:
                 self._record(math.inf)
             return False
         bound, reduced_costs = self._priced(solution.duals)
@@ -101,7 +102,7 @@ class CoreLP:
         for needed in (optimum.point.support.edges, pool.instance.built, *state.best.known_networks()):
             places, present = locate(pool.edges, needed)
             kept[places[present]] = True
-        if 0 < kept.mean() < 1 - TUNING.least_eliminated:
+        if 0 < kept.mean() < 1 - UPKEEP.least_eliminated:
             self._lp.drop_links(~kept)
             self.pool, values = pool.restricted_to(kept), optimum.values[kept]
             outside = min(self.core.outside, float(least_costs[~kept].min()))
@@ -118,17 +119,18 @@ class CoreLP:
         state.ledger.prove(overall)
 
     def _priced(self, duals: Duals) -> tuple[float, Floats]:
-        """A bound and the reduced costs. Both hold for any duals, so they do not rest on the LP solver."""
+        """A bound and the reduced costs."""
         rows = self.pool.rows
         multipliers = np.bincount(self._held, duals.rows, len(rows))
         costs = 0.0 if duals.costs is None else duals.costs[self.pool.edges]
         reduced_costs = costs - rows.matrix.T @ multipliers
-        paid = np.where(self._built(), reduced_costs, np.minimum(reduced_costs, 0))
-        return duals.constant + float((multipliers * rows.rhs).sum() + paid.sum()), reduced_costs
+        earned = duals.constant + float((multipliers * rows.rhs).sum())
+        built = locate(self.pool.instance.built, self.pool.edges)[1]
+        return safe_bound(earned, reduced_costs, built), reduced_costs
 
     def _cut(self, optimum: Optimum) -> bool:
         returning, known = self._broken_rows(optimum.values), len(self.pool.rows)
-        self.pool.add(self._separate(optimum.point))
+        self.pool.add(self._rounds.separate(optimum.point))
         fresh = np.append(returning, np.arange(known, len(self.pool.rows)))
         if not len(fresh):
             return False
@@ -136,8 +138,8 @@ class CoreLP:
         if len(self.bounds) > 1 and self.bounds[-1] > self.bounds[-2] + 1e-7:
             self._held = self._held[self._lp.drop_idle_rows(permanent=self.pool.instance.node_count)]
         self._hold(fresh)
-        if len(self.bounds) % TUNING.memory == 0:
-            self._held = self.pool.forget(TUNING.memory, self._held)
+        if len(self.bounds) % UPKEEP.memory == 0:
+            self._held = self.pool.forget(UPKEEP.memory, self._held)
         return True
 
     def _broken_rows(self, values: Floats) -> Ints:
@@ -145,27 +147,12 @@ class CoreLP:
         rows = self.pool.rows
         slacks = self.pool.visit(values)
         slacks[self._held] = 0
-        broken = np.flatnonzero(slacks < -TUNING.least_violation)
+        broken = np.flatnonzero(slacks < -UPKEEP.least_violation)
         depths = slacks[broken] / np.sqrt(np.diff(rows.matrix.indptr)[broken] + 1)
-        most = 5 + int(TUNING.returns_per_site * self.pool.instance.node_count)
+        most = 5 + int(UPKEEP.returns_per_site * self.pool.instance.node_count)
         return broken[np.argsort(depths, kind="stable")[:most]]
-
-    def _separate(self, point: Point) -> list[Inequality]:
-        """Ask the families in turn, the special cases of another only if that one has found nothing."""
-        found: dict[str, list[Inequality]] = {}
-        for separator, pace in sorted(self._separators, key=lambda item: hasattr(item[0], "special_case_of")):
-            covered = found.get(getattr(separator, "special_case_of", ""))
-            if separator.lazy or (not covered and pace.due()):
-                rows = rows_that_move_an_lp(separator, point)
-                pace.record(bool(rows))
-                self._state.count(separator.name, len(rows))
-                found.setdefault(separator.name, []).extend(rows)
-        return [row for rows in found.values() for row in rows]
 
     def _hold(self, chosen: Ints) -> None:
         rows = self.pool.rows
         self._lp.add_rows(rows.matrix[chosen], rows.rhs[chosen])
         self._held = np.append(self._held, chosen)
-
-    def _built(self) -> Floats:
-        return locate(self.pool.instance.built, self.pool.edges)[1].astype(float)

@@ -18,6 +18,7 @@ from ..search.problem import Problem
 from ..separation import Inequality
 from ..separation.pool import RowPool, Rows
 from ..separation.protocol import ZERO
+from ..separation.tolerance import with_links_built
 
 _NEGLIGIBLE = 1e-12  # of the dearest free link; such a cost must not set the window's scale
 
@@ -33,8 +34,9 @@ class Window:
         self.free = columns.edges[free]
         if not len(self.free):
             return
-        self.problem = Problem(_window_instance(whole, self.free, site_of, standing))
-        self.problem.rows = [row for row in map(self._own_row, whole.rows) if len(row.edges)]
+        window = _window_instance(whole, self.free, site_of, standing)
+        rows = (self._within(window, row) for row in whole.written_rows)
+        self.problem = Problem(window, rows=[row for row in rows if len(row.edges)])
         self.start = np.append(np.flatnonzero(np.isin(self.free, network)), self.problem.instance.built)
         self.seeds = self._borrowed(optimum.binding, free, locate(self.kept, columns.edges)[1])
 
@@ -49,10 +51,10 @@ class Window:
         columns = RowPool(self.problem.instance, np.arange(len(self.free)))
         return columns.inequalities(inside[np.flatnonzero(can_fail)])
 
-    def _own_row(self, row: Inequality) -> Inequality:
+    def _within(self, window: Instance, row: Inequality) -> Inequality:
+        row = with_links_built(row, self.kept)
         places, present = locate(self.free, row.edges)
-        rhs = row.rhs - row.weights[locate(self.kept, row.edges)[1]].sum()
-        return Inequality(self.problem.instance, row.sense, rhs, places[present], row.weights[present])
+        return replace(row, instance=window, edges=places[present], weights=row.weights[present])
 
 
 def _ruled_out(instance: Instance, edges: Ints, free: Mask, kept: Ints) -> Mask:

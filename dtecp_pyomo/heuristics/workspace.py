@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import NO_INTS, Floats, Ints, bucket, locate
 from ..search.problem import Problem
 from ..separation.protocol import Columns
-from ..separation.rounds import row_size
 from .kernel.chains import LENGTHS, START, Chain, ChainTuning, Search
 from .kernel.ears import SIZES, Ears, Move, Sketch
 from .kernel.network import ROW_TOLERANCE, TALLY, Graph, Network, Rules
@@ -134,7 +133,7 @@ def _clash_table(size: int, contested: Ints) -> tuple[Ints, np.ndarray]:
 
 def _row_entries(problem: Problem, columns: Columns) -> tuple[Ints, Ints, Floats, Floats]:
     """The user's rows edge by edge, and their right-hand sides, as ≥ rows with coefficients up to 1."""
-    factors = [row.sign / row_size(row) for row in problem.rows]
+    factors = [row.sign / np.abs(row.weights).max(initial=1) for row in problem.rows]
     entries = [row.on(columns) for row in problem.rows]
     counts = [len(places) for places, _ in entries]
     starts, by_edge = bucket(np.concatenate([NO_INTS, *(places for places, _ in entries)]), len(columns))

@@ -1,7 +1,7 @@
 """Reading a user's extended model. The user's model is never changed, except to load the answer."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,8 +16,9 @@ from ..errors import ModelError
 from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
+from ..separation.tolerance import CONTINUOUS_MISS, ROUNDING
 from .graph import network_block, read_graph
-from .own_part import FEASIBILITY, OwnPart
+from .own_part import OwnPart
 from .own_reading import LinearRow, read_own_part
 from .requirement import is_ruled_out
 
@@ -55,9 +56,20 @@ class Extension:
             )
         extension = cls(graph, [block.x[edge] for edge in graph.edge_ids], objectives[0])
         objective = extension._read_objective()
-        rows = extension._read_constraints(model, block.component("group_limit"))
-        if extension.variables and objective.is_linear() and len(rows) == len(extension.constraints):
-            extension._read_own_part(objective, rows)
+        rows = extension._read_constraints(model, block, lambda constraint: True)
+        extension._read_bounds()
+        is_linear = objective.is_linear() and len(rows) == len(extension.constraints)
+        own = extension._read_own_part(objective if is_linear else generate_standard_repn(0), rows)
+        extension.own = own if is_linear else None
+        return extension
+
+    @classmethod
+    def of_held_rows(cls, model: Any, graph: Instance, is_held: Callable[[Any], bool]) -> "Extension":
+        """The linear rows that a user's own solver holds, without bounds on x or an objective."""
+        block = network_block(model)
+        extension = cls(graph, [block.x[edge] for edge in graph.edge_ids], None)
+        rows = extension._read_constraints(model, block, is_held)
+        extension.own = extension._read_own_part(generate_standard_repn(0), rows)
         return extension
 
     def __post_init__(self) -> None:
@@ -116,19 +128,23 @@ class Extension:
             self.other_costs = others
         return repn
 
-    def _read_own_part(self, objective: Any, rows: Sequence[LinearRow]) -> None:
+    def _read_own_part(self, objective: Any, rows: Sequence[LinearRow]) -> OwnPart | None:
+        if not self.variables:
+            return None
         own = read_own_part(self.x, self.variables, objective, rows)
-        for index in np.flatnonzero(own.lower > own.upper + FEASIBILITY).tolist():
+        for index in np.flatnonzero(own.lower > own.upper + CONTINUOUS_MISS).tolist():
             self._add_row(self.variables[index].name, ">=", 1)  # 0 ≥ 1: no value fits
-        self.own = replace(own, upper=np.maximum(own.lower, own.upper)).for_networks_of(self.instance)
+        own, implied = replace(own, upper=np.maximum(own.lower, own.upper)).for_networks_of(self.instance)
+        self.rows += implied
+        return own
 
-    def _read_constraints(self, model: Any, group_limit: Any) -> list[LinearRow]:
+    def _read_constraints(self, model: Any, block: Any, is_held: Callable[[Any], bool]) -> list[LinearRow]:
         """Return the linear ones among `constraints`."""
-        graph = self.instance
+        graph, group_limit = self.instance, block.component("group_limit")
         degrees = np.bincount(np.append(graph.tails[graph.usable], graph.heads[graph.usable]))
         pairs, linear = [], []
         groups: dict[Any, list[int]] = {}
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        for constraint in filter(is_held, model.component_data_objects(pyo.Constraint, active=True)):
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             repn = _terms(constraint, body)
             positions = [self._position.get(id(variable), -1) for variable in repn.linear_vars]
@@ -167,7 +183,7 @@ class Extension:
                 raise ModelError(
                     f"{variable.name} has gaps in its domain: use a binary for each of its values"
                 )
-        self._read_bounds(Conflicts(pairs, groups))
+        self.instance = replace(graph, conflicts=Conflicts(pairs, groups))
         return linear
 
     def _add_row(
@@ -176,7 +192,7 @@ class Extension:
         terms = np.array(positions, dtype=np.int64), np.array(weights, dtype=float)
         self.rows.append(Inequality(self.instance, sense, rhs, *terms, family=name))
 
-    def _read_bounds(self, conflicts: Conflicts) -> None:
+    def _read_bounds(self) -> None:
         built, forbidden = [], []
         for position, x in enumerate(self.x):
             lower = x.value if x.fixed else x.lb
@@ -190,9 +206,8 @@ class Extension:
                 self._add_row(x.name, ">=", 1)  # 0 ≥ 1: no value fits
             elif lower > 1e-5:
                 built.append(position)
-        self.instance = replace(
-            self.instance, conflicts=conflicts, built=np.array(built, int), forbidden=np.array(forbidden, int)
-        )
+        self.instance = replace(self.instance, built=np.array(built, int), forbidden=np.array(forbidden, int))
+        self.rows = [replace(row, instance=self.instance) for row in self.rows]
 
     def _other_variables(self) -> Iterator[Any]:
         sources = [] if self.other_costs is None else [identify_variables(self.objective.expr)]
@@ -217,11 +232,11 @@ def _terms(component: Any, expression: Any) -> Any:
 
 def _rounding(constraint: Any, side: float, repn: Any) -> float:
     """By how much a row may miss its side, for the rounding in its constants."""
-    slack = 1e-14 * (abs(side) + abs(repn.constant)) if repn.constant else 0.0
+    slack = ROUNDING * (abs(side) + abs(repn.constant)) if repn.constant else 0.0
     fixed = [v for v in identify_variables(constraint.body) if v.fixed] if repn.constant else ()
     measured = [abs(variable.value) for variable in fixed if variable.is_continuous()]
     if measured or not repn.linear_vars:  # such values come from a solver, and hold to its tolerance
-        slack += max(1e-6, 1e-9 * max(measured, default=0))
+        slack += max(CONTINUOUS_MISS, 1e-9 * max(measured, default=0))
     return slack
 
 

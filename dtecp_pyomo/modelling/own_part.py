@@ -18,9 +18,10 @@ from scipy import sparse
 from ..arrays import Floats, Ints, Mask
 from ..graph.demands import site_demands
 from ..instance import Instance
+from ..separation import Inequality
+from ..separation.tolerance import CONTINUOUS_MISS, ROUNDING
 
-FEASIBILITY = 1e-6  # by how much the solvers let a row be missed
-_ROUNDING = 1e-14  # the relative error of a sum
+_TIGHTENING_PASSES = 3  # a bound reaches so far along a chain of sums
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class OwnPart:
     terms: sparse.csr_array
     rhs: Floats
     origins: Ints  # ascending; the two rows that make up an equation have the same
+    written: OwnPart | None = None  # what this was derived from, which has the last word
 
     @cached_property
     def least_cost(self) -> float:
@@ -62,38 +64,66 @@ class OwnPart:
         room = most - self.rhs + self._margins
         return np.unique(self.links.indices[self.links.data.clip(max=0) < -room[_rows_of(self.links)]])
 
+    @cached_property
+    def involved_links(self) -> Ints:
+        """The links that stand in some row."""
+        return np.unique((self.written or self).links.indices)
+
     def filled(self, in_play: Floats) -> Floats:
         """The value of each variable, given a solver's values for those in play."""
         values = self.resting.copy()
         values[self.in_play] = in_play
-        return np.where(self.integral, np.rint(values), values)
+        return np.where(self.integral, np.rint(values), values).clip(self.lower, self.upper)
 
-    def holds(self, edges: Ints, values: Floats, share: float) -> bool:
-        """Whether a network and values keep each row, but for a share of the size of its terms."""
-        x = self._marked(edges)
-        sizes = abs(self.links) @ x + abs(self.terms) @ np.abs(values)
-        return bool((self.links @ x + self.terms @ values >= self.rhs - FEASIBILITY - share * sizes).all())
+    def holds(self, edges: Ints, values: Floats) -> bool:
+        """Whether a network and values keep each row as it is written."""
+        own, x = self.written or self, self._marked(edges)
+        sizes = abs(own.links) @ x + abs(own.terms) @ np.abs(values) + np.abs(own.rhs)
+        allowed = ROUNDING * sizes + CONTINUOUS_MISS * own._is_continuous
+        return bool((own.links @ x + own.terms @ values >= own.rhs - allowed).all())
 
     def can_fail(self, edges: Ints) -> Mask:
         """The rows that some choice of these links and of values would break."""
         harm = self.links.data.clip(max=0) * self._marked(edges)[self.links.indices]
         least = _row_sums(self.links, harm) + self._least_of_terms
-        return least < self.rhs - _ROUNDING * (1 + np.abs(self.rhs))
+        return least < self.rhs - ROUNDING * (1 + np.abs(self.rhs))
 
-    def for_networks_of(self, instance: Instance) -> OwnPart:
-        """With the bounds and rows that follow from these, and from the links that each site must have."""
+    def for_networks_of(self, instance: Instance) -> tuple[OwnPart, list[Inequality]]:
+        """With the bounds and rows that follow from these, and the rows that follow for x alone.
+
+        Those rule out each link whose price no budget allows, so its huge coefficients can go.
+        """
         most = _row_sums(self.links, self.links.data.clip(0)) - _unavoidable(self.links, instance)
-        return self._tightened(most)._with_switches()._on(np.flatnonzero(instance.usable))
+        own = replace(self, written=self)
+        for _ in range(_TIGHTENING_PASSES):
+            own = own._tightened(most)
+        allowed = np.setdiff1d(np.flatnonzero(instance.usable), own.ruled_out)
+        rows = [Inequality(instance, "<=", 0, own.ruled_out, np.ones(len(own.ruled_out)))]
+        own = replace(own, links=own.links @ sparse.diags_array(own._marked(allowed)))
+        return own._with_switches()._on(allowed), rows[: len(rows[0].edges)] + own._projected(instance)
 
     def within(self, edges: Ints) -> OwnPart:
         """For the networks that use no other links."""
         links = self.links @ sparse.diags_array(self._marked(edges))
         return replace(self, links=links)._tightened(_row_sums(links, links.data.clip(0)))._on(edges)
 
-    def given(self, network: Ints) -> OwnPart:
-        """What is left to decide once these links are built, and no others."""
-        rest = replace(self, rhs=self.rhs - self.links @ self._marked(network))
+    def given(self, network: Ints, *, loosely: bool = False) -> OwnPart:
+        """What is left to decide once these links are built. `loosely` allows for rounding in their sums."""
+        x = self._marked(network)
+        rounding = loosely * ROUNDING / 2 * (abs(self.links) @ x + np.abs(self.rhs))
+        rest = replace(self, rhs=self.rhs - self.links @ x - rounding)
         return replace(rest, links=sparse.csr_array(self.links.shape)).within(network)
+
+    def _projected(self, instance: Instance) -> list[Inequality]:
+        """The rows that links can break even with each variable at the bound that helps most."""
+        links, helping = self.links, _row_sums(self.terms, self._most_terms)
+        rounding = ROUNDING * (_row_sums(self.terms, np.abs(self._most_terms)) + np.abs(self.rhs))
+        rhs = self.rhs - helping - rounding - CONTINUOUS_MISS * self._is_continuous
+        rows = []
+        for row in np.flatnonzero(_row_sums(links, links.data.clip(max=0)) < rhs).tolist():
+            entries = slice(*links.indptr[row : row + 2])
+            rows.append(Inequality(instance, ">=", rhs[row], links.indices[entries], links.data[entries]))
+        return rows
 
     def _on(self, edges: Ints) -> OwnPart:
         """Without the rows that hold anyway. An equation stays or goes as a whole."""
@@ -146,8 +176,15 @@ class OwnPart:
         return -_row_sums(self.terms, _most(-self.terms.data, self.lower[variables], self.upper[variables]))
 
     @cached_property
+    def _is_continuous(self) -> Mask:
+        """The rows with a continuous variable."""
+        return _row_sums(self.terms, ~self.integral[self.terms.indices]) > 0
+
+    @cached_property
     def _margins(self) -> Floats:
-        return FEASIBILITY + 100 * _ROUNDING * np.abs(self.rhs)
+        """No less than what each row may be missed by."""
+        sizes = np.abs(self.rhs) + _row_sums(self.links, np.abs(self.links.data))
+        return CONTINUOUS_MISS + 4 * ROUNDING * sizes
 
     def _marked(self, edges: Ints) -> Floats:
         x = np.zeros(self.links.shape[1])
@@ -164,7 +201,7 @@ def _rows_of(matrix: sparse.csr_array) -> Ints:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
-def _row_sums(matrix: sparse.csr_array, entries: Floats) -> Floats:
+def _row_sums(matrix: sparse.csr_array, entries: Floats | Mask) -> Floats:
     return np.bincount(_rows_of(matrix), entries, matrix.shape[0]).astype(float)
 
 
@@ -172,7 +209,7 @@ def _sums_of_others(matrix: sparse.csr_array, entries: Floats) -> Floats:
     """For each entry, no less than the sum of the others in its row. Entries may be +inf."""
     rows, endless = _rows_of(matrix), np.isinf(entries)
     finite = np.where(endless, 0, entries)
-    error = _ROUNDING * _row_sums(matrix, np.abs(finite)) * (np.diff(matrix.indptr) > 1)
+    error = ROUNDING * _row_sums(matrix, np.abs(finite)) * (np.diff(matrix.indptr) > 1)
     sums = _row_sums(matrix, finite)[rows] - finite + error[rows]
     return np.where(_row_sums(matrix, endless.astype(float))[rows] > endless, np.inf, sums)
 

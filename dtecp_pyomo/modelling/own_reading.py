@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from .own_part import FEASIBILITY, OwnPart
+from ..separation.tolerance import CONTINUOUS_MISS
+from .own_part import OwnPart
 
 
 class LinearRow(NamedTuple):
@@ -36,8 +37,8 @@ def read_own_part(
 
     integral = np.array([variable.is_integer() for variable in variables], dtype=bool)
     lower, upper = _sides([variable.bounds for variable in variables])
-    lower = np.where(integral, np.ceil(lower - FEASIBILITY), lower)
-    upper = np.where(integral, np.floor(upper + FEASIBILITY), upper)
+    lower = np.where(integral, np.ceil(lower - CONTINUOUS_MISS), lower)
+    upper = np.where(integral, np.floor(upper + CONTINUOUS_MISS), upper)
     return OwnPart(costs, lower, upper, integral, matrix[:, : len(x)], matrix[:, len(x) :], rhs, origins)
 
 

@@ -12,7 +12,7 @@ from ..search.candidates import skeleton
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Inequality, Point, Separator, all_separators
-from ..separation.rounds import violated_rows
+from ..separation.rounds import violations
 from .structure import structural_fault
 
 
@@ -82,4 +82,4 @@ def separate(
     wanted = None if families is None else [families] if isinstance(families, str) else list(families)
     separators = all_separators(point.instance, formulation, wanted)
     chosen = [separator for separator in separators if wanted is None or separator.name in wanted]
-    return [row for separator in chosen for row in violated_rows(separator, point)]
+    return [row for separator in chosen for row, _ in violations(separator, point)]

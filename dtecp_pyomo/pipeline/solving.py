@@ -134,7 +134,11 @@ def _explain(state: State, seconds: float) -> None:
         return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
 
     state.reporter.phase = "explanation"
-    if problem.rows or problem.own_separators or (problem.extension and problem.extension.constraints):
+    if (
+        problem.written_rows
+        or problem.own_separators
+        or (problem.extension and problem.extension.constraints)
+    ):
         message = "the added rules cannot all hold together with the links and their conflicts"
         state.explanation = Explanation(kind="model", message=message)
         if feasible(problem.instance) is not False:

@@ -12,15 +12,16 @@ from ..arrays import Floats, Ints, locate
 from ..bounding.elimination import Core
 from ..errors import ModelError
 from ..heuristics.choice import NetworkFinder
-from ..search.problem import ExactRows
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.pool import RowPool
+from ..separation.rounds import WrittenRows
 from ..solvers.base import Adapter, Outcome, Settings
 from ..solvers.loop import CutLoop, Observer, Row
 from .core_model import core_model
 
 _ROUNDS_AFTER_SEEDS = 30  # at the root. {0, ½} cuts never run out, and CPLEX would stay there for hundreds.
+_MOST_REPRICED = 200  # networks; a big M that hides a charge in all of them leaves the answer unproven
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Tree(Observer):
         self._nodes_before = state.stats.tree_nodes
         self._known = math.inf  # the best network that the solver has been given or has found
         self._claimed = -math.inf  # the best bound that the solver has reported while solving
+        self._outside = core.outside  # any network that the solver does not see costs at least this
+        self._repriced: set[bytes] = set()
         self._lock = threading.Lock()
         self._running: Adapter | None = None
 
@@ -62,15 +65,15 @@ class Tree(Observer):
             raise ModelError(
                 f"{engine.adapter.title} cannot take these nonlinear terms: make them linear or quadratic"
             ) from None
-        exact = [ExactRows(state.problem.rows)] if state.problem.rows else []
-        loop = CutLoop(self._columns, [*engine.separators, *exact], self)
+        written = [WrittenRows(state.problem.written_rows)] if state.problem.written_rows else []
+        loop = CutLoop(
+            self._columns, [*engine.separators, *written], self, lambda row: state.count(row.family)
+        )
         if seeds:
             loop.root_rounds = _ROUNDS_AFTER_SEEDS
-        loop.on_cut = lambda row: state.count(row.family)
         try:
             adapter.install(loop, variables)
-            lazy = {separator.name for separator in engine.separators if separator.lazy}
-            adapter.seed([Row.of(row, self._columns, row.family in lazy) for row in seeds], self._start())
+            adapter.seed(loop.rows(seeds), self._start())
             state.clock.checkpoint()
             stats.core_edges, stats.trees = len(self._columns), stats.trees + 1
             outcome = self._optimize(adapter)
@@ -85,15 +88,32 @@ class Tree(Observer):
                 "the model is unbounded or infeasible: give each of your own variables finite bounds"
             )
 
+    def objection(self, values: Floats) -> Row | None:
+        """A misjudged network leaves the tree. The state has it at its true cost, if it is valid at all."""
+        if not self._own:
+            return None
+        edges, others = self._solution(values)
+        floor = self._state.best.floor_if_misjudged(edges, others)
+        if floor is None:
+            return None
+        if floor == math.inf:
+            return Row.anything_but(
+                values, np.flatnonzero(np.isin(self._core.edges, self._own.involved_links))
+            )
+        self._repriced.add(edges.tobytes())
+        if len(self._repriced) > _MOST_REPRICED:
+            return None
+        self._outside = min(self._outside, floor)
+        return Row.anything_but(values, np.arange(len(self._columns)))
+
     def found(self, values: Floats, objective: float) -> None:
-        size = len(self._columns)
         self._known = min(self._known, objective)
-        others = self._own.filled(values[size:]) if self._own else values[size:]
-        self._state.best.accept(self._core.edges[values[:size] > 0.5], objective, others)
+        edges, others = self._solution(values)
+        self._state.best.accept(edges, objective, others)
 
     def bounded(self, bound: float, nodes: int) -> None:
         if self._running:  # a solver drops its open nodes as it is freed, and may announce the rest's bound
-            self._claimed = max(self._claimed, min(bound, self._core.outside))
+            self._claimed = max(self._claimed, min(bound, self._outside))
             self._record(bound, nodes)
             self._state.ledger.claim(self._claimed)
 
@@ -117,6 +137,10 @@ class Tree(Observer):
         state = self._state
         done = state.ledger.proven or state.ledger.closes(self._claimed)
         return state.clock.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
+
+    def _solution(self, values: Floats) -> tuple[Ints, Floats]:
+        x, others = np.split(values, [len(self._columns)])
+        return self._core.edges[x > 0.5], self._own.filled(others) if self._own else others
 
     def _start(self) -> Floats | None:
         """The incumbent or else the hint. A core holds those that were known when it was chosen."""
@@ -144,7 +168,7 @@ class Tree(Observer):
 
     def _settle(self, outcome: Outcome) -> None:
         """The solver's last word stands. After a stop, it ends the search only if it was said before."""
-        state, bound = self._state, min(outcome.bound, self._core.outside)
+        state, bound = self._state, min(outcome.bound, self._outside)
         if not outcome.finished and state.ledger.closes(bound):
             bound = min(bound, self._claimed)
         elif outcome.bound > self._known + state.problem.precision.slack(self._known):

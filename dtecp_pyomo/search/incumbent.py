@@ -1,5 +1,6 @@
 """The best network so far. None is kept before the checker and the user's own rows have passed it."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,13 +9,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
+from ..modelling.completion import Completer, Completion
 from ..verify import check_positions
 from .clock import Clock
-from .completion import Completer
 from .ledger import Ledger
 from .problem import Problem
 
-_SOLVER_TOLERANCE = 1e-5  # the share of its terms by which a solver's values may miss an own row
+_SAME_VALUE = 1e-9  # the share by which mending a solver's values may raise their cost
 _NO_VALUES = np.empty(0)
 
 
@@ -32,7 +33,7 @@ class BestNetwork:
         self.hint: Ints | None = None  # a network for which we know no values of a model's own variables
         self.on_improvement: Callable[[], object] = lambda: None
         self._problem, self._ledger, self._clock = problem, ledger, clock
-        self._completer = problem.own and Completer(problem.own)
+        self._completer = Completer(problem.own) if problem.own else None
         self._lock = threading.Lock()  # the heuristics may run on a thread of their own
 
     def edges(self) -> Ints | None:
@@ -47,34 +48,60 @@ class BestNetwork:
     def offer(self, edges: Ints) -> None:
         """Take a heuristic's network if it is better and keeps every rule."""
         problem, edges = self._problem, np.unique(edges)
-        value = float(problem.costs[edges].sum())
-        budget = self._ledger.upper - problem.precision.tolerance(value) - value  # for the own variables
-        if budget <= (problem.own.least_cost if problem.own else 0):
+        if self._budget(edges) <= (problem.own.least_cost if problem.own else 0):
             return
         if not (check_positions(problem.instance, edges) and problem.keeps_own_rules(edges)):
             return
-        if problem.edges_suffice:
-            self._keep(edges, value, _NO_VALUES)
-            return
-        completer = self._completer
-        others = completer.values_for(edges, budget, self._clock.seconds_left) if completer else None
+        value = float(problem.costs[edges].sum())
+        others = _NO_VALUES if problem.edges_suffice else self._completed(edges).values
         if others is not None:
             self._keep(edges, problem.value(edges, others), others)
         elif self.hint is None or value < problem.costs[self.hint].sum():
             self.hint = edges
 
+    def floor_if_misjudged(self, edges: Ints, others: Floats) -> float | None:
+        """None if a solver may keep this solution. Else the least that the network can really cost.
+
+        A solver's tolerance can let a budget be overspent, or a big M hide a charge.
+        """
+        problem = self._problem
+        if not problem.own or self._mended(edges, others) is not None:
+            return None
+        self.offer(edges)
+        return float(problem.costs[edges].sum()) + self._completed(edges).least_cost
+
     def accept(self, edges: Ints, objective: float, others: Floats) -> None:
         """Take a network that the solver has accepted. If it fails the check, nothing it says is trusted."""
         problem = self._problem
-        value = problem.value(edges, others) if problem.is_exact else objective
-        if value < self._ledger.upper:
-            verdict = check_positions(problem.instance, edges)
-            if not verdict:
-                raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
-            if problem.own and not problem.own.holds(edges, others, _SOLVER_TOLERANCE):
-                self.offer(edges)  # a big M has let a nearly whole number pass for a whole one
-            else:
-                self._keep(edges, value, others)
+        if (problem.value(edges, others) if problem.is_exact else objective) >= self._ledger.upper:
+            return
+        if not (verdict := check_positions(problem.instance, edges)):
+            raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
+        if not problem.keeps_written_rows(edges):
+            raise SolverError("the solver accepted a network that breaks a row of the model")
+        if (values := self._mended(edges, others) if problem.own else others) is not None:
+            self._keep(edges, problem.value(edges, values) if problem.is_exact else objective, values)
+
+    def _mended(self, edges: Ints, others: Floats) -> Floats | None:
+        """A solver's values if they keep the rows, or else others that do and cost no more."""
+        problem, own = self._problem, self._problem.own
+        if own is None or own.holds(edges, others):
+            return others
+        values, claimed = self._completed(edges).values, problem.value(edges, others)
+        allowed = problem.precision.tolerance(claimed) + (
+            0 if problem.is_exact else _SAME_VALUE * abs(claimed)
+        )
+        return values if values is not None and problem.value(edges, values) <= claimed + allowed else None
+
+    def _completed(self, edges: Ints) -> Completion:
+        if self._completer is None:  # the model is not linear
+            return Completion(None, -math.inf)
+        return self._completer.complete(edges, self._budget(edges), self._clock.seconds_left)
+
+    def _budget(self, edges: Ints) -> float:
+        """What the own variables must cost less than, for these links to give a better network."""
+        value = float(self._problem.costs[edges].sum())
+        return self._ledger.upper - self._problem.precision.tolerance(value) - value
 
     def _keep(self, edges: Ints, value: float, others: Floats) -> None:
         incumbent = Incumbent(edges, value, self._problem.exact_cost(edges, value, others), others)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,8 @@ from ..arrays import Floats, Ints
 from ..graph.demands import sites_to_reach
 from ..instance import Instance
 from ..separation import Inequality, Point, Separator
-from ..separation.protocol import Columns
-from ..separation.rounds import checked_separators, violated_rows
+from ..separation.rounds import WrittenRows, checked_separators, keeps_rules
+from ..separation.tolerance import relaxations
 from .scaling import Precision, ScaledCosts
 
 if TYPE_CHECKING:
@@ -23,9 +23,11 @@ if TYPE_CHECKING:
 
 
 class Problem:
-    def __init__(self, source: Instance | Any, separators: Iterable[Separator] = ()) -> None:
+    def __init__(
+        self, source: Instance | Any, separators: Iterable[Separator] = (), rows: Iterable[Inequality] = ()
+    ) -> None:
         self.extension: Extension | None = None
-        self.rows: list[Inequality] = []  # the user's constraints on x alone
+        self.written_rows = list(rows)  # the user's constraints on x alone
         self.own_separators = checked_separators(separators)
         if isinstance(source, Instance):
             self.instance, self._edge_costs, self._offset, sign = source, source.costs, 0.0, 1
@@ -34,9 +36,11 @@ class Problem:
             from ..modelling.extension import Extension
 
             self.extension = extension = Extension.read(source)
-            self.instance, self.rows = extension.instance, extension.rows
+            self.instance, self.written_rows = extension.instance, extension.rows
             self._edge_costs, self._offset, sign = extension.edge_costs, extension.offset, extension.sign
             other_costs, own = extension.other_costs, extension.own
+
+        self.rows = [relaxed for row in self.written_rows for relaxed in relaxations(row)]  # fit for a solver
 
         # Whether reduced costs mean anything, and whether a set of edges alone can be judged feasible.
         self.priceable = other_costs is None or own is not None
@@ -79,26 +83,16 @@ class Problem:
         own_terms = (self._own_costs * others).tolist() if self.own else ()
         return math.fsum([self._offset, *self._edge_costs[edges].tolist(), *own_terms])
 
+    def keeps_written_rows(self, edges: Ints) -> bool:
+        return keeps_rules([WrittenRows(self.written_rows)], Point.of_network(self.instance, edges))
+
     def keeps_own_rules(self, edges: Ints) -> bool:
         """Whether a network keeps the user's rows and lazy separators."""
-        point = Point.of_columns(Columns(self.instance, edges), np.ones(len(edges)))
-        rules: list[Separator] = [ExactRows(self.rows), *self.own_separators]
-        return not any(violated_rows(rule, point, 1) for rule in rules if rule.lazy)
+        rules: list[Separator] = [WrittenRows(self.written_rows), *self.own_separators]
+        return keeps_rules(rules, Point.of_network(self.instance, edges))
 
 
 def _typical_rank(instance: Instance) -> int:
     """The cost of this rank is typical of a network. In an upgrade, it is a low one among the candidates."""
     sites, built = sites_to_reach(instance), len(instance.built)
     return max(sites, built + min(sites, (instance.edge_count - built) // 10))
-
-
-class ExactRows:
-    """Checks a model's rows at integer points. Solvers let a budget of millions be overspent by a little."""
-
-    name, lazy = "model_row", True
-
-    def __init__(self, rows: Sequence[Inequality]) -> None:
-        self._rows = rows
-
-    def separate(self, point: Point) -> Sequence[Inequality]:
-        return self._rows if point.is_integer else ()

@@ -18,8 +18,8 @@ from ..graph.demands import site_demands
 from ..instance import Instance
 from .conflicts.clique import clique_cover
 from .protocol import ZERO, Columns, Inequality, Point
-
-LARGEST_COEFFICIENT = 30  # of a row that may be added to others; larger ones would cost the LP its precision
+from .tolerance import LARGEST_COEFFICIENT as LARGEST_COEFFICIENT
+from .tolerance import is_small_and_whole
 
 
 @dataclass(frozen=True)
@@ -55,17 +55,13 @@ class Rows:
 
     @classmethod
     def of(cls, terms: Sequence[tuple[Ints, Floats]], rhs: Floats, width: int, lasting: bool) -> Rows:
-        """Rows of whole numbers stay so, and any other is scaled to a largest coefficient of 1."""
+        """The side of a row of whole numbers is rounded up."""
         places, values = (np.concatenate(part) for part in zip(*terms, strict=True))
         lengths = [len(touched) for touched, _ in terms]
-        row_of, size = np.repeat(np.arange(len(terms)), lengths), np.zeros(len(terms))
-        np.maximum.at(size, row_of, np.abs(values))
-        whole = (np.bincount(row_of, values % 1, len(terms)) == 0) & (size <= LARGEST_COEFFICIENT)
-        whole &= np.abs(rhs) < 2**31
-        scale = np.where(whole | (size == 0), 1, size)
-        starts = np.cumsum([0, *lengths])
-        matrix = sparse.csr_array((values / scale[row_of], places, starts), (len(terms), width))
-        rhs = np.where(whole, np.ceil(rhs - ZERO), rhs / scale)
+        row_of = np.repeat(np.arange(len(terms)), lengths)
+        whole = np.bincount(row_of, ~is_small_and_whole(values), len(terms)) == 0
+        matrix = sparse.csr_array((values, places, np.cumsum([0, *lengths])), (len(terms), width))
+        rhs = np.where(whole, np.ceil(rhs - ZERO), rhs)
         return cls(matrix, rhs, whole, np.full(len(rhs), lasting), np.zeros(len(rhs), dtype=np.int64))
 
 

@@ -28,14 +28,21 @@ class Separator(Protocol):
     """A family of inequalities.
 
     Lazy rows are rules of the problem: every candidate network is put to them. User cuts (`lazy = False`)
-    only tighten the bound, so each must hold for every feasible network. With an attribute `frequency = k`,
-    fractional points come from every k-th node of the tree only.
+    only tighten the bound, so each must hold for every feasible network.
+
+    Attributes:
+        name: Under which its rows are counted.
+        lazy: Whether its rows are rules.
+        frequency: Optional. With k, fractional points come from every k-th node of the tree only.
+        special_case_of: Optional, for our own families. On a core it waits while the named one finds rows.
+        finds_conflict_rows: Optional, for our own families. The root LP leaves the model's conflicts to it.
     """
 
     name: str
     lazy: bool
 
-    def separate(self, point: Point) -> Iterable[Inequality]: ...
+    def separate(self, point: Point) -> Iterable[Inequality]:
+        """Return or yield inequalities. Those that the point does not violate are ignored."""
 
 
 class Columns:
@@ -147,6 +154,10 @@ class Point:
         point = cls.__new__(cls)
         point._set(columns, values)
         return point
+
+    @classmethod
+    def of_network(cls, instance: Instance, edges: Ints) -> Point:
+        return cls.of_columns(Columns(instance, edges), np.ones(len(edges)))
 
     def _set(self, columns: Columns, values: Floats) -> None:
         positive = (values > ZERO).nonzero()[0]

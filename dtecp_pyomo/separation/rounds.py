@@ -1,20 +1,127 @@
-"""Calling separators, ours and the users', and taking nothing they return on trust."""
+"""The one round of separation, for the root LP, a core's LP and a tree. It takes no row on trust."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
-import numpy as np
-
 from ..errors import InputError
-from .protocol import MIN_VIOLATION, ZERO, Inequality, Point, Separator
+from .conflicts.support import DisjunctionSeparator
+from .protocol import Inequality, Point, Separator
+from .tolerance import cuts_from, is_broken
+
+_LONGEST_REST = 50  # rounds for which a family that finds nothing is passed over
+
+
+@dataclass(frozen=True)
+class RoundPolicy:
+    """How much one round looks for. The problem's own rules are asked for whatever has been found."""
+
+    enough_rows: float = math.inf  # with so many, the strengthening families wait
+    rows_per_family: int | None = None  # of those
+    first_family_only: bool = False
+    paced: bool = False  # a strengthening family that keeps finding nothing is asked less often, as in a tree
+    needs_conflict_rows: bool = False  # the LP has started without them, so they count as rules
+
+
+class _Plugin:
+    """A separator with all that it declares (see `Separator`), and how it has fared."""
+
+    def __init__(self, separator: Separator) -> None:
+        self.separator, self.name, self.lazy = separator, separator.name, separator.lazy
+        self.frequency: int = getattr(separator, "frequency", 1)
+        self.special_case_of: str | None = getattr(separator, "special_case_of", None)
+        self.finds_conflict_rows: bool = getattr(separator, "finds_conflict_rows", False)
+        self._misses = self._rest = 0
+
+    def is_rested(self) -> bool:
+        self._rest -= 1
+        return self._rest < 0
+
+    def record(self, success: bool) -> None:
+        """Every two misses add one turn of rest, and a success forgives over half of them."""
+        self._misses = max(self._misses // 2 - 1, 0) if success else self._misses + 1
+        self._rest = min(self._misses // 2, _LONGEST_REST)
+
+
+class Rounds:
+    def __init__(
+        self,
+        separators: Sequence[Separator],
+        policy: RoundPolicy,
+        on_cut: Callable[[Inequality], object] = lambda row: None,
+    ) -> None:
+        """`on_cut` gets each violated row as its separator wrote it."""
+        self._plugins, self._policy, self.on_cut = list(map(_Plugin, separators)), policy, on_cut
+        if policy.needs_conflict_rows and not any(plugin.finds_conflict_rows for plugin in self._plugins):
+            self._plugins.insert(0, _Plugin(DisjunctionSeparator()))
+        if policy.paced:  # a special case waits for the general family
+            self._plugins.sort(key=lambda plugin: plugin.special_case_of is not None)
+
+    def separate(self, point: Point, node: int = 0, *, rules_only: bool = False) -> list[Inequality]:
+        """Rows that cut off the point, fit for a solver. Below a tree's root, give the node's number."""
+        policy, cuts, fruitful = self._policy, list[Inequality](), set[str | None]()
+        for plugin in self._plugins:
+            is_rule = plugin.lazy or (policy.needs_conflict_rows and plugin.finds_conflict_rows)
+            is_covered = policy.paced and plugin.special_case_of in fruitful
+            if not is_rule and (rules_only or is_covered or len(cuts) >= policy.enough_rows):
+                continue
+            may_rest = node or (policy.paced and not is_rule)
+            if node % plugin.frequency or (may_rest and not plugin.is_rested()):
+                continue
+            most = None if is_rule else policy.rows_per_family
+            found = list(islice(violations(plugin.separator, point), most))
+            if not (rules_only and point.is_integer):
+                plugin.record(bool(found))
+            for row, relaxed in found:
+                self.on_cut(row)
+                cuts += relaxed
+                fruitful.add(plugin.name)
+            if found and policy.first_family_only:
+                break
+        return cuts
+
+
+def violations(separator: Separator, point: Point) -> Iterator[tuple[Inequality, list[Inequality]]]:
+    """Each row of the separator that the point really breaks, under its name, and the cuts that it gives."""
+    for row in separator.separate(point):
+        if row.family != separator.name:
+            row = replace(row, family=separator.name)
+        if cuts := cuts_from(row, point):
+            yield row, cuts
+
+
+def keeps_rules(separators: Iterable[Separator], network: Point) -> bool:
+    """Whether an integer point keeps every lazy row."""
+    rows = (row for separator in separators if separator.lazy for row in separator.separate(network))
+    return not any(is_broken(row, network) for row in rows)
+
+
+class WrittenRows:
+    """A model's rows as a lazy separator, since a solver would let a large budget be overspent."""
+
+    name, lazy = "model_row", True
+
+    def __init__(self, rows: Sequence[Inequality]) -> None:
+        self._rows = rows
+
+    def separate(self, point: Point) -> Sequence[Inequality]:
+        return self._rows if point.is_integer else ()
 
 
 def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
+    """Users' separators, made to keep the protocol and to run one at a time."""
     if hasattr(separators, "separate"):
         raise InputError("separators must be a list: pass separators=[my_separator]")
-    checked = list(separators)
-    for separator in checked:
+    lock = threading.RLock()
+    return [each if isinstance(each, _UsersSeparator) else _UsersSeparator(each, lock) for each in separators]
+
+
+class _UsersSeparator:
+    """A lazy one may well give each row only once, so all that it has given is remembered."""
+
+    def __init__(self, separator: Separator, lock: threading.RLock) -> None:
         if isinstance(separator, type):
             raise InputError(f"a separator is an object, not a class: pass {separator.__name__}()")
         for attribute in ("name", "lazy", "separate"):
@@ -23,63 +130,25 @@ def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
                     f"the separator {separator!r} has no {attribute!r}:"
                     " it needs a name, lazy = True or False, and a method separate(point)"
                 )
-    return [
-        each if isinstance(each, _Remembering) or not each.lazy else _Remembering(each) for each in checked
-    ]
+        self.name, self.lazy, self.frequency = separator.name, separator.lazy, _Plugin(separator).frequency
+        self._separator, self._lock = separator, lock
+        self._rules: dict[tuple[object, ...], Inequality] = {}
 
+    def separate(self, point: Point) -> list[Inequality]:
+        with self._lock:
+            given = self._separator.separate(point) or ()
+            fresh = [self._checked(row) for row in ([given] if isinstance(given, Inequality) else given)]
+            for row in fresh if self.lazy else ():
+                numbers = (array.tobytes() for array in (row.edges, row.weights, row.members))
+                self._rules[row.sense, row.rhs, *numbers] = row
+            if self.lazy and point.is_integer and not any(is_broken(row, point) for row in fresh):
+                return list(self._rules.values())
+            return fresh
 
-class _Remembering:
-    """A user's lazy separator, with every row that it has given. It may well give each only once."""
-
-    lazy = True
-
-    def __init__(self, separator: Separator) -> None:
-        self.name, self.frequency = separator.name, getattr(separator, "frequency", 1)
-        self._separator = separator
-        self._rows: dict[tuple[object, ...], Inequality] = {}
-
-    def separate(self, point: Point) -> Iterable[Inequality]:
-        fresh = list(_rows_of(self._separator, point))
-        for row in fresh:
-            self._rows[
-                row.sense, row.rhs, row.edges.tobytes(), row.weights.tobytes(), row.members.tobytes()
-            ] = row
-        if point.is_integer and not any(_breaks(point, row) for row in fresh):
-            return self._rows.values()
-        return fresh
-
-
-def violated_rows(separator: Separator, point: Point, most: int | None = None) -> list[Inequality]:
-    """The separator's first rows that the point really breaks, under the separator's name."""
-    violated = islice((row for row in _rows_of(separator, point) if _breaks(point, row)), most)
-    return [row if row.family == separator.name else replace(row, family=separator.name) for row in violated]
-
-
-def rows_that_move_an_lp(separator: Separator, point: Point) -> list[Inequality]:
-    """At an integer point any violation counts, but an LP does not move for less than its tolerance."""
-    rows = violated_rows(separator, point)
-    return [row for row in rows if row.violation(point) > ZERO * row_size(row)] if point.is_integer else rows
-
-
-def _rows_of(separator: Separator, point: Point) -> Iterator[Inequality]:
-    rows = separator.separate(point) or ()
-    for row in [rows] if isinstance(rows, Inequality) else rows:
+    def _checked(self, row: object) -> Inequality:
         if not isinstance(row, Inequality):
             raise InputError(
-                f"the separator {separator.name!r} returned {row!r}:"
+                f"the separator {self.name!r} returned {row!r}:"
                 " make each row with point.at_least(...) or point.at_most(...)"
             )
-        yield row
-
-
-def _breaks(point: Point, row: Inequality) -> bool:
-    if not point.is_integer:
-        return row.violation(point) > MIN_VIOLATION / 2 * row_size(row)
-    # An integer point is exact, so any violation beyond rounding counts: the row may be a rule.
-    terms = row.dense(point.support)
-    return bool(row.sign * (row.rhs - terms.sum()) > 1e-14 * (abs(row.rhs) + np.abs(terms).sum()))
-
-
-def row_size(row: Inequality) -> float:
-    """The size of the row's largest coefficient, which solvers' tolerances are relative to."""
-    return 1.0 if len(row.members) else float(np.abs(row.weights).max(initial=0)) or 1.0
+        return row

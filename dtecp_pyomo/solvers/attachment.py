@@ -1,24 +1,28 @@
 """`attach`: our callbacks on a persistent solver that the user drives."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from io import StringIO
 from typing import Any
 
 import numpy as np
-from pyomo.repn import generate_standard_repn
 
-from ..conflicts import Conflicts
+from ..arrays import Floats
 from ..errors import ModelError
+from ..modelling.completion import Completer
+from ..modelling.extension import Extension
 from ..modelling.graph import network_block, read_graph
+from ..modelling.own_part import OwnPart
 from ..separation import Inequality, Separator, all_separators
 from ..separation.protocol import Columns
+from ..separation.rounds import WrittenRows
 from .base import Adapter
 from .choice import adapter_for
 from .guards import check_domains, check_native_domains, check_options, unchangeable
-from .loop import CutLoop
+from .loop import CutLoop, Observer, Row
 
 
 @dataclass
@@ -31,6 +35,20 @@ class Attachment:
     def _record(self, cut: Inequality) -> None:
         self.counts[cut.family] += 1
         self.cuts.append(cut)
+
+
+class _OwnRows(Observer):
+    """Refuses a network for which no values of the own variables keep the rows."""
+
+    def __init__(self, own: OwnPart) -> None:
+        self._own, self._completer = own, Completer(own)
+
+    def objection(self, values: Floats) -> Row | None:
+        own, size = self._own, self._own.links.shape[1]
+        network, others = np.flatnonzero(values[:size] > 0.5), own.filled(values[size:][own.in_play])
+        if own.holds(network, others) or self._completer.complete(network).least_cost < math.inf:
+            return None
+        return Row.anything_but(values, own.involved_links)
 
 
 def attach(
@@ -80,11 +98,17 @@ def attach(
         check_domains(x)
         with _silence():
             adapter.refresh()
-        instance = replace(graph, conflicts=_held_conflicts(adapter, block, x))
-        loop = CutLoop(Columns(instance, np.arange(len(x))), all_separators(instance, *choice))
-        loop.on_cut = attachment._record
+        # Only the conflicts that the solver enforces: cuts from any others would remove valid networks.
+        held = Extension.of_held_rows(model, graph, adapter.holds)
+        written = [WrittenRows(held.rows)] if held.rows else []
+        loop = CutLoop(
+            Columns(held.instance, np.arange(len(x))),
+            [*all_separators(held.instance, *choice), *written],
+            _OwnRows(held.own) if held.own else None,
+            attachment._record,
+        )
         with _silence():
-            adapter.install(loop, x)
+            adapter.install(loop, [*x, *held.variables] if held.own else x)
             check_options(adapter, arguments)
         check_native_domains(adapter, x)
         return loop
@@ -123,19 +147,3 @@ def _silence() -> AbstractContextManager[object]:
 def _listed(items: Any) -> Any:
     """An iterator could be read only once, and we read it before each solve."""
     return list(items) if hasattr(items, "__next__") else items
-
-
-def _held_conflicts(adapter: Adapter, model: Any, x: list[Any]) -> Conflicts:
-    """The conflicts that the solver enforces. Cuts from any others would remove valid networks."""
-    position = {id(variable): place for place, variable in enumerate(x)}
-    cliques = []
-    for name in ("disjunction", "group_limit"):
-        for constraint in (model.component(name) or {}).values():
-            if constraint.active and adapter.holds(constraint):
-                repn = generate_standard_repn(constraint.body, quadratic=False)
-                members = [position.get(id(variable), -1) for variable in repn.linear_vars]
-                plain = repn.is_linear() and -1 not in members and set(repn.linear_coefs) == {1}
-                if plain and constraint.ub == 1 and repn.constant == 0:
-                    cliques.append(members)
-    groups = {number: members for number, members in enumerate(cliques) if len(members) > 2}
-    return Conflicts([members for members in cliques if len(members) == 2], groups)

@@ -114,7 +114,7 @@ class CplexAdapter(Adapter):
             return Outcome(math.inf, explored, finished=True)
         if solution.is_primal_feasible():
             values = np.array(solution.get_values())[self._indices]
-            if not self.loop.rejections(values, record=False):
+            if self.loop.accepts(values):
                 self.loop.observer.found(values, solution.get_objective_value())
         bound = solution.MIP.get_best_objective()
         finished = status in (solution.status.MIP_optimal, solution.status.optimal_tolerance)

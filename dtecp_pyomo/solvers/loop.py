@@ -9,20 +9,19 @@ from time import perf_counter
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints
 from ..separation import Inequality, Point, Separator
-from ..separation.pacing import Pace
 from ..separation.pool import RowPool
-from ..separation.protocol import MIN_VIOLATION, ZERO, Columns
-from ..separation.rounds import violated_rows
+from ..separation.protocol import ZERO, Columns
+from ..separation.rounds import RoundPolicy, Rounds, keeps_rules
 
-_MOST_CUTS = 12  # of one family in one round
+_POLICY = RoundPolicy(rows_per_family=12, first_family_only=True)
 _NODE_ROUNDS = 2  # of user cuts, at a node below the root
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """Σ coefficients · variables[places] ≥ rhs, scaled to suit the solvers' tolerances."""
+    """Σ coefficients · variables[places] ≥ rhs."""
 
     places: list[int]
     coefficients: list[float]
@@ -32,22 +31,22 @@ class Row:
     @classmethod
     def of(cls, inequality: Inequality, columns: Columns, lazy: bool = False) -> "Row":
         places, coefficients = inequality.on(columns)
-        coefficients, rhs = inequality.sign * coefficients, inequality.sign * inequality.rhs
-        size = np.abs(coefficients).max(initial=0)
-        if not len(inequality.members):
-            # On binaries, a big M can shrink to what the row can fall short by, and stop hiding the rest.
-            shortfall = rhs - coefficients.clip(max=0).sum()
-            if 0 < shortfall < size:
-                coefficients = coefficients.clip(-shortfall, shortfall)
-                rhs, size = shortfall + coefficients.clip(max=0).sum(), shortfall
-        if not size:  # the row holds or fails outright
-            return cls([], [], float(rhs > 0), lazy)
-        scale = 1.0 if len(inequality.members) else float(size)
-        return cls(places.tolist(), (coefficients / scale).tolist(), float(rhs / scale), lazy)
+        sign = inequality.sign
+        return cls(places.tolist(), (sign * coefficients).tolist(), float(sign * inequality.rhs), lazy)
+
+    @classmethod
+    def anything_but(cls, values: Floats, places: Ints) -> "Row":
+        """The no-good cut: at least one of these variables must change."""
+        chosen = values[places] > 0.5
+        return cls(places.tolist(), np.where(chosen, -1.0, 1.0).tolist(), 1.0 - int(chosen.sum()), lazy=True)
 
 
 class Observer:
     """What a search wants from the tree. This base class wants nothing."""
+
+    def objection(self, values: Floats) -> Row | None:
+        """A row that cuts off a solution, if only the solver's tolerance lets its own variables pass."""
+        return None
 
     def found(self, values: Floats, objective: float) -> None:
         """The solver has a valid solution, with these values of the adapter's variables."""
@@ -65,15 +64,18 @@ class Observer:
 
 class CutLoop:
     def __init__(
-        self, columns: Columns, separators: Sequence[Separator], observer: Observer | None = None
+        self,
+        columns: Columns,
+        separators: Sequence[Separator],
+        observer: Observer | None = None,
+        on_cut: Callable[[Inequality], object] = lambda row: None,
     ) -> None:
-        self.columns, self.separators = columns, separators
-        self.observer = observer or Observer()
-        self.on_cut: Callable[[Inequality], object] = lambda row: None
+        self.columns, self.observer = columns, observer or Observer()
+        self._separators, self._rounds = separators, Rounds(separators, _POLICY, on_cut)
+        self._lazy = {separator.name for separator in separators if separator.lazy}
         self.root_rounds = math.inf  # of user cuts
         self.error: BaseException | None = None
         self.seconds = 0.0  # spent in callbacks
-        self._paces = [Pace() for _ in separators]
         self._node, self._round = -1, 0
         self._lock = threading.RLock()
 
@@ -101,51 +103,39 @@ class CutLoop:
         if not self.error:
             self.observer.bounded(bound, nodes)
 
-    def rejections(self, values: Floats, *, record: bool = True) -> list[Row]:
-        """The lazy rows that an integer point breaks. If there are none, it is a valid network."""
-        point = Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
-        for separator in self.separators:
-            if separator.lazy and (found := violated_rows(separator, point, None if record else 1)):
-                rows = self._rows(separator, found, record)
-                if rows[0].rhs - values[rows[0].places] @ rows[0].coefficients < MIN_VIOLATION:
-                    rows.append(_anything_but(values[: len(self.columns)] > 0.5))
-                return rows
-        return []
+    def accepts(self, values: Floats) -> bool:
+        """Whether an integer point is a valid solution."""
+        return keeps_rules(self._separators, self._network(values)) and not self.observer.objection(values)
+
+    def rejections(self, values: Floats) -> list[Row]:
+        """The lazy rows that an integer point breaks. If there are none, it is a valid solution."""
+        if rows := self._separated(self._network(values), rules_only=True):
+            return rows
+        return [row] if (row := self.observer.objection(values)) else []
 
     def cuts(self, values: Floats, node: int) -> list[Row]:
-        """Rows that cut off the LP point of a node, numbered from 0. The first family to find any ends it."""
+        """Rows that cut off the LP point of a node, numbered from 0."""
         values = values[: len(self.columns)]
         if (np.abs(values - np.rint(values)) < ZERO).all():
-            return self.rejections(values)
+            return self._separated(self._network(values), rules_only=True)
         self._round = self._round + 1 if node == self._node else 0
         self._node = node
-        point = Point.of_columns(self.columns, values)
-        for separator, pace in zip(self.separators, self._paces, strict=True):
-            worn_out = self._round >= (_NODE_ROUNDS if node else self.root_rounds) and not separator.lazy
-            if worn_out or (node and (node % getattr(separator, "frequency", 1) or not pace.due())):
-                continue
-            found = violated_rows(separator, point, None if separator.lazy else _MOST_CUTS)
-            pace.record(bool(found))
-            if found:
-                return self._rows(separator, found)
-        return []
+        worn_out = self._round >= (_NODE_ROUNDS if node else self.root_rounds)
+        return self._separated(Point.of_columns(self.columns, values), node, rules_only=worn_out)
+
+    def rows(self, cuts: Sequence[Inequality]) -> list[Row]:
+        return [Row.of(cut, self.columns, cut.family in self._lazy) for cut in cuts]
 
     def proposal(self, values: Floats, nodes: int) -> Floats | None:
         """A network for the solver to try, as a value for each edge variable."""
         places = self.observer.propose(Point.of_columns(self.columns, values[: len(self.columns)]), nodes)
         return None if places is None else np.bincount(places, minlength=len(self.columns)).astype(float)
 
-    def _rows(self, separator: Separator, found: list[Inequality], record: bool = True) -> list[Row]:
-        if record:
-            if isinstance(self.columns, RowPool):
-                self.columns.add(found)
-            for inequality in found:
-                self.on_cut(inequality)
-        return [Row.of(inequality, self.columns, separator.lazy) for inequality in found]
+    def _network(self, values: Floats) -> Point:
+        return Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
 
-
-def _anything_but(chosen: Mask) -> Row:
-    """Cuts off one integer point alone: for a row that it breaks by less than the solver's tolerance."""
-    return Row(
-        list(range(len(chosen))), np.where(chosen, -1.0, 1.0).tolist(), 1.0 - int(chosen.sum()), lazy=True
-    )
+    def _separated(self, point: Point, node: int = 0, *, rules_only: bool) -> list[Row]:
+        cuts = self._rounds.separate(point, node, rules_only=rules_only)
+        if isinstance(self.columns, RowPool):
+            self.columns.add(cuts)
+        return self.rows(cuts)

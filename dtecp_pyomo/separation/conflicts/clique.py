@@ -30,6 +30,7 @@ class CliqueSeparator:
     name = "clique"
     lazy = False
     frequency = 10  # the model already covers the conflicts by cliques
+    finds_conflict_rows = True
 
     def separate(self, point: Point) -> Iterator[Inequality]:
         pairs = point.derived(support_conflicts)

@@ -143,7 +143,7 @@ class GurobiAdapter(Adapter):
             return Outcome(math.inf, int(native.NodeCount), finished=True)
         if native.SolCount:
             values = np.array(native.getAttr("X", self._variables))
-            if not self.loop.rejections(values, record=False):
+            if self.loop.accepts(values):
                 self.loop.observer.found(values, self._origin + native.ObjVal)
         trusted = (
             native.Status != GRB.NUMERIC

@@ -46,23 +46,22 @@ class Handler(scip.Conshdlr):
 
     def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
         def verdict() -> int:
-            rejected = self.loop.rejections(self.values(solution), record=False)
-            return SCIP_RESULT.INFEASIBLE if rejected else SCIP_RESULT.FEASIBLE
+            return (
+                SCIP_RESULT.FEASIBLE if self.loop.accepts(self.values(solution)) else SCIP_RESULT.INFEASIBLE
+            )
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
     def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
         def verdict() -> int:
-            rows = self.loop.rejections(self.lp_values())
+            rows = self.loop.rejections(np.append(self.lp_values(), self._current(len(self.edges))))
             return self._add(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
     def consenfops(self, constraints: Any, *flags: Any) -> dict[str, Any]:
         def verdict() -> int:
-            values = np.array([self.model.getSolVal(None, variable) for variable in self.edges])
-            rejected = self.loop.rejections(values, record=False)
-            return SCIP_RESULT.INFEASIBLE if rejected else SCIP_RESULT.FEASIBLE
+            return SCIP_RESULT.FEASIBLE if self.loop.accepts(self._current()) else SCIP_RESULT.INFEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
@@ -88,6 +87,10 @@ class Handler(scip.Conshdlr):
         if self.model.getStage() in (scip.SCIP_STAGE.PRESOLVING, scip.SCIP_STAGE.SOLVING):
             with suppress(Exception):
                 self.model.interruptSolve()
+
+    def _current(self, first: int = 0) -> Floats:
+        """The LP's values, or else the pseudo solution's, from one variable on."""
+        return np.array([self.model.getSolVal(None, variable) for variable in self.variables[first:]])
 
     def _guarded(self, verdict: Callable[[], int], on_error: int) -> dict[str, Any]:
         result = on_error
