@@ -1,4 +1,7 @@
-"""Choosing a core by reduced cost: a network that uses an edge costs at least the bound plus that."""
+"""Reduced-cost fixing: a network that uses an edge costs at least the bound plus its reduced cost.
+
+The edges that survive are the *core*.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,7 +17,7 @@ from .root import Root
 
 
 @dataclass(frozen=True)
-class Tuning:
+class CoreSizes:
     guessed_per_site: int = 4  # edges in the first guessed core
     affordable_per_site: int = 15  # with more survivors, a guessed core looks for a better network first
     always_affordable: int = 2500
@@ -23,7 +26,7 @@ class Tuning:
     sample_size: int = 20_011  # a prime, so that it falls in step with no table's rows
 
 
-TUNING = Tuning()
+SIZES = CoreSizes()
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def cores(state: State, root: Root) -> Iterator[Core]:
     if root.prices is None or root.point is None:
         yield Core.of_all_edges(instance)
         return
-    guess, affordable = TUNING.guessed_per_site * instance.node_count, _affordable(instance)
+    guess, affordable = SIZES.guessed_per_site * instance.node_count, _affordable(instance)
     while True:
         edges, limit = survivors(state, root.prices, affordable if state.best.incumbent else 2 * guess)
         final = limit >= state.ledger.cutoff - root.prices.bound
@@ -56,10 +59,10 @@ def cores(state: State, root: Root) -> Iterator[Core]:
         kept = np.unique(np.concatenate([edges, root.point.support.edges, instance.built, *known]))
         if not len(kept):  # with no whole number left, CPLEX would refuse to run a tree
             kept = np.flatnonzero(instance.usable)[:1]
-        yield Core(kept, root.prices.bound + max(limit, 0), None if final else TUNING.guess_nodes)
+        yield Core(kept, root.prices.bound + max(limit, 0), None if final else SIZES.guess_nodes)
         if final or state.ledger.proven:
             return
-        guess, affordable = TUNING.growth * guess, TUNING.growth * affordable
+        guess, affordable = SIZES.growth * guess, SIZES.growth * affordable
 
 
 def affordable_cutoff(instance: Instance, root: Root) -> float:
@@ -70,7 +73,7 @@ def affordable_cutoff(instance: Instance, root: Root) -> float:
 
 
 def _affordable(instance: Instance) -> int:
-    return max(TUNING.affordable_per_site * instance.node_count, TUNING.always_affordable)
+    return max(SIZES.affordable_per_site * instance.node_count, SIZES.always_affordable)
 
 
 def survivors(state: State, prices: Prices, most: int) -> tuple[Ints, float]:
@@ -82,7 +85,7 @@ def most_promising(
     instance: Instance, prices: Prices, most: int, limit: float = math.inf
 ) -> tuple[Ints, float]:
     """At most so many edges of least reduced cost up to `limit`, and the least reduced cost of the rest."""
-    stride = max(1, instance.edge_count // TUNING.sample_size)
+    stride = max(1, instance.edge_count // SIZES.sample_size)
     sample = np.flatnonzero(instance.usable[::stride]) * stride
     rank = 2 * most // stride + 10
     if stride > 10 and rank < len(sample):  # a sample tells how far to look, which spares exact pricing

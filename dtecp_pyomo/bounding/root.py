@@ -1,4 +1,4 @@
-"""The root LP: cut and price on a few edges per node, for a bound that holds for all edges."""
+"""The root LP: cutting planes and column generation, for a bound that holds for all edges."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,15 +1,22 @@
 """Which heuristics suit a requirement."""
 
+from copy import copy
+from dataclasses import replace
 from typing import Protocol
+
+import numpy as np
 
 from ..arrays import Ints
 from ..bounding.root import Root
+from ..conflicts import Conflicts
 from ..graph.demands import demands_of
+from ..instance import Instance
+from ..requirement import Requirement
 from ..search.state import HeuristicContext
 from ..separation import Point
-from .rerouting import Rerouting
-from .schedule import Heuristics
-from .two_paths import TwoPaths
+from ..separation.protocol import Columns
+from .lns.rerouting import Rerouting
+from .local_search.iterated import IteratedLocalSearch
 
 
 class NetworkFinder(Protocol):
@@ -28,7 +35,53 @@ class NetworkFinder(Protocol):
 def heuristics_for(context: HeuristicContext, nearby: Ints, seed: int) -> NetworkFinder:
     instance = context.problem.instance
     if instance.requirement.is_default:
-        return Heuristics(context, nearby, seed)
+        return IteratedLocalSearch(context, nearby, seed)
     if instance.requirement.paths == 2 and demands_of(instance).is_everywhere:
         return TwoPaths(context, nearby, seed)
     return Rerouting(context, nearby, seed)
+
+
+class TwoPaths:
+    """The local search and then rerouting, where a requirement asks for two paths everywhere and for more.
+
+    That search knows only link failures and conflicts. So it is shown the paper's problem, with each risk as
+    a conflict: a network with at most one link of each risk survives them all. Its networks seldom lack much
+    for site failures either, and those that do are mended.
+    """
+
+    def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
+        self._context, self._rerouting = context, Rerouting(context, nearby, seed)
+        plain = copy(context.problem)
+        plain.instance = self._plain = _with_risks_as_conflicts(context.problem.instance)
+        self._chains = IteratedLocalSearch(replace(context, problem=plain, offer=self._offer), nearby, seed)
+
+    def first_network(self) -> None:
+        self._chains.first_network()
+        self._rerouting.first_network()
+
+    def starting_network(self, root: Root) -> None:
+        if root.point is not None:
+            self._chains.starting_network(replace(root, point=self._on_plain(root.point)))
+        self._rerouting.starting_network(root)
+
+    def assist(self, point: Point, nodes: int) -> None:
+        self._chains.assist(self._on_plain(point), nodes)
+        self._rerouting.assist(point, nodes)
+
+    def _offer(self, edges: Ints) -> None:
+        """A network that is refused gets mended, if it is cheap."""
+        self._context.offer(edges)
+        if self._context.problem.costs[edges].sum() < self._context.upper():
+            self._rerouting.offer_mended(edges)
+
+    def _on_plain(self, point: Point) -> Point:
+        return Point.of_columns(Columns(self._plain, point.support.edges), point.weights)
+
+
+def _with_risks_as_conflicts(instance: Instance) -> Instance:
+    risks, conflicts = instance.requirement.risks.values(), instance.conflicts
+    if risks:
+        pairs = np.vstack([conflicts.pairs, *(links for links in risks if len(links) == 2)])
+        groups = [*conflicts.groups.values(), *(links for links in risks if len(links) > 2)]
+        conflicts = Conflicts(pairs, dict(enumerate(groups)))
+    return replace(instance, conflicts=conflicts, requirement=Requirement())

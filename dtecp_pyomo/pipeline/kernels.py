@@ -1,7 +1,7 @@
 """All compiled parts, by the names that `dtecp warm-up` shows. Importing this does not import Numba."""
 
 from ..compiling import Kernel
-from ..heuristics.compiler import KERNEL as LOCAL_SEARCH
+from ..heuristics.local_search.compiler import KERNEL as LOCAL_SEARCH
 from ..separation.zero_half.separator import KERNEL as ZERO_HALF
 
 KERNELS: dict[str, Kernel] = {

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..bounding.elimination import Core
 from ..bounding.tightening import Optimum
-from ..heuristics.window_choice import WindowChoice
-from ..heuristics.windows import Window
+from ..heuristics.lns.window_choice import WindowChoice
+from ..heuristics.lns.windows import Window
 from ..search.clock import Clock, Stopped
 from ..search.ledger import Contradiction
 from ..search.state import State

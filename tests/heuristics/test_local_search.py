@@ -7,9 +7,9 @@ import numpy as np
 from oracles import enumerated_optimum, plane_instance, tiny_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.heuristics import compiler
-from dtecp_pyomo.heuristics.construction import greedy_network
-from dtecp_pyomo.heuristics.local_search import LocalSearch, TabuSearch
+from dtecp_pyomo.heuristics.construction.greedy import greedy_network
+from dtecp_pyomo.heuristics.local_search import compiler
+from dtecp_pyomo.heuristics.local_search.runs import LocalSearch, TabuSearch
 from dtecp_pyomo.search.problem import Problem
 
 
@@ -24,7 +24,7 @@ def test_local_search_returns_valid_networks_and_mostly_the_best():
             continue
         search = LocalSearch(Problem(instance), edges, np.zeros(instance.node_count), seed=0)
         search.restart(start)
-        if (network := search.run(200_000, heat=1.0)) is not None:
+        if (network := search.run(200_000, temperature=1.0)) is not None:
             verdict = dtecp.check(instance, network.tolist())
             assert verdict
             found, best = found + 1, best + math.isclose(verdict.cost, optimum, abs_tol=1e-9)

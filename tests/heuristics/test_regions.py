@@ -7,11 +7,11 @@ from local_instances import planted_instance
 from oracles import networks, tiny_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.heuristics import compiler
-from dtecp_pyomo.heuristics.local_search import LocalSearch
-from dtecp_pyomo.heuristics.merging import merged
-from dtecp_pyomo.heuristics.regions import Neighbourhoods, cut_out
-from dtecp_pyomo.heuristics.repair import repaired_network
+from dtecp_pyomo.heuristics.construction.repair import repaired_network
+from dtecp_pyomo.heuristics.local_search import compiler
+from dtecp_pyomo.heuristics.local_search.crossover import merged
+from dtecp_pyomo.heuristics.local_search.regions import Neighbourhoods, cut_out
+from dtecp_pyomo.heuristics.local_search.runs import LocalSearch
 from dtecp_pyomo.search.problem import Problem
 
 
@@ -51,7 +51,7 @@ def test_a_search_in_a_region_improves_it_and_leaves_the_rest(grouped):
     for centre in (0, 110, 199):
         sites = Neighbourhoods(200, instance.tails, instance.heads).around(centre, 50)
         search.restart(network, sites)
-        found = search.run(50_000, heat=0.2)
+        found = search.run(50_000, temperature=0.2)
         assert dtecp.check(instance, found.tolist())
         assert instance.costs[found].sum() < instance.costs[network].sum()
         changed, network = np.setxor1d(network, found), found

@@ -9,8 +9,8 @@ from local_instances import planted_instance
 from oracles import enumerated_optimum, tiny_instance
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.heuristics.construction import greedy_network, with_path_joins
-from dtecp_pyomo.heuristics.repair import repaired_network
+from dtecp_pyomo.heuristics.construction.greedy import greedy_network, with_path_joins
+from dtecp_pyomo.heuristics.construction.repair import repaired_network
 from dtecp_pyomo.search.candidates import skeleton
 
 

@@ -6,7 +6,7 @@ from oracles import planted_instance, requirement_name, requirements
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.benchmark.requirements import street_grid
 from dtecp_pyomo.bounding.root import RootLoop
-from dtecp_pyomo.heuristics.rerouting import Rerouting
+from dtecp_pyomo.heuristics.lns.rerouting import Rerouting
 from dtecp_pyomo.pipeline.opening import open_search
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State

@@ -5,7 +5,7 @@ import numpy as np
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.bounding.elimination import Core
 from dtecp_pyomo.bounding.tightening import CoreLP
-from dtecp_pyomo.heuristics.windows import Window
+from dtecp_pyomo.heuristics.lns.windows import Window
 from dtecp_pyomo.pipeline.window_search import WindowSearch
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State

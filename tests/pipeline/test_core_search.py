@@ -17,8 +17,8 @@ from stops import assert_honest, sweep_stops
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.bounding.elimination import Core
 from dtecp_pyomo.bounding.tightening import CoreLP
-from dtecp_pyomo.heuristics.construction import greedy_network
-from dtecp_pyomo.heuristics.windows import Window
+from dtecp_pyomo.heuristics.construction.greedy import greedy_network
+from dtecp_pyomo.heuristics.lns.windows import Window
 from dtecp_pyomo.pipeline import window_search
 from dtecp_pyomo.pipeline.tree import Engine, Tree
 from dtecp_pyomo.search.problem import Problem

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiling.jit import compiled, inlined
+from ....arrays import Floats, Ints
+from ....compiling.jit import compiled, inlined
 from .ears import Ears, Move, survives, trace
 from .network import EPSILON, Network, across, keep_if_best, objective, toggle
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import NO_INTS, Floats, Ints, Mask, chunks
-from ..instance import Instance
-from ..search.candidates import best_per_node
+from ...arrays import NO_INTS, Floats, Ints, Mask, chunks
+from ...instance import Instance
+from ...search.candidates import best_per_node
 
 _JOINS_PER_END = 5  # enough for a chain to find another way to join the paths
 _MOST_ENDS_LEFT = 0.5  # if a pass leaves more, the paths are done, or the costs favour hubs and not paths

@@ -13,12 +13,12 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from ..graph.demands import demands_of, parted_sets
-from ..graph.failures import Failure
-from ..graph.subgraph import Subgraph
-from ..instance import Instance
-from ..separation.connectivity.shrinking import network_sides
+from ...arrays import Floats, Ints, Mask
+from ...graph.demands import demands_of, parted_sets
+from ...graph.failures import Failure
+from ...graph.subgraph import Subgraph
+from ...instance import Instance
+from ...separation.connectivity.shrinking import network_sides
 
 
 @dataclass(frozen=True)

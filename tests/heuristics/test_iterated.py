@@ -15,7 +15,7 @@ from oracles import assert_network
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.bounding.root import RootLoop
-from dtecp_pyomo.heuristics.schedule import Heuristics
+from dtecp_pyomo.heuristics.local_search.iterated import IteratedLocalSearch
 from dtecp_pyomo.pipeline.opening import open_search
 from dtecp_pyomo.search.problem import Problem
 from dtecp_pyomo.search.state import State
@@ -25,7 +25,7 @@ from dtecp_pyomo.separation import all_separators
 def begin(instance):
     state = State(Problem(instance))
     state.clock.repeatable, nearby = True, open_search(state)
-    heuristics = Heuristics(state.for_heuristics(), nearby, seed=1)
+    heuristics = IteratedLocalSearch(state.for_heuristics(), nearby, seed=1)
     heuristics.first_network()
     return state, heuristics, lambda: RootLoop(state, all_separators(instance), nearby).run()
 
@@ -57,7 +57,7 @@ def test_the_search_goes_on_from_a_network_with_links_that_are_no_candidates():
     state.clock.repeatable, nearby = True, open_search(state)
     root = RootLoop(state, all_separators(instance), nearby).run()
     state.best.offer(np.append(ring, len(rows) - 1))
-    Heuristics(state.for_heuristics(), nearby, seed=0).starting_network(root)
+    IteratedLocalSearch(state.for_heuristics(), nearby, seed=0).starting_network(root)
     assert state.best.incumbent.cost < min(instance.costs[ring].sum(), 1.05 * state.stats.root_bound)
 
 

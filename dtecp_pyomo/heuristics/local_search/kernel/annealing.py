@@ -2,9 +2,9 @@
 
 A kick forces a few nearby edges in. That can never make a bridge, though it may break conflicts. The chains
 first work around those edges, and may then remove them again. As in simulated annealing, a result that is
-worse by d is kept with the chance exp(−d / heat).
+worse by d is kept with the chance exp(−d / temperature).
 
-Say the forced edge costs 9, and the chains then save 7. At heat 2, that network stays one time in e.
+Say the forced edge costs 9, and the chains then save 7. At temperature 2, that network stays one time in e.
 
 See "Local search" in docs/algorithm.md.
 """
@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiling.jit import compiled, entry_point, inlined
-from ...compiling.references import by_reference
+from ....arrays import Floats, Ints
+from ....compiling.jit import compiled, entry_point, inlined
+from ....compiling.references import by_reference
 from .chains import Search, descend, record, wake
 from .ears import trace
 from .network import EPSILON, Graph, across, adopt, fill_clash_table, objective, toggle
@@ -28,20 +28,20 @@ class KickTuning(NamedTuple):
     many_rivals: int = 3  # an edge that displaces so many is seldom worth it
     bold_share: float = 0.2  # so only this share of such draws is taken
     overhead: int = 10  # steps that a kick costs, whatever follows
-    # The penalty rises after each kick that leaves a fault, and else falls. If it rises slowly, some fault
+    # The penalty rises after each kick that leaves a violation, and else falls. If it rises slowly, one
     # lingers somewhere all the time, and no network counts.
     penalty_rise: float = 1.02
     penalty_fall: float = 0.99
-    lowest_penalty: float = 3.0  # times the heat; with less, kicks would leave faults all over
-    highest_penalty: float = 100.0  # times the heat; with more, the search would freeze
+    lowest_penalty: float = 3.0  # times the temperature; with less, kicks would leave violations all over
+    highest_penalty: float = 100.0  # times the temperature; with more, the search would freeze
     steps_per_log: int = 100_000  # a long descent clears the log this often, so that it never fills
 
 
 class Run(NamedTuple):
     start: Ints  # 1 for each edge of the network to start from; empty to go on
     steps: int
-    first_heat: float
-    last_heat: float
+    first_temperature: float
+    last_temperature: float
     appeal: Floats  # for each edge, the chance that a kick takes it when it is drawn
     seed: int
     tuning: KickTuning
@@ -60,10 +60,14 @@ def anneal(parts: Search, orders: Run) -> None:
         search.lengths.log = 0
         descend(search, min(last_step, tally.steps + tuning.steps_per_log))
     while tally.steps < last_step:
-        heat = run.last_heat * (run.first_heat / run.last_heat) ** ((last_step - tally.steps) / run.steps)
-        _try_kick(search, run, heat, last_step + run.steps)  # a kick that has begun may finish
-        penalty = tally.penalty * (tuning.penalty_rise if tally.faults else tuning.penalty_fall)
-        tally.penalty = min(max(penalty, tuning.lowest_penalty * heat), tuning.highest_penalty * heat)
+        temperature = run.last_temperature * (run.first_temperature / run.last_temperature) ** (
+            (last_step - tally.steps) / run.steps
+        )
+        _try_kick(search, run, temperature, last_step + run.steps)  # a kick that has begun may finish
+        penalty = tally.penalty * (tuning.penalty_rise if tally.violations else tuning.penalty_fall)
+        tally.penalty = min(
+            max(penalty, tuning.lowest_penalty * temperature), tuning.highest_penalty * temperature
+        )
     trace(search.net, search.ears)
 
 
@@ -78,15 +82,15 @@ def _restart(search: Search, network: Ints) -> None:
 
 
 @inlined
-def _try_kick(search: Search, run: Run, heat: float, last_step: int) -> None:
+def _try_kick(search: Search, run: Run, temperature: float, last_step: int) -> None:
     net = search.net
-    threshold = objective(net) - heat * np.log(1 - np.random.random())
+    threshold = objective(net) - temperature * np.log(1 - np.random.random())
     forced = _force_edges(search, run)
     net.tally.steps += run.tuning.overhead
     if not forced:
         return
     trace(net, search.ears)
-    if net.tally.faults:
+    if net.tally.violations:
         _wake_conflicts(search)
     descend(search, last_step)
     for index in range(forced):

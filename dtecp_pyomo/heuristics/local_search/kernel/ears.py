@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
-from ...compiling.jit import compiled, inlined
+from ....arrays import Ints
+from ....compiling.jit import compiled, inlined
 from .network import Network, across
 
 SIZES = np.dtype([("ears", np.int64), ("branches", np.int64), ("edges", np.int64), ("arcs", np.int64)])

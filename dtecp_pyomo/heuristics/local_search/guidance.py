@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats, Ints, locate
-from ..bounding.elimination import most_promising
-from ..bounding.pricing import Prices
-from ..search.candidates import best_per_node
-from ..search.problem import Problem
-from ..separation import Point
+from ...arrays import Floats, Ints, locate
+from ...bounding.elimination import most_promising
+from ...bounding.pricing import Prices
+from ...search.candidates import best_per_node
+from ...search.problem import Problem
+from ...separation import Point
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, Ints, Mask, locate
-from ..bounding.tightening import Optimum
-from ..search.state import State
-from ..separation.protocol import Columns
+from ...arrays import Floats, Ints, Mask, locate
+from ...bounding.tightening import Optimum
+from ...search.state import State
+from ...separation.protocol import Columns
 
 
 @dataclass(frozen=True)
-class Tuning:
+class WindowSizes:
     least_dispute: float = 0.05  # between the LP and the network, for a link to be in dispute
     open_per_site: float = 2.0  # undisputed links that may be freed too: those of least reduced cost
     first_size: int = 300  # free links; such a window holds some 130 sites, and mostly needs no tree
@@ -28,18 +28,18 @@ class Tuning:
     misses_per_site: float = 0.004
 
 
-TUNING = Tuning()
+WINDOWS = WindowSizes()
 
 
 class WindowChoice:
     def __init__(self, random: np.random.Generator) -> None:
-        self._random, self._size = random, float(TUNING.first_size)
+        self._random, self._size = random, float(WINDOWS.first_size)
 
     def windows(self, optimum: Optimum, state: State) -> Iterator[Mask]:
         """One pass, as masks of the optimum's columns. The caller offers what each gives before the next."""
         columns = optimum.point.columns
-        size, self._size = int(self._size), min(self._size * TUNING.growth, TUNING.largest_size)
-        allowed, misses = TUNING.misses + TUNING.misses_per_site * columns.instance.node_count, 0
+        size, self._size = int(self._size), min(self._size * WINDOWS.growth, WINDOWS.largest_size)
+        allowed, misses = WINDOWS.misses + WINDOWS.misses_per_site * columns.instance.node_count, 0
         for free in self._neighbourhoods(optimum, _dispute(optimum, state), size):
             if misses >= allowed or not _is_local(columns, free):
                 break
@@ -48,7 +48,7 @@ class WindowChoice:
             allowed, misses = (allowed + 1, 0) if state.ledger.upper < before else (allowed, misses + 1)
         # A better network can differ along a cycle through the whole map, which no neighbourhood holds.
         dispute = _dispute(optimum, state)
-        count = int((1 + TUNING.spare_share) * np.count_nonzero(dispute))
+        count = int((1 + WINDOWS.spare_share) * np.count_nonzero(dispute))
         free = np.isin(np.arange(len(columns)), _most_doubtful(optimum, dispute, count))
         if 0 < count <= 2 * size and _is_local(columns, free):
             yield free
@@ -58,7 +58,7 @@ class WindowChoice:
         columns = optimum.point.columns
         sites = columns.instance.node_count
         opened = _most_doubtful(
-            optimum, dispute, int(TUNING.open_per_site * sites + np.count_nonzero(dispute))
+            optimum, dispute, int(WINDOWS.open_per_site * sites + np.count_nonzero(dispute))
         )
         lengths = self._random.uniform(1, 2, len(columns))  # so that each pass has other rims
         ends = columns.tails.astype(np.int32), columns.heads.astype(np.int32)  # as SciPy 1.14 needs them
@@ -70,7 +70,7 @@ class WindowChoice:
             distances = dijkstra(graph, indices=columns.tails[centre])
             away = np.maximum(distances[columns.tails[opened]], distances[columns.heads[opened]])
             nearest = opened[np.argsort(away, kind="stable")[:size]]
-            urgency[centre] = urgency[nearest[: int(TUNING.visited_share * size)]] = 0
+            urgency[centre] = urgency[nearest[: int(WINDOWS.visited_share * size)]] = 0
             free = np.zeros(len(columns), dtype=bool)
             free[nearest] = True
             yield free
@@ -78,13 +78,13 @@ class WindowChoice:
 
 def _is_local(columns: Columns, free: Mask) -> bool:
     touched = np.union1d(columns.tails[free], columns.heads[free])
-    return len(touched) <= TUNING.largest_share * columns.instance.node_count
+    return len(touched) <= WINDOWS.largest_share * columns.instance.node_count
 
 
 def _dispute(optimum: Optimum, state: State) -> Floats:
     assert state.best.incumbent
     dispute = np.abs(optimum.values - locate(state.best.incumbent.edges, optimum.point.columns.edges)[1])
-    return np.where(dispute > TUNING.least_dispute, dispute, 0)
+    return np.where(dispute > WINDOWS.least_dispute, dispute, 0)
 
 
 def _most_doubtful(optimum: Optimum, dispute: Floats, count: int) -> Ints:

@@ -1,5 +1,7 @@
 """Windows: free some nearby links, keep the rest of the best network, and solve that exactly.
 
+This is large neighbourhood search. As in RINS, it looks where the best network and the LP disagree.
+
 A window is a small instance of its own, so it serves every requirement and a model's rows. What is kept
 shrinks to a few built links: a path through sites that have no free link becomes one link, and where only
 links can fail, a part that survives by itself becomes one site. The state verifies each network that comes
@@ -10,15 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, Mask, locate
-from ..bounding.tightening import Optimum
-from ..graph.algorithms import bridgeless_components, components
-from ..instance import Instance
-from ..search.problem import Problem
-from ..separation import Inequality
-from ..separation.pool import RowPool, Rows
-from ..separation.protocol import ZERO
-from ..separation.tolerance import with_links_built
+from ...arrays import NO_INTS, Ints, Mask, locate
+from ...bounding.tightening import Optimum
+from ...graph.contraction import contracted
+from ...instance import Instance
+from ...search.problem import Problem
+from ...separation import Inequality
+from ...separation.pool import RowPool, Rows
+from ...separation.protocol import ZERO
+from ...separation.tolerance import with_links_built
 
 _NEGLIGIBLE = 1e-12  # of the dearest free link; such a cost must not set the window's scale
 
@@ -67,24 +69,15 @@ def _ruled_out(instance: Instance, edges: Ints, free: Mask, kept: Ints) -> Mask:
 
 def _shrunk(instance: Instance, kept: Ints, free: Ints) -> tuple[Ints, Ints]:
     """The window's site for each site, or -1, and the kept links that still stand between two of those."""
-    requirement, size = instance.requirement, instance.node_count
-    tails, heads = instance.tails[kept], instance.heads[kept]
+    requirement, ends = instance.requirement, np.array([instance.tails[kept], instance.heads[kept]])
+    in_play = np.zeros(instance.node_count, dtype=bool)
+    in_play[instance.tails[free]] = in_play[instance.heads[free]] = True
     links_only = requirement.paths == 2 and not (requirement.site_failures or requirement.risks)
-    part = bridgeless_components(size, tails, heads) if links_only else np.arange(size)
-    between = part[tails] != part[heads]
-    kept, tails, heads = kept[between], part[tails[between]], part[heads[between]]
-
-    in_play = np.zeros(size, dtype=bool)
-    in_play[part[instance.tails[free]]] = in_play[part[instance.heads[free]]] = True
-    degree = np.bincount(np.append(tails, heads), minlength=size)
-    passed = (degree == 2) & ~in_play
-    inner = passed[tails] & passed[heads]
-    if requirement.risks:
-        inner &= ~np.isin(kept, np.concatenate(list(requirement.risks.values())))
-    label = components(size, tails[inner], heads[inner])
-    used = np.unique(label[in_play | (degree > 0)])
-    places, present = locate(used, label[part])
-    return np.where(present, places, -1), kept[label[tails] != label[heads]]
+    at_risk = np.isin(kept, np.concatenate([NO_INTS, *requirement.risks.values()]))
+    nodes = contracted(ends, in_play, np.full(len(kept), links_only), ~at_risk)
+    standing = nodes[ends[0]] != nodes[ends[1]]
+    places, present = locate(np.union1d(nodes[in_play], nodes[ends[:, standing]]), nodes)
+    return np.where(present, places, -1), kept[standing]
 
 
 def _window_instance(whole: Problem, free: Ints, site_of: Ints, standing: Ints) -> Instance:

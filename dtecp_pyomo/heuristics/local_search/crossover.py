@@ -11,10 +11,10 @@ See "Local search" in docs/algorithm.md.
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..graph.algorithms import bridgeless_components, components
-from ..instance import Instance
-from ..search.state import HeuristicContext
+from ...arrays import Floats, Ints
+from ...graph.algorithms import bridgeless_components, components
+from ...instance import Instance
+from ...search.state import HeuristicContext
 
 
 def offer_merged(context: HeuristicContext, network: Ints) -> None:

@@ -1,11 +1,11 @@
-"""Sets the compiled searches to work on some candidate edges of a problem."""
+"""Single runs of the compiled searches, on some candidate edges of a problem."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NO_INTS, Floats, Ints, locate
-from ..search.problem import Problem
+from ...arrays import NO_INTS, Floats, Ints, locate
+from ...search.problem import Problem
 from . import workspace
 from .kernel.annealing import KickTuning, Run, anneal
 from .kernel.chains import ChainTuning
@@ -19,7 +19,7 @@ class Scales:
     """In *spreads*: how far apart the cheapest few edges of a typical site are in cost."""
 
     spread_edges: int = 5  # those few
-    first_penalty: float = 2.0  # for a fault, in the first descent; it adapts from then on
+    first_penalty: float = 2.0  # for a violation, in the first descent; it adapts from then on
     regret: float = 2.0  # kicks take an edge with this reduced cost e times less often
     least_appeal: float = 0.2  # but dense conflicts call for edges that the LP scorns
 
@@ -60,12 +60,12 @@ class LocalSearch:
     def forget_best(self) -> None:
         self._whole.tally.best_cost = np.inf
 
-    def run(self, steps: float, heat: float, last_heat: float | None = None) -> Ints | None:
+    def run(self, steps: float, temperature: float, last_temperature: float | None = None) -> Ints | None:
         """Search on while cooling. Return the best valid network, if that has improved."""
         net, before = self._search.net, self._search.net.tally.best_cost
-        heats = heat * self._spread, (last_heat or heat) * self._spread
+        temperatures = temperature * self._spread, (last_temperature or temperature) * self._spread
         seed = int(self._random.integers(2**31))
-        anneal(self._search, Run(self._start, int(steps), *heats, self._appeal, seed, KICKS))
+        anneal(self._search, Run(self._start, int(steps), *temperatures, self._appeal, seed, KICKS))
         self._start = NO_INTS
         return self.edges[net.best > 0] if net.tally.best_cost < before else None
 

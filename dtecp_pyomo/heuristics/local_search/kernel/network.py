@@ -1,10 +1,10 @@
 """A network under change: some chosen edges among the candidates, and what they cost.
 
 The one operation is `toggle`, which adds or removes an edge and keeps all sums current. The network may
-break rules, and each broken one is a *fault* that costs a penalty.
+break rules, and each broken one is a *violation* that costs a penalty.
 
 Say a and b are in conflict, cost 3 and 4, and the penalty is 10. With a chosen, `blocked[b]` is 1. Adding b
-then makes one fault, and the objective is 3 + 4 + 10.
+then makes one violation, and the objective is 3 + 4 + 10.
 
 See "Local search" in docs/algorithm.md.
 """
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiling.jit import compiled, inlined
+from ....arrays import Floats, Ints
+from ....compiling.jit import compiled, inlined
 
 EPSILON = 1e-7  # a smaller gain may be a rounding error
 ROW_TOLERANCE = 1e-9
@@ -22,9 +22,9 @@ ROW_TOLERANCE = 1e-9
 TALLY = np.dtype(
     [
         ("cost", float),
-        ("faults", float),
-        ("penalty", float),  # for each fault
-        ("best_cost", float),  # of the cheapest network so far that had no fault
+        ("violations", float),
+        ("penalty", float),  # for each violation
+        ("best_cost", float),  # of the cheapest network so far that had no violation
         ("steps", np.int64),
     ]
 )
@@ -82,7 +82,7 @@ def across(graph: Graph, edge: int, node: int) -> int:
 
 @inlined
 def objective(net: Network) -> float:
-    return net.tally.cost + net.tally.penalty * net.tally.faults
+    return net.tally.cost + net.tally.penalty * net.tally.violations
 
 
 @compiled
@@ -120,7 +120,7 @@ def fill_clash_table(rules: Rules) -> None:
 @compiled
 def keep_if_best(net: Network) -> None:
     tally = net.tally
-    if tally.faults == 0 and tally.cost < tally.best_cost - EPSILON:
+    if tally.violations == 0 and tally.cost < tally.best_cost - EPSILON:
         tally.best_cost = tally.cost
         best, chosen = net.best, net.chosen
         for edge in range(len(chosen)):
@@ -155,7 +155,7 @@ def _update_end(net: Network, edge: int, node: int, sign: int) -> None:
 def _update_conflicts(net: Network, edge: int, sign: int) -> None:
     rules, blocked = net.rules, net.blocked
     own, rivals = blocked[edge], rules.rivals
-    net.tally.faults += sign * own
+    net.tally.violations += sign * own
     for index in range(rules.slice_starts[edge], rules.slice_starts[edge + 1]):
         for place in range(rules.slices[index, 0], rules.slices[index, 1]):
             blocked[rivals[place]] += sign
@@ -167,12 +167,12 @@ def _update_rows(net: Network, edge: int, sign: int) -> None:
     rules = net.rules
     for entry in range(rules.entry_starts[edge], rules.entry_starts[edge + 1]):
         row = rules.entry_rows[entry]
-        net.tally.faults -= _faults_of(net.shortfall[row])
+        net.tally.violations -= _violations_of(net.shortfall[row])
         net.shortfall[row] -= sign * rules.entry_values[entry]
-        net.tally.faults += _faults_of(net.shortfall[row])
+        net.tally.violations += _violations_of(net.shortfall[row])
 
 
 @inlined
-def _faults_of(shortfall: float) -> float:
+def _violations_of(shortfall: float) -> float:
     """A row's coefficients are at most 1, so this many edges must change to mend it."""
     return np.ceil(shortfall - ROW_TOLERANCE) if shortfall > ROW_TOLERANCE else 0.0

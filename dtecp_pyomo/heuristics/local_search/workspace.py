@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import NO_INTS, Floats, Ints, bucket, locate
-from ..search.problem import Problem
-from ..separation.protocol import Columns
+from ...arrays import NO_INTS, Floats, Ints, bucket, locate
+from ...search.problem import Problem
+from ...separation.protocol import Columns
 from .kernel.chains import LENGTHS, START, Chain, ChainTuning, Search
 from .kernel.ears import SIZES, Ears, Move, Sketch
 from .kernel.network import ROW_TOLERANCE, TALLY, Graph, Network, Rules
@@ -27,7 +27,7 @@ def network(problem: Problem, edges: Ints, potentials: Floats) -> Network:
     entry_starts, entry_rows, entry_values, shortfall = _row_entries(problem, columns)
     slot, clash = _clash_table(size, np.unique(rivals))
     tally = _record(TALLY)
-    tally.faults = np.ceil(shortfall[shortfall > ROW_TOLERANCE] - ROW_TOLERANCE).sum()
+    tally.violations = np.ceil(shortfall[shortfall > ROW_TOLERANCE] - ROW_TOLERANCE).sum()
     tally.best_cost = np.inf
     return Network(
         graph=Graph(columns.tails, columns.heads, costs, starts, around, potentials, levelled),

@@ -1,7 +1,7 @@
-"""When the primal heuristics run, and for how long.
+"""Iterated local search for the paper's problem: when each heuristic runs, and for how long.
 
 Effort is counted in steps per site and not in seconds, so that a seeded solve gives the same network each
-time. Heat is relative to how far apart a site's cheapest few edges are in cost.
+time. Temperatures are relative to how far apart a site's cheapest few edges are in cost.
 """
 
 from __future__ import annotations
@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Ints, locate
-from ..bounding.root import Root
-from ..search.candidates import skeleton
-from ..search.state import HeuristicContext
-from ..separation import Point
+from ...arrays import Ints, locate
+from ...bounding.root import Root
+from ...search.candidates import skeleton
+from ...search.state import HeuristicContext
+from ...separation import Point
+from ..construction.greedy import greedy_network, with_path_joins
+from ..construction.repair import repaired_network
 from .compiler import KERNEL
-from .construction import greedy_network, with_path_joins
+from .crossover import offer_merged
 from .guidance import Guide
-from .merging import offer_merged
-from .repair import repaired_network
 
 if TYPE_CHECKING:
-    from .improvement import Improver
-    from .local_search import TabuSearch
+    from .annealer import Annealer
+    from .runs import TabuSearch
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Sizes:
     least_edges: int = 200  # with fewer, the solver is done before the compiled search has loaded
     long_tree: int = 500  # nodes, after which it is worth loading all the same
     swept_sites: int = 150  # from here on, regions of the best network are searched too, if the gap is wide
-    only_swept_sites: int = 400  # from here on only regions are, since a whole network keeps some fault
+    only_swept_sites: int = 400  # from here on only regions are, since a whole network keeps some flaw
     large_sites: int = 1000  # from here on whatever the gap, and also before the root LP, which takes long
     contested_share: float = 0.1  # of the nearby edges; with more in conflict, they will not do for a network
     repair_edges: int = 20  # per site, where they do not
@@ -41,7 +41,7 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Rounds:
+class Restarts:
     """A round starts afresh from the LP's point, and merges what it finds into the best network."""
 
     noise: float = 0.5  # on the point's values, so that each round starts elsewhere
@@ -49,9 +49,9 @@ class Rounds:
     # The wider the gap to the bound, the more conflicts matter, and getting around them takes heat.
     far_gap: float = 0.01
     remote_gap: float = 0.06
-    heats_near: tuple[float, ...] = (0.06, 0.2)  # taken in turn
-    heats_far: tuple[float, ...] = (0.4, 1.0)
-    heats_remote: tuple[float, ...] = (0.3, 1.0, 3.0, 1.0)
+    temperatures_near: tuple[float, ...] = (0.06, 0.2)  # taken in turn
+    temperatures_far: tuple[float, ...] = (0.4, 1.0)
+    temperatures_remote: tuple[float, ...] = (0.3, 1.0, 3.0, 1.0)
     remote_boost: float = 2  # on the effort, since the tree will be long
     quick_sweep: float = 300  # effort that takes a greedy network most of the way
     full_sweep: float = 1000  # many such sweeps beat a few longer ones
@@ -87,14 +87,14 @@ class InTree:
     most_fading: float = 10
 
 
-SIZES, ROUNDS, BEFORE_TREE, IN_TREE = Sizes(), Rounds(), BeforeTree(), InTree()
+SIZES, ROUNDS, BEFORE_TREE, IN_TREE = Sizes(), Restarts(), BeforeTree(), InTree()
 
 
-class Heuristics:
+class IteratedLocalSearch:
     def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
         self._context, self._instance = context, context.problem.instance
         self._guide, self._random = Guide(context.problem, nearby), np.random.default_rng(seed)
-        self._improver: Improver | None = None
+        self._annealer: Annealer | None = None
         self._tabu: TabuSearch | None = None
         self._next_node = self._rounds = self._misses = 0
         self._worth_compiling = self._instance.edge_count >= SIZES.least_edges
@@ -104,9 +104,9 @@ class Heuristics:
         if self._worth_compiling:
             KERNEL.request()
         self._construct()
-        if self._instance.node_count >= SIZES.large_sites and (improver := self._compiled_search()):
-            improver.sweep_best(ROUNDS.quick_sweep)
-            improver.sweep_best(ROUNDS.full_sweep)
+        if self._instance.node_count >= SIZES.large_sites and (annealer := self._compiled_search()):
+            annealer.sweep_best(ROUNDS.quick_sweep)
+            annealer.sweep_best(ROUNDS.full_sweep)
 
     def starting_network(self, root: Root) -> None:
         """Search around the root's point, until few edges would survive elimination or the search stalls."""
@@ -114,7 +114,7 @@ class Heuristics:
         if root.prices is None or root.point is None or context.is_over():
             return
         context.enter("local search")
-        self._guide, self._improver = Guide.from_root(context.problem, root.prices, root.point), None
+        self._guide, self._annealer = Guide.from_root(context.problem, root.prices, root.point), None
         deadline = context.clock.seconds + plan.time_share * context.clock.seconds_left
         gap, idle = self._best_cost() - root.prices.bound, []
         for done in range(plan.most_rounds if self._worth_compiling else 1):
@@ -162,8 +162,8 @@ class Heuristics:
     def _round(self, point: Point, effort: float, tabu_boost: float = 1) -> None:
         self._rounds += 1
         noise = self._random.uniform(0, ROUNDS.noise * (self._rounds > 1), len(point.weights))
-        order, improver = self._guide.by_value(point, noise), self._compiled_search()
-        if improver is None:
+        order, annealer = self._guide.by_value(point, noise), self._compiled_search()
+        if annealer is None:
             self._offer(self._repaired(order))
             return
         if self._context.best() is None and self._rounds > 1 and len(self._instance.conflicts):
@@ -172,30 +172,32 @@ class Heuristics:
         only_regions = sites >= (SIZES.only_swept_sites if is_far else SIZES.large_sites)
         if only_regions and self._context.best() is not None:
             if (start := self._repaired(order)) is not None:
-                improver.sweep(start, ROUNDS.quick_sweep)
-            self._sweep_best(improver, effort)
+                annealer.sweep(start, ROUNDS.quick_sweep)
+            self._sweep_best(annealer, effort)
         elif is_far and sites >= SIZES.swept_sites:
-            self._anneal(improver, order, effort / 2)
-            self._sweep_best(improver, effort / 2)
+            self._anneal(annealer, order, effort / 2)
+            self._sweep_best(annealer, effort / 2)
         else:
-            self._anneal(improver, order, effort)
+            self._anneal(annealer, order, effort)
 
-    def _anneal(self, improver: Improver, order: Ints, effort: float) -> None:
+    def _anneal(self, annealer: Annealer, order: Ints, effort: float) -> None:
         start = self._context.best() if self._rounds % ROUNDS.from_best_every == 0 else None
         if start is None:
             start = greedy_network(self._instance, order, keep_conflicts=False)
-        heats = ROUNDS.heats_far if self._gap_above(ROUNDS.far_gap) else ROUNDS.heats_near
+        temperatures = (
+            ROUNDS.temperatures_far if self._gap_above(ROUNDS.far_gap) else ROUNDS.temperatures_near
+        )
         if self._gap_above(ROUNDS.remote_gap):
-            heats, effort = ROUNDS.heats_remote, effort * ROUNDS.remote_boost
+            temperatures, effort = ROUNDS.temperatures_remote, effort * ROUNDS.remote_boost
         if start is not None:
-            improver.anneal(start, effort, heats[(self._rounds - 1) % len(heats)])
+            annealer.anneal(start, effort, temperatures[(self._rounds - 1) % len(temperatures)])
 
-    def _sweep_best(self, improver: Improver, effort: float) -> None:
+    def _sweep_best(self, annealer: Annealer, effort: float) -> None:
         for _ in range(math.ceil(effort / (ROUNDS.full_sweep * ROUNDS.sweep_overlap))):
-            improver.sweep_best(ROUNDS.full_sweep)
+            annealer.sweep_best(ROUNDS.full_sweep)
 
     def _seek(self, effort: float) -> None:
-        from .local_search import TabuSearch
+        from .runs import TabuSearch
 
         context, steps = self._context, effort * self._instance.node_count
         if self._tabu is None:
@@ -207,14 +209,14 @@ class Heuristics:
             self._offer(network)
             steps -= ROUNDS.tabu_steps
 
-    def _compiled_search(self) -> Improver | None:
+    def _compiled_search(self) -> Annealer | None:
         """None while it is being compiled."""
         context = self._context
-        if self._improver is None and self._worth_compiling and context.is_compiled(KERNEL):
-            from .improvement import Improver
+        if self._annealer is None and self._worth_compiling and context.is_compiled(KERNEL):
+            from .annealer import Annealer
 
-            self._improver = Improver(context, self._guide, self._random)
-        return self._improver
+            self._annealer = Annealer(context, self._guide, self._random)
+        return self._annealer
 
     def _few_edges_survive(self, gap: float, per_site: float) -> bool:
         reduced = self._guide.least_reduced

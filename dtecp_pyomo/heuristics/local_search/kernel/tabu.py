@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
-from ...compiling.jit import compiled, entry_point, inlined
-from ...compiling.references import by_reference
+from ....arrays import Ints
+from ....compiling.jit import compiled, entry_point, inlined
+from ....compiling.references import by_reference
 from .ears import Ears, Move, survives, trace
 from .network import Network, keep_if_best, toggle
 

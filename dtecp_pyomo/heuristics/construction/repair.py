@@ -18,10 +18,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints, bucket, locate
-from ..graph.algorithms import bridgeless_components, components, make_graph
-from ..instance import Instance
-from .construction import Paths
+from ...arrays import Ints, bucket, locate
+from ...graph.algorithms import bridgeless_components, components, make_graph
+from ...instance import Instance
+from .greedy import Paths
 
 
 @dataclass(frozen=True)

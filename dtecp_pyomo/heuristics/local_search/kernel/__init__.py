@@ -6,5 +6,5 @@
     annealing  kicks that get the chains out of a local optimum
     tabu       the search for any network at all, where conflicts are dense
 
-Nothing here allocates: `local_search` makes the arrays. Work is counted in steps of roughly equal time.
+Nothing here allocates: `workspace` makes the arrays. Work is counted in steps of roughly equal time.
 """

@@ -1,22 +1,22 @@
 """The heuristics for any requirement: networks mended from LP points, and improved by rerouting.
 
-A rerouting tears out the links around one site, mends the network at slightly shuffled costs, and keeps the
-outcome if it is no dearer. Effort is counted in steps, so that a solve gives the same network each time.
+A rerouting is a step of ruin and recreate. It tears out the links around one site, mends the network at
+slightly shuffled costs, and keeps the outcome if it is no dearer.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, locate
-from ..bounding.root import Root
-from ..search.state import HeuristicContext
-from ..separation import Point
-from .mending import Mender
+from ...arrays import Floats, Ints, locate
+from ...bounding.root import Root
+from ...search.state import HeuristicContext
+from ...separation import Point
+from ..construction.mending import Mender
 
 
 @dataclass(frozen=True)
-class Tuning:
+class ReroutingEffort:
     first_tries: int = 3  # mendings from nothing, while conflicts defeat them
     roundings: int = 3  # of the root's point
     shuffle: float = 0.3  # a cost varies by up to this share, so that each mending differs
@@ -29,17 +29,17 @@ class Tuning:
     close_enough: float = 0.01  # at this gap the tree finds the rest sooner
 
 
-TUNING = Tuning()
+EFFORT = ReroutingEffort()
 
 
 class Rerouting:
     def __init__(self, context: HeuristicContext, nearby: Ints, seed: int) -> None:
         self._context, self._random = context, np.random.default_rng(seed)
         self._mender = self._mender_of(nearby)
-        self._next_node, self._pause = 0, TUNING.pause[0]
+        self._next_node, self._pause = 0, EFFORT.pause[0]
 
     def first_network(self) -> None:
-        for attempt in range(TUNING.first_tries):
+        for attempt in range(EFFORT.first_tries):
             if self._context.best() is None and not self._context.is_over():
                 self._mender.start_from([])
                 self._finish(self._shuffled() if attempt else 1.0)
@@ -49,9 +49,9 @@ class Rerouting:
         if root.point is None or context.is_over():
             return
         context.enter("local search")
-        for _ in range(TUNING.roundings):
+        for _ in range(EFFORT.roundings):
             self._round(root.point)
-        self._improve(int(TUNING.root_reroutings * context.problem.instance.node_count))
+        self._improve(int(EFFORT.root_reroutings * context.problem.instance.node_count))
 
     def assist(self, point: Point, nodes: int) -> None:
         if nodes < self._next_node:
@@ -59,8 +59,8 @@ class Rerouting:
         before = self._context.upper()
         self._round(point)
         if self._context.upper() < before:
-            self._improve(TUNING.node_reroutings)
-        shortest, longest = TUNING.pause
+            self._improve(EFFORT.node_reroutings)
+        shortest, longest = EFFORT.pause
         self._pause = shortest if self._context.upper() < before else min(2 * self._pause, longest)
         self._next_node = nodes + self._pause
 
@@ -76,8 +76,8 @@ class Rerouting:
             return
         self._include(point.support.edges)
         factors, places = self._shuffled(), locate(self._mender.candidates, point.support.edges)[0]
-        factors[places] *= 1 - TUNING.discount * point.weights.clip(max=1)
-        self._mender.start_from(point.support.edges[point.weights > TUNING.discount].tolist())
+        factors[places] *= 1 - EFFORT.discount * point.weights.clip(max=1)
+        self._mender.start_from(point.support.edges[point.weights > EFFORT.discount].tolist())
         self._finish(factors)
 
     def _finish(self, factors: Floats | float = 1.0) -> None:
@@ -94,10 +94,9 @@ class Rerouting:
         self._include(best)
         mender = self._mender
         mender.chosen = set(best.tolist())
-        for _ in range(min(reroutings, TUNING.most_steps // context.problem.instance.node_count)):
-            if self._context.is_over() or context.upper() - context.bound() < TUNING.close_enough * abs(
-                context.bound()
-            ):
+        for _ in range(min(reroutings, EFFORT.most_steps // context.problem.instance.node_count)):
+            bound = context.bound()
+            if context.is_over() or context.upper() - bound < EFFORT.close_enough * abs(bound):
                 return
             before, cost = set(mender.chosen), mender.cost
             if self._reroute() and mender.cost <= cost:
@@ -111,7 +110,7 @@ class Rerouting:
             return False
         links = sorted(mender.chosen)
         torn = [mender.ends[links[self._random.integers(len(links))]][0]]
-        size = self._random.integers(*TUNING.torn_sites, endpoint=True)
+        size = self._random.integers(*EFFORT.torn_sites, endpoint=True)
         for site in torn:
             neighbours = sorted(mender.around[site], key=lambda step: mender.costs[step[1]])
             torn += [end for end in dict(neighbours) if end not in torn][: size - len(torn)]
@@ -125,7 +124,7 @@ class Rerouting:
         return True
 
     def _shuffled(self) -> Floats:
-        return self._random.uniform(1, 1 + TUNING.shuffle, len(self._mender.candidates))
+        return self._random.uniform(1, 1 + EFFORT.shuffle, len(self._mender.candidates))
 
     def _include(self, links: Ints) -> None:
         if not locate(self._mender.candidates, links)[1].all():
