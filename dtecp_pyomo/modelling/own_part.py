@@ -19,8 +19,9 @@ from ..arrays import Floats, Ints, Mask
 from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
-from ..separation.tolerance import CONTINUOUS_MISS, ROUNDING
+from ..separation.tolerance import CONTINUOUS_MISS, NEGLIGIBLE, ROUNDING
 
+_UNRESOLVED = 1e-8  # of the largest coefficient; with smaller ones, presolve can drop valid networks
 _TIGHTENING_PASSES = 3  # a bound reaches so far along a chain of sums
 
 
@@ -100,7 +101,9 @@ class OwnPart:
         allowed = np.setdiff1d(np.flatnonzero(instance.usable), own.ruled_out)
         rows = [Inequality(instance, "<=", 0, own.ruled_out, np.ones(len(own.ruled_out)))]
         own = replace(own, links=own.links @ sparse.diags_array(own._marked(allowed)))
-        return own._with_switches()._on(allowed), rows[: len(rows[0].edges)] + own._projected(instance)
+        return own._with_switches()._coarsened()._on(allowed), rows[: len(rows[0].edges)] + own._projected(
+            instance
+        )
 
     def within(self, edges: Ints) -> OwnPart:
         """For the networks that use no other links."""
@@ -109,10 +112,11 @@ class OwnPart:
 
     def given(self, network: Ints, *, loosely: bool = False) -> OwnPart:
         """What is left to decide once these links are built. `loosely` allows for rounding in their sums."""
-        x = self._marked(network)
-        rounding = loosely * ROUNDING / 2 * (abs(self.links) @ x + np.abs(self.rhs))
-        rest = replace(self, rhs=self.rhs - self.links @ x - rounding)
-        return replace(rest, links=sparse.csr_array(self.links.shape)).within(network)
+        written, x = self.written or self, self._marked(network)
+        rounding = loosely * ROUNDING / 2 * (abs(written.links) @ x + np.abs(written.rhs))
+        rhs = written.rhs - written.links @ x - rounding
+        rest = replace(written, costs=self.costs, lower=self.lower, upper=self.upper, rhs=rhs)
+        return replace(rest, links=sparse.csr_array(rest.links.shape)).within(network)
 
     def _projected(self, instance: Instance) -> list[Inequality]:
         """The rows that links can break even with each variable at the bound that helps most."""
@@ -124,6 +128,20 @@ class OwnPart:
             entries = slice(*links.indptr[row : row + 2])
             rows.append(Inequality(instance, ">=", rhs[row], links.indices[entries], links.data[entries]))
         return rows
+
+    def _coarsened(self) -> OwnPart:
+        """Relax each row whose link coefficients lie too far apart for a solver, to what it can resolve."""
+        links, rows, largest = self.links.copy(), _rows_of(self.links), np.zeros(len(self.rhs))
+        np.maximum.at(largest, rows, np.abs(links.data))
+        drowned = np.abs(links.data) < _UNRESOLVED * largest[rows]
+        is_wide = _row_sums(links, drowned) > 0
+        dropped = is_wide[rows] & (np.abs(links.data) < NEGLIGIBLE * largest[rows])
+        rhs = self.rhs - _row_sums(links, links.data.clip(0) * dropped) - is_wide * NEGLIGIBLE * largest
+        links.data[dropped] = 0
+        links.eliminate_zeros()
+        # An equation becomes a range.
+        origins = np.cumsum((np.diff(self.origins, prepend=-1) > 0) | is_wide, dtype=np.int64)
+        return replace(self, links=links, rhs=rhs, origins=origins)
 
     def _on(self, edges: Ints) -> OwnPart:
         """Without the rows that hold anyway. An equation stays or goes as a whole."""

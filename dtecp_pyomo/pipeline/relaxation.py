@@ -13,7 +13,7 @@ from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Inequality, Point, Separator, all_separators
 from ..separation.rounds import violations
-from .structure import structural_fault
+from .opening import structural_obstacle
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def root_relaxation(
     chosen = all_separators(task.instance, formulation, families, (), task.own_separators)
     state, nearby = State(task), skeleton(task.instance, task.costs)
     cuts: list[Inequality] = []
-    if structural_fault(task.instance, nearby):
+    if structural_obstacle(task.instance, nearby):
         state.ledger.prove(math.inf)
     elif not len(nearby):
         return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)

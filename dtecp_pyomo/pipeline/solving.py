@@ -15,11 +15,10 @@ from ..separation import Separator, all_separators
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
 from .arguments import WarmStart, check_numbers, starting_network
-from .autosave import Autosave
 from .explanation import conflict_subsets
 from .kernels import compile_all
-from .phases import search
-from .supervisor import catching_signals, supervise
+from .methods import method_for, search
+from .supervisor import Autosave, catching_signals, supervise
 from .tree import Engine
 
 _LEAST_PATIENCE = 0.5  # seconds for a licence to answer, however short the time limit
@@ -78,10 +77,8 @@ def solve(
     with catching_signals() as interrupted:
         task = Problem(problem, separators)
         state = State(task, clock, gap=gap, progress=progress)
-        options, patience = (
-            solver_options or {},
-            min(max(clock.seconds_left / 2, _LEAST_PATIENCE), PATIENCE),
-        )
+        options = solver_options or {}
+        patience = min(max(clock.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
         engine = Engine(
             adapter_named(solver, options, patience=patience, interrupted=interrupted.is_set),
             Settings(
@@ -99,7 +96,7 @@ def solve(
         if options:
             engine.adapter.check_options(options)
         state.solver, state.stats.formulation = engine.adapter.name, formulation
-        state.stats.path = "fast" if formulation == "full" and task.priceable else "all_edges"
+        state.stats.path = method_for(task, formulation)
         start, autosave = starting_network(task, warm_start), Autosave(state, output)
         supervise(lambda: _search(state, engine, start, explain), state, interrupted, autosave.tick)
         result, incumbent = state.result()
@@ -134,11 +131,7 @@ def _explain(state: State, seconds: float) -> None:
         return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
 
     state.reporter.phase = "explanation"
-    if (
-        problem.written_rows
-        or problem.own_separators
-        or (problem.extension and problem.extension.constraints)
-    ):
+    if problem.has_own_rules:
         message = "the added rules cannot all hold together with the links and their conflicts"
         state.explanation = Explanation(kind="model", message=message)
         if feasible(problem.instance) is not False:

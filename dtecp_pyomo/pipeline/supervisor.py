@@ -9,14 +9,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from os import PathLike
 from typing import Any
 
+from ..errors import DtecpError
+from ..result import Result
 from ..search.clock import Stopped
+from ..search.incumbent import Incumbent
 from ..search.state import State
 from ..solvers.background import reclaim_ctrl_c
 
 _TICK = 0.05
+_SAVE_PAUSE = 1.0  # seconds between writes, at least
 _GRACE = 0.5  # seconds for the search to wind up, before we answer without it
 
 
@@ -100,3 +105,34 @@ def supervise(
         thread.join()
     if errors:
         raise errors[0]
+
+
+class Autosave:
+    """Keeps the best network of a running solve in a file, so that a kill loses only the proof."""
+
+    def __init__(self, state: State, path: str | PathLike[str] | None) -> None:
+        self._state, self._path = state, path
+        self._saved: Incumbent | None = None
+        self._due = 0.0
+        if path is not None:
+            from ..io import check_writable
+
+            check_writable(path, state.problem.instance)
+
+    def tick(self) -> None:
+        state = self._state
+        if self._path is None or state.best.incumbent is self._saved or state.clock.seconds < self._due:
+            return
+        self._due = state.clock.seconds + _SAVE_PAUSE
+        with suppress(DtecpError, OSError):  # a full disk must not end the search; the last write reports it
+            result, incumbent = state.result()
+            result.save(self._path)
+            self._saved = incumbent
+
+    def finish(self, result: Result) -> None:
+        try:
+            if self._path is not None:
+                result.save(self._path)
+        except DtecpError as error:
+            error.result = result
+            raise

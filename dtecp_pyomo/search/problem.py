@@ -44,7 +44,9 @@ class Problem:
 
         # Whether reduced costs mean anything, and whether a set of edges alone can be judged feasible.
         self.priceable = other_costs is None or own is not None
-        self.edges_suffice = other_costs is None and not (self.extension and self.extension.constraints)
+        constraints = self.extension and self.extension.constraints
+        self.edges_suffice = other_costs is None and not constraints
+        self.has_own_rules = bool(self.written_rows or self.own_separators or constraints)
 
         # A link that is never built must not set the scale, and one that always is must not blur the totals.
         instance, built = self.instance, self.instance.built

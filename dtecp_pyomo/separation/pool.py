@@ -18,7 +18,6 @@ from ..graph.demands import site_demands
 from ..instance import Instance
 from .conflicts.clique import clique_cover
 from .protocol import ZERO, Columns, Inequality, Point
-from .tolerance import LARGEST_COEFFICIENT as LARGEST_COEFFICIENT
 from .tolerance import is_small_and_whole
 
 

@@ -21,7 +21,7 @@ CONTINUOUS_MISS = 1e-6
 LARGEST_COEFFICIENT = 30  # of a whole row that is used as it is; larger ones would cost the LP its precision
 
 _WIDE_RANGE = 1e4  # between a row's coefficients, from which the largest would hide the others
-_NEGLIGIBLE = 1e-6  # of the largest coefficient; solvers drop such terms, and do not mend the side
+NEGLIGIBLE = 1e-6  # of the largest coefficient; solvers drop such terms, and do not mend the side
 _PLAIN_VIOLATION = 1e-2  # no solver takes a point that misses a scaled row by this
 _CUT_RANGES = (
     1e2,
@@ -99,7 +99,7 @@ def _covers(row: Inequality, network: Ints) -> list[Inequality]:
     covers = []
     for count in np.unique(harms.searchsorted(miss * np.array(_CUT_RANGES)) - 1).tolist():
         worst = miss + harms[count]
-        least = 10 * _NEGLIGIBLE * worst
+        least = 10 * NEGLIGIBLE * worst
         kept = np.where(gains > 0, gains.clip(least, worst), 0)
         kept[harmful[:count]] = np.where(gains[harmful[:count]] < -least, gains[harmful[:count]], 0)
         covers.append(_scaled(row, row.edges, np.where(chosen, -kept, kept), miss - kept[chosen].sum()))
@@ -119,6 +119,6 @@ def _miss(terms: Floats, rhs: float) -> float:
 def _scaled(row: Inequality, edges: Ints, weights: Floats, rhs: float) -> Inequality:
     """Σ weights · x ≥ rhs with a largest coefficient of 1, and no negligible one."""
     size = float(np.abs(weights).max(initial=0)) or 1.0
-    kept = np.abs(weights) >= _NEGLIGIBLE * size
+    kept = np.abs(weights) >= NEGLIGIBLE * size
     rhs = (rhs - weights[~kept].clip(0).sum()) / size if kept.any() else float(rhs > 0)
     return Inequality(row.instance, ">=", float(rhs), edges[kept], weights[kept] / size, family=row.family)

@@ -66,7 +66,9 @@ def test_over_200_links(solver, change):
 
 
 def test_the_optimum_needs_a_link_outside_the_first_core(monkeypatch):
-    monkeypatch.setattr(elimination, "TUNING", elimination.Tuning(affordable_per_site=5, always_affordable=0))
+    monkeypatch.setattr(
+        elimination, "SIZES", elimination.CoreSizes(affordable_per_site=5, always_affordable=0)
+    )
     result = solved(LARGE, own_models.prize_for_dearest_links, 0)
     assert max(edge.cost for edge in result.edges) >= sorted(result.instance.costs)[-3]
     assert result.stats.trees > 1

@@ -15,8 +15,9 @@ from ...arrays import NO_INTS, Floats, Ints, Mask
 from ...compiling import Kernel
 from ...instance import Instance
 from ..connectivity.shrinking import Minor, shrunk_support
-from ..pool import LARGEST_COEFFICIENT, RowPool, Rows
+from ..pool import RowPool, Rows
 from ..protocol import Inequality, Point, Separator
+from ..tolerance import LARGEST_COEFFICIENT
 
 _FEWEST_LINKS = 200  # a solver is done with fewer before the compiled search has loaded
 _MOST_SLACK, _MOST_SLACK_OF_SETS = 0.7, 0.5  # a looser row leaves too little violation

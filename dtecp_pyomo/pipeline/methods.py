@@ -1,0 +1,40 @@
+"""The one place that chooses how a problem is solved. "Methods" in docs/algorithm.md states the rule."""
+
+from ..arrays import Ints
+from ..bounding.elimination import Core
+from ..bounding.simplex import release_threads
+from ..search.problem import Problem
+from ..search.state import State
+from .fast_path import cut_and_branch, eliminate_and_branch
+from .opening import open_search
+from .tree import Engine, Tree
+
+_FEWEST_LINKS_TO_CUT_A_CORE = 200  # with fewer, the tree alone is quicker
+
+
+def method_for(problem: Problem, formulation: str) -> str:
+    """The name that `stats.path` shows."""
+    return "fast" if formulation == "full" and problem.priceable else "all_edges"
+
+
+def search(state: State, engine: Engine, start: Ints | None) -> None:
+    """Run the chosen method until the answer is proven, or the clock says stop."""
+    try:
+        if start is not None:
+            state.best.offer(start)
+        if (nearby := open_search(state)) is not None:
+            _run_method(state, engine, nearby)
+            if not state.is_over():
+                state.clock.stop("solver")
+    finally:
+        release_threads()
+
+
+def _run_method(state: State, engine: Engine, nearby: Ints) -> None:
+    instance = state.problem.instance
+    if state.stats.path == "all_edges":
+        Tree(state, engine, Core.of_all_edges(instance)).run()
+    elif instance.edge_count < _FEWEST_LINKS_TO_CUT_A_CORE:
+        eliminate_and_branch(state, engine, nearby)
+    else:
+        cut_and_branch(state, engine, nearby)
