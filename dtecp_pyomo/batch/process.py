@@ -20,7 +20,7 @@ from typing import Any, Self
 import cloudpickle
 
 from ..errors import DtecpError, LicenceError
-from ..interpreter import python_program
+from ..interpreter import python_command
 
 
 @dataclass(frozen=True)
@@ -109,10 +109,9 @@ def _answer(request: bytes) -> bytes:
 
 def _start() -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [python_program(), "-P", "-c", f"from {__name__} import serve; serve()"],
+        python_command(__name__, "serve"),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         start_new_session=True,  # Ctrl-C is for the parent, which stops the whole batch
     )
 

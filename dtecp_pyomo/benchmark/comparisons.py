@@ -1,17 +1,17 @@
 """Two measurements that are not runs of the suite: `python -m dtecp_pyomo.benchmark.comparisons DATA`."""
 
+import math
 import runpy
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import networkx as nx
 import pyomo.environ as pyo
 
 from ..modelling.model import build_model
 from ..pipeline.solving import solve, warm_up
 from ..result import Result
+from .requirements import by_networkx
 from .suites import load_instance
 
 _MODELS = Path(__file__).parents[2] / "models"  # a checkout has them, and an installed package does not
@@ -25,11 +25,7 @@ def against_networkx(data: Path) -> Iterator[str]:
     for name in ("eil51", "berlin52", "kroA100", "ch130", "kroA200", "lin318"):
         instance = load_instance(f"tsplib/{name}.tsp", data)
         result = solve(instance, "scip")
-        costs = {(edge.source, edge.target): edge.cost for edge in instance.edges}
-        start = time.perf_counter()
-        links = list(nx.k_edge_augmentation(nx.empty_graph(instance.nodes), 2, avail=costs))
-        seconds = time.perf_counter() - start
-        theirs = sum(costs[min(link), max(link)] for link in links)
+        theirs, seconds = by_networkx(instance) or (math.nan, math.nan)
         excess = theirs / (result.cost or 1) - 1
         ours = f"{result.cost:g} | {result.seconds:.2f}"
         yield f"| {name} | {ours} | {theirs:g} | {seconds:.2f} | {excess:.0%} |"

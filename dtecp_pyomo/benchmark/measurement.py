@@ -96,7 +96,7 @@ def code_version() -> str:
 
 
 def _machine() -> str:
-    processor = _kernel_fact("/proc/cpuinfo", "model name") or platform.machine()
+    processor = _system_fact("/proc/cpuinfo", "model name") or platform.machine()
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
@@ -108,7 +108,7 @@ def _forget_peak_memory() -> None:
 
 def _peak_memory_mb() -> float | None:
     # On Linux getrusage would also count the parent's peak.
-    if peak := _kernel_fact("/proc/self/status", "VmHWM"):
+    if peak := _system_fact("/proc/self/status", "VmHWM"):
         return int(peak.split()[0]) * 1024 / 1e6
     if sys.platform == "darwin":
         import resource
@@ -117,7 +117,7 @@ def _peak_memory_mb() -> float | None:
     return None
 
 
-def _kernel_fact(path: str, name: str) -> str | None:
+def _system_fact(path: str, name: str) -> str | None:
     with suppress(OSError):
         if found := re.search(rf"^{name}\s*:\s*(.+)$", Path(path).read_text(), re.MULTILINE):
             return found[1]

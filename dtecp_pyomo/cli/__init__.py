@@ -1,5 +1,6 @@
 """The `dtecp` command."""
 
+import gc
 import os
 import threading
 import warnings
@@ -10,7 +11,7 @@ from ..errors import DtecpError
 from .arguments import build_parser
 from .console import Console
 from .exits import Exit, exit_on_signals
-from .startup import skip_last_collection, trim_imports
+from .startup import trim_imports
 
 __all__ = ["main"]
 
@@ -24,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python would wait for a stopped search to wind down, which can take a solver some seconds.
         if any(thread.name == "dtecp-search" for thread in threading.enumerate()):
             os._exit(status)
-        skip_last_collection()
+        gc.freeze()  # spares the last collection
     return status
 
 

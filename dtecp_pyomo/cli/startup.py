@@ -1,4 +1,4 @@
-"""Savings at the start and end of a process that runs our command and nothing else."""
+"""Savings at the start of a process that runs our command and nothing else."""
 
 import gc
 import sys
@@ -21,7 +21,3 @@ def trim_imports() -> None:
             import_module("igraph")
         finally:
             del sys.modules["matplotlib"]
-
-
-def skip_last_collection() -> None:
-    gc.freeze()

@@ -7,7 +7,7 @@ from typing import Any
 from ..instance import Edge, Instance
 from ..io import result_to_dict
 from ..plotting.wording import counted, demand, explanation_lines, exposure, first_sites, rounded, what_fails
-from ..result import Progress, Result, Status, WeakPoint
+from ..result import Progress, Result, Status
 from .console import aligned, number, percent, printable
 
 MOST_LINKS = 12  # and as many rows in each other table
@@ -42,15 +42,12 @@ def progress_line(state: Progress) -> str:
 
 
 def summary(result: Result) -> list[str]:
-    facts = [*_question(result.instance), *_answer(result)]
-    return aligned(facts, text_columns=2) + _links(result) + weaknesses(result.weak_points, result.islands)
-
-
-def weaknesses(weak_points: Sequence[WeakPoint], islands: Sequence[Sequence[object]]) -> list[str]:
-    """A table of each, if there are any."""
+    weak_points, islands = result.weak_points, result.islands
     failures = ([what_fails(point), f"{point.cut_off:,}"] for point in weak_points)
     apart = ([first_sites(island), f"{len(island):,}"] for island in islands)
     return [
+        *aligned([*_question(result.instance), *_answer(result)], text_columns=2),
+        *_links(result),
         *_table(["Weak point, worst first", "Sites cut off"], failures, len(weak_points)),
         *_table(["Island", "Sites"], apart, len(islands)),
     ]
@@ -131,10 +128,8 @@ def comparison(best: Result, others: list[Result]) -> list[str]:
             lines += ["", f"Design {rank}: {_WITHOUT_A_DESIGN[other.status]}"]
         else:
             doubt = "" if other.status == Status.OPTIMAL else ", not proven the next best"
-            lines += [
-                "",
-                f"Design {rank}: cost {number(other.cost)}, {_margin(best.cost, other.cost)}{doubt}",
-            ]
+            margin = _margin(best.cost, other.cost)
+            lines += ["", f"Design {rank}: cost {number(other.cost)}, {margin}{doubt}"]
             lines += _changes(best, other)
     return lines
 

@@ -94,11 +94,8 @@ def _results_of(answer: Answer) -> SolverResults:
     if result.explanation:
         solver.termination_message = " ".join(str(result.explanation).split())
 
-    problem.name, problem.sense, problem.number_of_objectives = (
-        result.instance.name,
-        answer.objective.sense,
-        1,
-    )
+    problem.name, problem.sense = result.instance.name, answer.objective.sense
+    problem.number_of_objectives = 1
     lower, upper = (result.bound, result.cost) if problem.sense == minimize else (result.cost, result.bound)
     problem.lower_bound = -math.inf if lower is None else lower
     problem.upper_bound = math.inf if upper is None else upper
