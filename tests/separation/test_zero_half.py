@@ -82,7 +82,7 @@ def test_a_row_with_fractions_is_never_rounded():
     pool, point = RowPool(instance, np.arange(10)), dtecp.Point(instance, {})
     pool.add([point.at_least({0: 0.5, 1: 1.5}, 0.4), point.at_most({0: 2, 1: 2}, 3.5)])
     assert pool.rows.whole[-2:].tolist() == [False, True]
-    assert pool.rows.rhs[-2:] == pytest.approx([0.4 / 1.5, -3])
+    assert pool.rows.rhs[-2:] == pytest.approx([0.4, -3])
 
 
 def test_nothing_is_found_while_links_may_still_be_priced_in():
