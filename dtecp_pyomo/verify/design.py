@@ -12,7 +12,7 @@ lie below an odd number of its links, which is a few such runs.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
@@ -47,6 +47,23 @@ class Design:
 
     def island(self, root: int) -> Runs:
         return [(self.numbers[root], self.numbers[root] + self._sizes[root])]
+
+    def rest(self, root: int, pieces: Iterable[Runs]) -> Runs:
+        """What these pieces leave of an island."""
+        [(first, last)] = self.island(root)
+        borders = [first, *chain.from_iterable(sorted(chain.from_iterable(pieces))), last]
+        return [
+            (start, stop) for start, stop in zip(borders[::2], borders[1::2], strict=True) if start < stop
+        ]
+
+    def places(self, piece: Runs) -> Runs:
+        """A piece's served sites, as ranges of `served_in_order`."""
+        return [(self._served_before[start], self._served_before[stop]) for start, stop in piece]
+
+    @cached_property
+    def served_in_order(self) -> list[int]:
+        sites = np.argsort(self._number_array)
+        return sites[self.served[sites]].tolist()
 
     def labels(self, pieces: Iterable[Runs]) -> Ints:
         """A label for each site: its piece if it is in one of these, and else its island."""

@@ -1,6 +1,6 @@
 """Putting a design through each failure that the requirement names."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ class Split(NamedTuple):
     cut_off: int
     served_pieces: int  # of the whole design, after the failure
     pieces: list[Runs]
+    lost: Runs  # the pieces that are cut off, with their optional sites
 
 
 # Into how many pieces a failure parts the served sites even with all usable links. No design changes that.
@@ -34,30 +35,33 @@ _FEWEST_PIECES: WeakKeyDictionary[Instance, dict[Failure, int]] = WeakKeyDiction
 
 
 class Survey:
-    """What parts the served sites of a design, which is given as ascending link positions."""
+    """What parts the served sites of a design, which is given as ascending link positions.
 
-    def __init__(self, instance: Instance, links: Ints) -> None:
+    It answers for `spare` more missing links than the requirement's failures take.
+    """
+
+    def __init__(self, instance: Instance, links: Ints, spare: int = 0) -> None:
         self._instance, self._requirement = instance, instance.requirement
         links = links[instance.tails[links] != instance.heads[links]]
         forests = max(self._requirement.paths, 2)
-        if len(links) > 2 * forests * instance.node_count:
+        if len(links) > 2 * (forests + spare) * instance.node_count:
             from .thinning import thinned  # SciPy is slow to import
 
-            links = thinned(instance, links, forests)
-        self._links, self._design = links, Design(instance, links)
+            links = thinned(instance, links, forests + spare)
+        self._links, self.design = links, Design(instance, links)
         self._link_sets, self._listed_all = (
-            small_cuts(self._design, forests - 1) if forests > 2 else ([], True)
+            small_cuts(self.design, forests - 1) if forests > 2 else ([], True)
         )
 
     @cached_property
     def served_islands(self) -> list[list[int]]:
         """The served sites of each component that has any, the largest first."""
-        served = self._design.served.nonzero()[0].tolist()
-        if not any(self._design.roots):
+        served = self.design.served.nonzero()[0].tolist()
+        if not any(self.design.roots):
             return [served] if served else []
         islands: dict[int, list[int]] = {}
         for site in served:
-            islands.setdefault(self._design.roots[site], []).append(site)
+            islands.setdefault(self.design.roots[site], []).append(site)
         return sorted(islands.values(), key=len, reverse=True)
 
     @property
@@ -69,11 +73,11 @@ class Survey:
     @property
     def weak_points(self) -> tuple[WeakPoint, ...]:
         """The worst first. Of sets of several links, only so many are listed."""
-        return tuple(map(self._weak_point, self._splits))
+        return tuple(map(self.weak_point, self._splits))
 
     def is_needlessly_disconnected(self) -> bool:
         count = len(self.served_islands)
-        return count > 1 and not self._is_excused(Split(Failure("nothing", None), 0, count, []))
+        return count > 1 and not self._is_excused(Split(Failure("nothing", None), 0, count, [], []))
 
     def needless_weak_points(self) -> list[WeakPoint]:
         """Those that break the requirement. Unlike the listing, this never misses that there is one."""
@@ -82,14 +86,14 @@ class Survey:
             cuts = decisive_cuts(self._instance, self._links, self._requirement.paths - 1)
             splits = self._splits_of(Failure("links", cut) for cut in dict.fromkeys(cuts))
             needless = [split for split in splits if not self._is_excused(split)]
-        return [self._weak_point(split) for split in needless]
+        return [self.weak_point(split) for split in needless]
 
     @cached_property
     def _splits(self) -> list[Split]:
         return self._splits_of(self._failures())
 
     def _failures(self) -> Iterator[Failure]:
-        requirement, design = self._requirement, self._design
+        requirement, design = self._requirement, self.design
         bridges = sorted(link for link, signature in design.signatures.items() if not signature)
         if requirement.paths > 1:
             yield from (Failure("link", (link,)) for link in bridges)
@@ -108,24 +112,37 @@ class Survey:
             yield from compress(risks, np.bincount(owners, weights, len(risks)) > 1)
 
     def _splits_of(self, failures: Iterable[Failure]) -> list[Split]:
-        return sorted(filter(None, map(self._split, failures)), key=lambda split: -split.cut_off)
+        return sorted(filter(None, map(self.split, failures)), key=lambda split: -split.cut_off)
 
-    def _split(self, failure: Failure) -> Split | None:
-        design, site = self._design, failure.what if failure.kind == "site" else None
-        failed = self._listed_links(failure).tolist() if site is None else [e for _, e in design.around[site]]
-        by_island = design.pieces(failed)
-        cut_off, served_pieces = 0, len(self.served_islands)
+    def split(self, failure: Failure, without: Sequence[int] = ()) -> Split | None:
+        """What a failure cuts off, if the links `without` are missing as well. None if it cuts off nobody."""
+        design, site = self.design, failure.what if failure.kind == "site" else None
+        by_island = design.pieces([*self.failed_links(failure), *without])
+        lost, served_pieces = [], len(self.served_islands)
         for root, pieces in by_island.items():
-            whole = design.served_in(design.island(root))
-            counts = [design.served_in(piece) for piece in pieces]
-            counts.append(whole - sum(counts))
-            if site is not None and design.served[site]:
-                counts.remove(1)  # the failed site is a piece of its own
-            cut_off += sum(counts) - max(counts)
-            served_pieces += sum(map(bool, counts)) - bool(whole)
-        if not cut_off:
+            parts = [design.rest(root, pieces), *pieces]
+            if site is not None and design.roots[site] == root:
+                parts.remove([(design.numbers[site], design.numbers[site] + 1)])  # a piece of its own
+            parts = sorted(filter(design.served_in, parts), key=design.served_in, reverse=True)
+            lost += [run for part in parts[1:] for run in part]
+            served_pieces += len(parts) - bool(design.served_in(design.island(root)))
+        if not lost:
             return None
-        return Split(failure, cut_off, served_pieces, [p for pieces in by_island.values() for p in pieces])
+        pieces = [piece for pieces in by_island.values() for piece in pieces]
+        return Split(failure, design.served_in(lost), served_pieces, pieces, lost)
+
+    def failed_links(self, failure: Failure) -> list[int]:
+        if failure.kind == "site":
+            return [link for _, link in self.design.around[failure.what]]
+        return self._listed_links(failure).tolist()
+
+    def lost_to(self, point: WeakPoint) -> Runs:
+        """The sites that a weak point cuts off."""
+        if point.kind == "site":
+            split = self.split(Failure("site", self._instance.node_position(point.site)))
+        else:
+            split = self.split(Failure("links", tuple(self._instance.positions(point.edges).tolist())))
+        return split.lost if split else []
 
     def _listed_links(self, failure: Failure) -> Ints:
         if failure.kind == "risk":
@@ -147,8 +164,8 @@ class Survey:
 
     def _fewest_pieces(self, split: Split) -> int:
         """Join the design's pieces by every usable link that has not failed, and count the served ones."""
-        instance, labels = self._instance, self._design.labels(split.pieces)
-        working, served = instance.usable.copy(), self._design.served.copy()
+        instance, labels = self._instance, self.design.labels(split.pieces)
+        working, served = instance.usable.copy(), self.design.served.copy()
         working[self._listed_links(split.failure)] = False
         if split.failure.kind == "site":
             labels[split.failure.what], served[split.failure.what] = -1, False
@@ -160,13 +177,13 @@ class Survey:
                 labels = _merged(labels, labels[tails], labels[heads])
         return len(np.unique(labels[served]))
 
-    def _weak_point(self, split: Split) -> WeakPoint:
+    def weak_point(self, split: Split) -> WeakPoint:
         instance, (kind, what) = self._instance, split.failure
         if kind == "site":
             return WeakPoint(kind=kind, cut_off=split.cut_off, site=instance.nodes[what])
         links = self._listed_links(split.failure)
         if kind == "risk":
-            links = np.array([link for link in links.tolist() if link in self._design.signatures])
+            links = np.array([link for link in links.tolist() if link in self.design.signatures])
         edges, risk = tuple(instance.records(links)), what if kind == "risk" else None
         return WeakPoint(kind=kind, cut_off=split.cut_off, edges=edges, risk=risk)
 
