@@ -10,7 +10,7 @@ from ..benchmark import DaskExecutor, Executor, LocalExecutor
 from ..benchmark.report import by_method, speed_up_table, totals
 from ..benchmark.runner import Benchmark
 from ..benchmark.runs import Row, Settings, plan_runs
-from ..plotting.wording import counted
+from ..io.outputs.wording import counted
 from .console import Console, aligned, number, percent
 from .exits import Exit, raise_on_signals
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..instance import Instance
 from ..io import read_design
-from ..plotting.wording import counted, demand, first_sites, what_fails
+from ..io.outputs.wording import counted, demand, first_sites, what_fails
 from ..result import WeakPoint
 from ..verify import Verdict, check
 from .console import Console, number

@@ -6,7 +6,15 @@ from typing import Any
 
 from ..instance import Edge, Instance
 from ..io import result_to_dict
-from ..plotting.wording import counted, demand, explanation_lines, exposure, first_sites, rounded, what_fails
+from ..io.outputs.wording import (
+    counted,
+    demand,
+    explanation_lines,
+    exposure,
+    first_sites,
+    rounded,
+    what_fails,
+)
 from ..result import Progress, Result, Status
 from .console import aligned, number, percent, printable
 

@@ -6,9 +6,9 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import NO_INTS
 from ..instance import Instance
+from ..io.outputs.wording import counted, shorten
 from .layout import layout
 from .style import BLUE, GREEN, MOST_LABELS, RED, axes_or_new, caption, frame, mark_size, write_names
-from .wording import counted, shorten
 
 
 def plot_conflicts(instance: Instance, ax: Axes | None = None) -> Axes:

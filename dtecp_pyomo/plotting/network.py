@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..instance import Instance
+from ..io.outputs.wording import counted, outcome, shorten, what_fails
 from ..io.text.atomic import check_can_write, write_atomically
 from ..result import Explanation, Result, WeakPoint
 from ..verify import Survey
 from .site_map import SiteMap
 from .style import BLUE, GREEN, GREY, INK, MAP_INCHES, PINK, RED, YELLOW, axes_or_new, caption, mark_size
-from .wording import counted, outcome, shorten, what_fails
 
 _MOST_CANDIDATES_PER_SITE = 5
 _MOST_SURVEYED_LINKS = 2_000_000

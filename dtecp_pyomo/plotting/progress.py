@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..io.outputs.wording import outcome
 from ..result import Progress, Result
 from .style import BLUE, PALE, RED, axes_or_new, caption
-from .wording import outcome
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
+from ..io.outputs.wording import shorten
 from .layout import located_sites, placed_routes, site_places
 from .style import GREY, INK, MOST_LABELS, frame, mark_size, write_names
-from .wording import shorten
 
 _STEPS = np.linspace(0, 1, 25)[:, None]
 

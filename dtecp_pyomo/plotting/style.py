@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from ..arrays import Floats, Ints
-from .wording import shorten
+from ..io.outputs.wording import shorten
 
 # These stay apart under the common kinds of colour blindness.
 BLUE, RED, GREEN, YELLOW, PINK = "#0b63a8", "#d55e00", "#009e73", "#f5cf4d", "#cc79a7"

@@ -7,8 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ..instance import Edge, Instance
-from ..result import Result
-from .wording import (
+from ..io.outputs.wording import (
     counted,
     demand,
     explanation_lines,
@@ -19,6 +18,7 @@ from .wording import (
     shorten,
     what_fails,
 )
+from ..result import Result
 
 _MOST_ROWS = 10
 _LEFT = ' style="text-align:left"'

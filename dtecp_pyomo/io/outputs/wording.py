@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ..requirement import Requirement
-from ..result import Result, Status, WeakPoint
+from ...requirement import Requirement
+from ...result import Result, Status, WeakPoint
 
 _MOST_NAMED = 6  # sites of an island
 _MOST_EXPLANATION_LINES = 500
