@@ -127,6 +127,8 @@ class Mender:
         demands, graph = self._demands, Subgraph(self._instance, self.network)
         if demands.paths > 2 and demands.served.all():  # one flow, in place of one for each site
             holds = graph.paths_between(*self.ends[link]) >= demands.paths
+        elif demands.paths > 2:  # shrinking leaves few sites for the flows
+            holds = next(network_sides(graph, demands), None) is None
         else:
             holds = not parted_sets(demands.terminal_sets, graph.classes(demands.paths))
         return holds and not any(self._failure_gaps(graph))

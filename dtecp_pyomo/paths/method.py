@@ -1,0 +1,94 @@
+"""The method as a whole: reductions, a first network, the root, and the tree."""
+
+import math
+from collections.abc import Sequence
+from typing import Generic
+
+import numpy as np
+
+from ..arrays import Ints, Mask
+from ..search.problem import Problem
+from ..search.state import State
+from ..separation import Separator
+from .dual_ascent import DualAscent
+from .generation import PathRelaxation
+from .rerouting import Rerouter
+from .town import Town
+from .tree import Floors, Node, Relaxation, Tree
+
+_QUICK_ROOT = 50_000  # terminals times junctions, up to which the first network can wait for the root LP
+_ROUNDING_PAUSE = 2  # the number of nodes grows by this factor between two roundings
+
+
+def search_paths(state: State, separators: Sequence[Separator], *, branch: bool = True) -> Ints:
+    """Bound the problem, find networks and, with `branch`, search the tree as far as the rules allow.
+
+    Returns the links that are left for another method. If a better network exists, a best one lies in them.
+    """
+    town, instance = Town(state.problem), state.problem.instance
+    if not len(town.streets):
+        state.best.offer(town.network_of(np.empty(0, dtype=int)))
+        state.ledger.prove(town.least_cost)
+        return np.flatnonzero(instance.usable)
+    if instance.requirement.paths > 1:
+        return _Search(state, town, PathRelaxation(state, town, separators)).run(branch=branch)
+    problem, requirement = state.problem, instance.requirement
+    has_rules = (
+        len(instance.conflicts) or problem.written_rows or any(own.lazy for own in problem.own_separators)
+    )
+    is_plain = not (has_rules or requirement.site_failures or requirement.risks)
+    return _Search(state, town, DualAscent(state, town)).run(branch=branch and is_plain)
+
+
+class _Search(Generic[Node]):
+    def __init__(self, state: State, town: Town, relaxation: Relaxation[Node]) -> None:
+        self._state, self._town, self._relaxation = state, town, relaxation
+        self._rerouter = Rerouter(state.for_heuristics(), town)
+        self._floors: Floors | None = None
+        self._next_rounding = 0
+
+    def run(self, *, branch: bool) -> Ints:
+        state, streets = self._state, self._town.streets
+        if state.best.edges() is None and len(streets.terminals) * streets.junction_count > _QUICK_ROOT:
+            state.enter("first network")
+            self._rerouter.first_network()
+        state.enter("root LP")
+        root = self._relaxation.root()
+        state.stats.root_bound = state.problem.in_user_units(min(root.bound, state.ledger.upper))
+        if not state.ledger.proven:
+            state.enter("local search")
+            self._visit(root)
+        if branch and state.problem.edges_suffice and not state.ledger.proven:
+            state.enter("branch-and-price")
+            Tree(state, self._relaxation, self._visit).search(root)
+        return self._survivors()
+
+    def _visit(self, node: Node) -> None:
+        """Round the node's point from time to time, and close the streets that the best network rules out."""
+        state = self._state
+        if state.stats.tree_nodes >= self._next_rounding:
+            self._next_rounding = _ROUNDING_PAUSE * state.stats.tree_nodes + 20
+            self._rerouter.round(self._relaxation.sketch(node))
+        if state.ledger.upper < math.inf and not state.ledger.proven:
+            self._floors = self._floors or self._relaxation.floors()
+            self._town.closed = self._town.closed | (self._floors.of_streets > state.ledger.cutoff)
+
+    def _survivors(self) -> Ints:
+        state, town = self._state, self._town
+        spare = _wanted_for_themselves(state.problem)
+        if self._floors:
+            spare &= self._floors.of_spares <= state.ledger.cutoff
+        kept = np.flatnonzero((town.streets.spread(~town.closed) > 0) | spare)
+        return np.unique(np.concatenate([kept, town.certain, *state.best.known_networks()]))
+
+
+def _wanted_for_themselves(problem: Problem) -> Mask:
+    """The links that a best network may have though it survives without them: they pay, or a rule asks."""
+    if any(separator.lazy for separator in problem.own_separators):
+        return problem.instance.usable.copy()
+    wanted = problem.costs < 0
+    for row in problem.written_rows:
+        wanted[row.edges[row.sign * row.weights > 0]] = True
+    if problem.own:
+        wanted[(problem.own.links > 0).nonzero()[1]] = True
+    return wanted & problem.instance.usable
