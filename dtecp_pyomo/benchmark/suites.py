@@ -19,6 +19,7 @@ from ..instance import Instance
 from ..io import read
 from ..io.formats.tsplib import read_tsplib
 from .generators import KINDS, generate, generate_kind, random_pairs
+from .roads import road_recipe, road_suite
 
 _COLOURING_GRAPHS = {12458: "DSJC500.1", 15668: "DSJC250.5", 49629: "DSJC1000.1"}  # by their edge counts
 _TRUNCATED_BASES = {"a": "a280", "d": "d493", "gr": "gr202", "usa": "usa13509"}
@@ -95,7 +96,7 @@ def select(patterns: Iterable[str], data_dir: Path | None) -> list[str]:
 
 def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[str]:
     if not set(pattern) & set("*?["):
-        return list(SUITES.get(pattern, [pattern]))
+        return road_suite(pattern, data_dir) or list(SUITES.get(pattern, [pattern]))
     if data_dir is not None and "/" in pattern:
         suite = sorted(path.relative_to(data_dir).as_posix() for path in data_dir.glob("*/*"))
     for choices in (suite, SUITES["local"]):
@@ -107,8 +108,8 @@ def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[s
 def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
     if generated := re.fullmatch(r"random(\d+)_(\d+)_(\d+)", name):
         return partial(generate, *map(int, generated.groups()))
-    if local := _local_recipe(name, data_dir):
-        return local
+    if recipe := _local_recipe(name, data_dir) or road_recipe(name, data_dir):
+        return recipe
     if data_dir is None:
         raise InputError(f"the instance {name} needs the data folder: pass --data")
     if (data_dir / name).is_file():
@@ -126,7 +127,7 @@ def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
             return partial(_truncated, needed(f"tsplib/{_TRUNCATED_BASES[prefix]}.tsp"), sites, count)
     raise InputError(
         f"{name} is neither a file under {data_dir} "
-        "nor a name like local, fan-200-2, kroA100_12458, d300_750 or random30_240_1"
+        "nor a name like local, roads, fan-200-2, kroA100_12458, d300_750 or random30_240_1"
     )
 
 

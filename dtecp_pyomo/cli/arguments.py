@@ -157,10 +157,15 @@ def _generate_flags(parser: ArgumentParser) -> None:
     add(
         "--kind",
         default="random",
-        choices=("random", "fan", "corridor", "operators", "streets"),
-        help="random conflicts (default), one of three kinds of local ones, or a street grid with none",
+        choices=("random", "fan", "corridor", "operators", "streets", "town"),
+        help="random conflicts (default), one of three kinds of local ones, a street grid, or a town's map",
     )
-    add("--sites", type=int, default=30, metavar="N", help="the number of sites (default 30)")
+    add(
+        "--sites",
+        type=int,
+        metavar="N",
+        help="the number of sites (default 30), or a town's junctions (1000)",
+    )
     add("--conflicts", type=int, metavar="K", help="the number of random conflicts (default: up to 8 a site)")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default 0)")
 

@@ -1,26 +1,33 @@
 """`dtecp generate`."""
 
 from argparse import Namespace
+from pathlib import Path
 
 from ..benchmark.generators import generate, generate_kind
+from ..benchmark.towns import MadeUpTown
 from ..errors import InputError
-from ..instance import Instance
 from ..io import write_instance
 from .console import Console
 from .exits import Exit
+
+_SITES, _JUNCTIONS = 30, 1000  # unless --sites says otherwise
 
 
 def run(args: Namespace, console: Console) -> Exit:
     if args.folder.is_dir() and any(args.folder.iterdir()):
         raise InputError("the folder is not empty: name a new one", args.folder)
-    paths = write_instance(_instance(args), args.folder)
-    console.answer(*map(str, paths))
+    if args.conflicts is not None and args.kind != "random":
+        raise InputError(f"--conflicts goes with --kind random: the kind {args.kind} decides its own")
+    console.answer(*map(str, _written(args)))
     return Exit.OK
 
 
-def _instance(args: Namespace) -> Instance:
+def _written(args: Namespace) -> list[Path]:
+    if args.kind == "town":
+        return MadeUpTown.generate(_JUNCTIONS if args.sites is None else args.sites, args.seed).write(
+            args.folder
+        )
+    sites = _SITES if args.sites is None else args.sites
     if args.kind == "random":
-        return generate(args.sites, args.conflicts, args.seed)
-    if args.conflicts is not None:
-        raise InputError(f"--conflicts goes with --kind random: the kind {args.kind} decides its own")
-    return generate_kind(args.kind, args.sites, args.seed)
+        return write_instance(generate(sites, args.conflicts, args.seed), args.folder)
+    return write_instance(generate_kind(args.kind, sites, args.seed), args.folder)

@@ -36,12 +36,17 @@ def write_instance(instance: Instance, folder: FilePath) -> list[Path]:
         members = ((guard(name), ids[link]) for name, links in groups for link in links)
         contents["-groups"] = format_table(("group", "link"), members)
 
+    name = re.sub(r"[^\w .-]", "_", instance.name).strip(". ") or "network"
+    return write_files({f"{name}{ending}.csv": content for ending, content in contents.items()}, folder)
+
+
+def write_files(contents: dict[str, bytes], folder: FilePath) -> list[Path]:
+    """Make the folder, and write each content under its name."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder: {error.strerror}", folder) from None
-    name = re.sub(r"[^\w .-]", "_", instance.name).strip(". ") or "network"
-    paths = [Path(folder, f"{name}{ending}.csv") for ending in contents]
+    paths = [Path(folder, name) for name in contents]
     for path, content in zip(paths, contents.values(), strict=True):
         write_atomically(path, content)
     return paths
