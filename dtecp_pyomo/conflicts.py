@@ -84,6 +84,19 @@ class Conflicts:
                 groups[name] = member_places[kept]
         return Conflicts(places[present.all(axis=1)], groups)
 
+    def between(self, lines: Ints) -> "Conflicts":
+        """Without the conflicts among parts of one line. `lines` gives the line of each edge.
+
+        A group keeps one part of each line, and pairs take over for the others.
+        """
+        pairs, groups = [self.pairs], {}
+        for name, members in self.groups.items():
+            groups[name] = members[np.unique(lines[members], return_index=True)[1]]
+            others = np.setdiff1d(members, groups[name])
+            pairs.append(np.column_stack([np.repeat(others, len(members)), np.tile(members, len(others))]))
+        united = np.concatenate(pairs)
+        return Conflicts(united[lines[united[:, 0]] != lines[united[:, 1]]], groups)
+
     @cached_property
     def _partners(self) -> dict[int, Ints]:
         arcs = np.concatenate([self.pairs, self.pairs[:, ::-1]])

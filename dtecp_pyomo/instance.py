@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, product
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -38,11 +38,30 @@ class Edge:
     cost: float
 
 
+@dataclass(frozen=True)
+class Drop:
+    """The way from a road to a site: the site's own `point`, and its `length` in metres or plane units."""
+
+    point: tuple[float, float]
+    length: float
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor:
+    """Links that run together: their positions, and the points and total length of their `stretches`."""
+
+    name: str
+    links: Ints
+    stretches: tuple[Floats, ...]
+    length: float  # in metres, or in the units of a plane
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
     """An immutable problem. Make one with `read`, `from_networkx` or `from_edges`.
 
     Wherever a link is asked for, give its id, its `Edge`, `(u, v)`, or a MultiGraph's `(u, v, key)`.
+    In a rule, the id of a map's line that was split stands for all its parts.
     The arrays speak of sites and links by position, so that millions of links need no Python objects.
 
     Attributes:
@@ -71,6 +90,11 @@ class Instance:
     notes: tuple[str, ...] = ()  # what was read, and what was assumed on the way
     routes: Mapping[int, Floats] | None = None  # the points along a link, by its position, where known
     aliases: Mapping[EdgeId, int] | None = None  # the positions of merged links, by their mirrors' ids
+    parts: Mapping[EdgeId, Ints] | None = None  # the positions of a split line's parts in turn, by its id
+    roads: range = range(0)  # the positions of the links that follow roads
+    drops: Mapping[int, Drop] | None = None  # by the position of each site that was moved onto a road
+    corridors: tuple[Corridor, ...] = ()  # those that became risks of the same name, or conflicts
+    corridor_width: float | None = None  # at which they were sought, if they were
 
     def __post_init__(self) -> None:
         if not self.nodes:
@@ -208,17 +232,21 @@ class Instance:
         Raises:
             InputError: A link is unknown, in conflict with itself, or both built and forbidden.
         """
-        pairs = []
+        pairs: list[tuple[int, ...]] = []
         for pair in conflicts:
             if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
                 raise InputError(f"a conflict is a pair of links, not {pair!r}: put more links in groups=...")
-            pairs.append([self.position(name) for name in pair])
+            pairs += product(*map(self._parts_of, pair))
         all_groups = dict(self.conflicts.groups)
         for group, members in (groups or {}).items():
-            all_groups[group] = np.union1d(all_groups.get(group, NO_INTS), self.positions(members))
+            earlier = all_groups.get(group, NO_INTS)
+            if self.parts:  # a group lists only one part of each line
+                earlier = np.flatnonzero(np.isin(self.lines, self.lines[earlier]))
+            all_groups[group] = np.union1d(earlier, self.positions(members))
+        united = Conflicts(np.append(self.conflicts.pairs, np.array(pairs, np.int64)), all_groups)
         return replace(
             self,
-            conflicts=Conflicts(np.append(self.conflicts.pairs, np.array(pairs, dtype=int)), all_groups),
+            conflicts=united.between(self.lines) if self.parts else united,
             built=np.union1d(self.built, self.positions(built)),
             forbidden=np.union1d(self.forbidden, self.positions(forbidden)),
         )
@@ -309,10 +337,21 @@ class Instance:
                 return self.edge_ids.index(int(edge_id))
         elif isinstance(edge_id, Hashable) and edge_id in self._id_positions:
             return self._id_positions[edge_id]
+        if self.parts and isinstance(edge_id, int | str) and edge_id in self.parts:
+            first, last = (self.edge_ids[part] for part in self.parts[edge_id][[0, -1]])
+            raise InputError(f"the line {edge_id!r} is split into the links {first!r} to {last!r}: name one")
         raise InputError(f"there is no link with the id {edge_id!r}")
 
     def positions(self, names: Iterable[EdgeName]) -> Ints:
-        return np.array([self.position(name) for name in names], dtype=np.int64)
+        return np.array([link for name in names for link in self._parts_of(name)], dtype=np.int64)
+
+    @cached_property
+    def lines(self) -> Ints:
+        """For each link, the first part of the line that it was split from, or else the link itself."""
+        lines = np.arange(self.edge_count)
+        for parts in (self.parts or {}).values():
+            lines[parts] = parts[0]
+        return lines
 
     def node_position(self, node: Hashable) -> int:
         if not isinstance(node, Hashable) or node not in self._node_positions:
@@ -372,6 +411,11 @@ class Instance:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Instance:
         return self  # immutable, and Pyomo's clone() would copy every array
+
+    def _parts_of(self, name: EdgeName) -> list[int]:
+        if self.parts and isinstance(name, str | Integral) and name in self.parts:
+            return self.parts[name].tolist()  # type: ignore[index]
+        return [self.position(name)]
 
     def _key(self, position: int) -> Hashable:
         return (self.edge_ids if self.keys is None else self.keys)[position]

@@ -12,7 +12,10 @@ from .model import as_index
 from .requirement import with_requirement_of
 
 _NEEDED = {"NODES": pyo.Set, "EDGES": pyo.Set, "source": pyo.Param, "target": pyo.Param, "x": pyo.Var}
-_NOT_IN_THE_MODEL = ("name", "coordinates", "geographic", "keys", "routes", "notes", "aliases")
+_NOT_IN_THE_MODEL = (
+    *("name", "keys", "notes", "aliases", "parts"),
+    *("coordinates", "geographic", "routes", "roads", "drops", "corridors", "corridor_width"),
+)
 _REMEDY = "start from dtecp.build_model(instance) or dtecp.abstract_model().create_instance(data)"
 
 

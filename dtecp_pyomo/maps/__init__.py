@@ -1,0 +1,1 @@
+"""Geometry with no knowledge of files: distances, snapping, splitting, roads and corridors."""
