@@ -80,7 +80,7 @@ def example() -> Instance:
 
     rows = [(names[a], names[b], round(km[a, b])) for a, b in links]
     instance = Instance.from_edges(rows, conflicts, nodes=names, name="Europe")
-    return replace(instance, coordinates=coordinates, geographic=True)
+    return replace(instance, coordinates=coordinates, geographic=True, cost_unit="km")
 
 
 def _unit_vectors(coordinates: Floats) -> Floats:

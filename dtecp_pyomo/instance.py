@@ -70,6 +70,7 @@ class Instance:
         node_count, edge_count: How many there are.
         edges: All links as `Edge` records.
         conflicts: Its `pairs` and `groups` hold positions in `edge_ids`.
+        cost_unit: That of the costs, such as "km", or "" if it is not known.
         notes: What was read, and what was assumed on the way.
     """
 
@@ -95,6 +96,8 @@ class Instance:
     drops: Mapping[int, Drop] | None = None  # by the position of each site that was moved onto a road
     corridors: tuple[Corridor, ...] = ()  # those that became risks of the same name, or conflicts
     corridor_width: float | None = None  # at which they were sought, if they were
+    cost_unit: str = ""  # such as "km", where it is known
+    mixes_units: bool = False  # whether the built links' costs may be in another unit
 
     def __post_init__(self) -> None:
         if not self.nodes:

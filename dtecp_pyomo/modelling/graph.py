@@ -62,6 +62,8 @@ def read_graph(model: Any) -> Instance:
     )
     if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
         graph = replace(graph, **{name: getattr(origin, name) for name in _NOT_IN_THE_MODEL})
+        if graph.costs.tolist() == origin.costs.tolist():
+            graph = replace(graph, cost_unit=origin.cost_unit, mixes_units=origin.mixes_units)
     return with_requirement_of(model, graph)
 
 

@@ -13,7 +13,7 @@ from ..options import Options
 from ..rules.lookup import pair_codes
 from ..text.labels import quote, some
 from ..text.limits import NEAREST_HINT, check_limit
-from .costs import distance_words
+from .costs import distance_words, in_lengths
 from .draft import Draft
 from .geometry import apart, euclidean, great_circle, in_space, placed
 
@@ -37,7 +37,7 @@ def between_sites(draft: Draft, options: Options) -> tuple[Instance, str]:
         costs = _distances(instance, points, tails, heads)
     options.note(f"The file lists only sites. The candidates join {which_pairs(options)}.")
     linked = replace(instance, edge_ids=range(len(costs)), tails=tails, heads=heads, costs=costs)
-    return linked, distance_words(instance, options)
+    return in_lengths(linked), distance_words(instance, options)
 
 
 def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Instance, str]:
@@ -72,7 +72,7 @@ def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Ins
         costs=np.concatenate([instance.costs, _distances(instance, points, tails, heads)]),
         built=built,
     )
-    return larger, f"{distance_words(instance, options)}, for each new link"
+    return in_lengths(larger), f"{distance_words(instance, options)}, for each new link"
 
 
 def which_pairs(options: Options) -> str:

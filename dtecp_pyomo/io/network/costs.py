@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...attributes.names import LENGTHS, key_of
+from ...attributes.units import unit_in
 from ...errors import InputError
 from ...instance import Instance
 from ..options import Options
@@ -30,7 +31,7 @@ def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
         raise InputError(f"there is no column {named!r} for --column cost={named}")
     lengths = _lengths(draft)
     if "cost" in table and not _gives_way_to_lengths(table, draft, lengths, options):
-        instance = replace(instance, costs=_column(table, options))
+        instance = replace(instance, costs=_column(table, options), cost_unit=unit_in(table.headers["cost"]))
         return _on_the_globe_if_costs_agree(instance, options), f"the value of {quote(table.headers['cost'])}"
     if not options.upgrade and len(table):
         _check_lengths_will_do(draft, table, lengths, options)
@@ -42,7 +43,18 @@ def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
         unit = "in km" if instance.geographic else "in the units of x and y"
         words = f"the route's length {unit}" + (f", or else {words}" if np.isnan(draft.lengths).any() else "")
     words += ", or 0 where an end has no coordinates" if unknown.any() else ""
-    return replace(instance, costs=np.where(unknown, 0, lengths)), words
+    return replace(instance, costs=np.where(unknown, 0, lengths), cost_unit=_length_unit(instance)), words
+
+
+def in_lengths(instance: Instance) -> Instance:
+    """Say that the candidates cost their lengths. The built links may have another unit."""
+    unit = _length_unit(instance)
+    is_mixed = instance.cost_unit != unit and bool(instance.costs[instance.built].any())
+    return replace(instance, cost_unit=unit, mixes_units=is_mixed)
+
+
+def _length_unit(instance: Instance) -> str:
+    return "km" if instance.geographic else ""
 
 
 def distance_words(instance: Instance, options: Options) -> str:
