@@ -1,0 +1,42 @@
+"""The propagation search: whether any network exists among some links, whatever it costs."""
+
+from dataclasses import dataclass
+
+from ..arrays import Ints
+from . import workspace
+from .kernel.backtracking import FOUND, REFUTED, backtrack
+from .layout import Layout, members
+
+
+@dataclass(frozen=True)
+class Restarts:
+    first_run: float = 100  # dead ends
+    growth: float = 1.5
+
+
+RESTARTS = Restarts()
+SERVICE_BONUS = 8  # a link that serves both of its ends may have so many more rivals
+_NODE_STEPS = 12  # for each site and each word of a link set
+
+
+class FeasibilitySearch:
+    """It knows the requirement and the conflicts. A user's rules may refuse the network that it finds."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.network: Ints | None = None
+        self.is_refuted, self.steps = False, 0
+        self._search, self._node_steps = workspace.backtracking(layout), _NODE_STEPS * layout.graph.stars.size
+        progress = self._search.progress
+        progress.dead_ends_left = progress.run_length = RESTARTS.first_run
+        progress.run_growth, progress.service_bonus = RESTARTS.growth, SERVICE_BONUS
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_refuted or self.network is not None
+
+    def run(self, steps: int) -> None:
+        outcome = backtrack(self._search, steps // self._node_steps + 1)
+        self.steps = int(self._search.progress.nodes) * self._node_steps
+        self.is_refuted = outcome == REFUTED
+        if outcome == FOUND:
+            self.network = members(self._search.domain.chosen)

@@ -1,0 +1,29 @@
+"""Which problems and cores the built-in tree takes. Importing this does not import Numba."""
+
+from ..search.problem import Problem
+
+MOST_CELLS = 2**22  # of a tableau, which is 32 MB
+MOST_LINKS = 8192  # of a search without one. The table of rivals takes the square of this in bits.
+
+
+def obstacle(problem: Problem) -> str | None:
+    """What the tree cannot take of this problem, if anything."""
+    requirement = problem.instance.requirement
+    obstacles = {
+        "more than two paths": requirement.paths > 2,
+        "site failures": requirement.site_failures,
+        "risks": requirement.risks,
+        "optional sites": len(requirement.optional),
+        "where_possible": requirement.where_possible,
+        "variables of your own or nonlinear terms": not problem.edges_suffice,
+    }
+    return next((name for name, is_present in obstacles.items() if is_present), None)
+
+
+def tableau_height(sites: int, links: int) -> int:
+    """Room for the binding rows, of which there is at most one for each link, and for a round of new ones."""
+    return min(links, 3 * sites + 300) + sites + 100
+
+
+def fits(sites: int, links: int) -> bool:
+    return links <= MOST_LINKS and tableau_height(sites, links) * links <= MOST_CELLS
