@@ -51,11 +51,12 @@ def backtrack(parts: Backtracking, nodes: int) -> int:
             site = _most_troubled_site(graph, domain)
             if site != NONE:
                 link = _most_harmless_link(search, graph.stars[site])
-            elif (piece := weak_piece(graph, domain.pieces, domain.chosen)) != NONE:
+            else:
+                piece = weak_piece(graph, domain.pieces, domain.chosen)
+                if piece == NONE:
+                    return FOUND
                 link = _most_harmless_link(search, domain.pieces.leaving[piece])
                 domain.failures[piece] += link == NONE
-            else:
-                return FOUND
         if link != NONE:
             _try(search, link)
         elif progress.depth == 0:

@@ -49,7 +49,8 @@ def branching_link(lp: Relaxation, history: Pseudocosts) -> int:
                 displaced += point[rival]
             down = _pseudocost(history, link, EXCLUDED) * point[link]
             up = _pseudocost(history, link, CHOSEN) * (1 - point[link]) * displaced
-            if (score := down * up**weights.chosen_side_power) > best_score:
+            score = down * up**weights.chosen_side_power
+            if score > best_score:
                 best, best_score = link, score
     if best == NONE:
         for link in links_in(lp.domain.free):

@@ -96,11 +96,12 @@ def _lift(lp: Relaxation, search: CliqueSearch, size: int) -> None:
     assign(common_rivals, lp.domain.free)
     for word in range(len(clique)):
         clique[word] = 0
-    joined = 0
-    while (link := search.members[joined] if joined < size else _most_tempting(lp, common_rivals)) != NONE:
+    for joined in range(len(lp.by_value)):
+        link = search.members[joined] if joined < size else _most_tempting(lp, common_rivals)
+        if link == NONE:
+            break
         add(clique, link)
         keep_only(common_rivals, lp.graph.rivals[link])
-        joined += 1
 
 
 @inlined

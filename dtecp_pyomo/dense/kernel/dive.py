@@ -180,9 +180,10 @@ def _separate(dive: Dive, is_whole: bool) -> bool:
     added += separate_cliques(lp, dive.cliques)
     if added < effort.enough_rows:
         added += separate_pieces(lp, dive.cuts)
-    if added == 0 and is_whole and (piece := weak_piece(lp.graph, lp.domain.pieces, lp.support)) != NONE:
-        return add_sum(lp, lp.domain.pieces.leaving[piece], 1.0, float(lp.graph.paths))
-    return added > 0
+    if added > 0 or not is_whole:
+        return added > 0
+    piece = weak_piece(lp.graph, lp.domain.pieces, lp.support)
+    return piece != NONE and add_sum(lp, lp.domain.pieces.leaving[piece], 1.0, float(lp.graph.paths))
 
 
 @inlined

@@ -45,8 +45,8 @@ def exclude(domain: Domain, link: int) -> None:
 def propagate(graph: Graph, domain: Domain) -> bool:
     """Fix links until nothing more follows. False if the domain holds no network."""
     pieces, sites, settled = domain.pieces, len(graph.stars), -1
-    while (free := count(domain.free)) != settled:
-        settled = free
+    while count(domain.free) != settled:
+        settled = count(domain.free)
         for site in range(sites):
             if not _serve(graph, domain, graph.stars[site], site):
                 return False

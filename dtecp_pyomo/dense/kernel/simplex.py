@@ -116,7 +116,8 @@ def rebuild(tableau: Tableau, domain: Domain, rows: Rows, basis: Basis) -> None:
         for place in range(binding):
             add_line(tableau, rows, basis.rows[place])
         for line in range(tableau.shape.height if is_warm else 0):
-            if (column := _largest_cell(tableau, line, basis.links)) != NONE:
+            column = _largest_cell(tableau, line, basis.links)
+            if column != NONE:
                 pivot(tableau, line, column, 0.0)
         if _flip_to_dual_feasibility(tableau):
             break

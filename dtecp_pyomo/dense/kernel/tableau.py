@@ -188,10 +188,12 @@ def read_point(tableau: Tableau, domain: Domain) -> None:
     for link in links_in(domain.chosen):
         point[link] = 1
     for column in range(tableau.shape.width):
-        if (link := tableau.nonbasic[column]) >= 0:
+        link = tableau.nonbasic[column]
+        if link >= 0:
             point[link], places[link] = tableau.rests_on[column], ~column
     for line in range(tableau.shape.height):
-        if (link := tableau.basic[line]) >= 0:
+        link = tableau.basic[line]
+        if link >= 0:
             point[link], places[link] = tableau.values[line], line
 
 
