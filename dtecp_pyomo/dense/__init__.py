@@ -6,7 +6,8 @@
     workspace    the memory of one thread
     diver        drives the kernel through one subtree, and takes subtrees out of it
     frontier     the open subtrees, which the threads share
-    tree         the search of a core, and what it proves
+    search       which subtree is next, and how far a dive goes
+    tree         the search of a core on its threads, and what it proves
     remote       lends subtrees to an executor
     feasibility  the propagation search, for inputs with no known network
     kernel/      the compiled parts

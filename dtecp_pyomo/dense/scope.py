@@ -1,9 +1,24 @@
 """Which problems and cores the built-in tree takes. Importing this does not import Numba."""
 
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, Protocol
+
 from ..search.problem import Problem
 
+NAME = "builtin"  # as a solver
 MOST_CELLS = 2**22  # of a tableau, which is 32 MB
 MOST_LINKS = 8192  # of a search without one. The table of rivals takes the square of this in bits.
+
+
+class Executor(Protocol):
+    """What the tree needs of a `LocalExecutor` or a `DaskExecutor`."""
+
+    @property
+    def workers(self) -> int: ...
+
+    def run(
+        self, function: Callable[[Any], Any], jobs: Sequence[Any], *, cancelled: Callable[[], bool]
+    ) -> Generator[tuple[int, Any], None, None]: ...
 
 
 def obstacle(problem: Problem) -> str | None:
