@@ -101,4 +101,6 @@ def _picked(rows: Rows, picked: Ints) -> Rows:
     lengths = rows.starts[picked + 1] - rows.starts[picked]
     starts = np.concatenate([[0], lengths.cumsum()])
     entries = np.arange(starts[-1]) + np.repeat(rows.starts[picked] - starts[:-1], lengths)
-    return Rows(starts, rows.links[entries], rows.weights[entries], rows.sides[picked], np.array([len(picked)]))
+    return Rows(
+        starts, rows.links[entries], rows.weights[entries], rows.sides[picked], np.array([len(picked)])
+    )

@@ -20,11 +20,15 @@ from .remote import Lender
 from .scope import NAME, Executor
 from .search import Search
 
-SOLVER_NODE = 10_000_000  # steps that take as long as a node of a solver. Heuristics and limits count in those.
+SOLVER_NODE = (
+    10_000_000  # steps that take as long as a node of a solver. Heuristics and limits count in those.
+)
 
 
 class BuiltInTree:
-    def __init__(self, state: State, core: Core, known: Rows, heuristics: NetworkFinder | None = None) -> None:
+    def __init__(
+        self, state: State, core: Core, known: Rows, heuristics: NetworkFinder | None = None
+    ) -> None:
         """The `known` rows, on the core's links, hold the user's rows and any cuts that are worth keeping."""
         self._state, self._core, self._heuristics = state, core, heuristics
         self._columns = Columns(state.problem.instance, core.edges)

@@ -23,14 +23,12 @@ from .layout import Layout
 from .scope import tableau_height
 
 EFFORT, CLIQUES, CUTS, BRANCHING = NodeEffort(), CliqueLimits(), CutLimits(), BranchingWeights()
-LOOK_AHEAD = 5  # propagation looks ahead at a cut with at most so many free links
+LOOK_AHEAD = 6  # propagation looks ahead at a cut with at most so many free links
 LARGEST_CLIQUE = 24  # that separation grows; lifting goes on from there
 STACK_FRAMES = 200
 STACK_CELLS = 2**23  # beside room for one tableau of full size
 SPARE_ROWS, SPARE_ENTRIES = 40_000, 2**21  # beside twice the room for the rows of one tableau
-CELL = np.float64
-FLIP = 1e-7
-_NUDGE = 0.02  # of a step of the costs, for all links together
+_NUDGE = 0.002  # of a step of the costs, for all links together
 
 
 def dive(layout: Layout, history: Pseudocosts) -> tuple[Dive, np.ndarray]:
@@ -66,7 +64,7 @@ def dive(layout: Layout, history: Pseudocosts) -> tuple[Dive, np.ndarray]:
         pseudocosts=history,
         stack=Stack(
             frames=frames.view(np.int64).reshape(len(frames), -1),
-            cells=np.empty(STACK_CELLS + tableau.cells.size, CELL),
+            cells=np.empty(STACK_CELLS + tableau.cells.size),
             cell_ends=_ints(len(frames)),
             depth=_ints(1),
         ),
@@ -123,14 +121,14 @@ def _nudged_costs(layout: Layout) -> tuple[Floats, Tolerances]:
     nudges = np.random.default_rng(0).random(len(costs)) * _NUDGE * layout.precision.step / len(costs)
     typical = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
     drift = 1e-8 * typical * layout.sites + float(nudges.sum())
-    tolerances = Tolerances(noise=1e-11, pivot=1e-6, primal=1e-7, dual=1e-11 * typical, flip=FLIP, drift=drift)
+    tolerances = Tolerances(noise=1e-11, pivot=1e-6, primal=1e-7, dual=1e-11 * typical, drift=drift)
     return costs + nudges, tolerances
 
 
 def _aligned(height: int, width: int) -> Floats:
     """Lines start where the processor's cache lines do, and do not all compete for the same ones."""
     stride = width + LANES * (width // LANES % 2 == 0)
-    memory = np.zeros(height * stride + LANES, CELL)
+    memory = np.zeros(height * stride + LANES)
     start = -memory.ctypes.data % 64 // memory.itemsize
     return memory[start : start + height * stride].reshape(height, stride)
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arrays import Ints
 from ...compiling.jit import compiled, entry_point, inlined
 from ...compiling.references import by_reference
 from .graph import Graph, weak_piece
@@ -35,7 +36,7 @@ class Backtracking(NamedTuple):
     # For each depth, the domain to return to: the one in which the link that was tried is excluded.
     free: LinkSet
     chosen: LinkSet
-    tried: LinkSet
+    tried: Ints
     progress: Any  # a record of type PROGRESS
 
 

@@ -21,7 +21,9 @@ from .propagation import Domain, choose, exclude
 from .rows import Rows
 from .tableau import Tableau
 
-_ROUNDING = 1e-15  # of the sizes of all terms. It comes off the bound, so that huge multipliers prove nothing.
+_ROUNDING = (
+    1e-15  # of the sizes of all terms. It comes off the bound, so that huge multipliers prove nothing.
+)
 _LEAST_CONTRADICTION = 1e-9  # of the same
 
 

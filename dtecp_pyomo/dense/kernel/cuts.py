@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from ...arrays import Floats
 from ...compiling.jit import compiled, inlined
-from .graph import leaders_at, merge, split_into_sites
-from .link_sets import LinkSet, common_links
+from .graph import leaders_at, merge, split_into_sites, weak_piece
+from .link_sets import NONE, LinkSet, common_links
 from .relaxation import Relaxation, add_sum
 
 
@@ -31,9 +31,21 @@ class CutSearch(NamedTuple):
     links: LinkSet  # scratch
 
 
+@compiled
+def separate_cuts(lp: Relaxation, search: CutSearch, is_whole: bool) -> int:
+    """Return the number of rows added."""
+    added = _separate_sites(lp, search)
+    added += _separate_pieces(lp, search)
+    if is_whole and added == 0:
+        piece = weak_piece(lp.graph, lp.domain.pieces, lp.support)
+        if piece != NONE:
+            added += add_sum(lp, lp.domain.pieces.leaving[piece], 1.0, float(lp.graph.paths))
+    return added
+
+
 @inlined
-def separate_sites(lp: Relaxation, search: CutSearch) -> int:
-    """Return the number of rows added. This weighs the sites for `separate_pieces` too."""
+def _separate_sites(lp: Relaxation, search: CutSearch) -> int:
+    """This also weighs the sites, which are the first pieces."""
     graph, leaving, added = lp.graph, search.leaving, 0
     for site in range(len(leaving)):
         leaving[site] = search.within[site] = 0
@@ -48,8 +60,8 @@ def separate_sites(lp: Relaxation, search: CutSearch) -> int:
     return added
 
 
-@compiled
-def separate_pieces(lp: Relaxation, search: CutSearch) -> int:
+@inlined
+def _separate_pieces(lp: Relaxation, search: CutSearch) -> int:
     graph, pieces, limits = lp.graph, lp.domain.pieces, search.limits
     split_into_sites(graph, pieces)
     added, sites, total = 0, len(search.leaving), 0.0

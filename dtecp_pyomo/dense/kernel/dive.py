@@ -20,13 +20,22 @@ from ...compiling.references import by_reference
 from .branching import CHOSEN, EXCLUDED, Pseudocosts, branching_link, learn
 from .certificate import Certificate, dual_bound, fix_by_reduced_costs, is_refuted
 from .cliques import CliqueSearch, separate_cliques
-from .cuts import CutSearch, separate_pieces, separate_sites
+from .cuts import CutSearch, separate_cuts
 from .graph import weak_piece
 from .link_sets import NONE, assign, count
 from .propagation import choose, exclude, propagate
-from .relaxation import NEARLY_WHOLE, Relaxation, add_sum, read_support, separate_known_rows
+from .relaxation import NEARLY_WHOLE, Relaxation, read_support, separate_known_rows
 from .rows import Rows, is_crowded
-from .simplex import INFEASIBLE, OPTIMAL, UNFINISHED, Basis, drop_slack_lines, dual_simplex, leaving_line, rebuild
+from .simplex import (
+    INFEASIBLE,
+    OPTIMAL,
+    UNFINISHED,
+    Basis,
+    drop_slack_lines,
+    dual_simplex,
+    leaving_line,
+    rebuild,
+)
 from .stack import Stack, has_room, pop, push
 from .tableau import narrow
 
@@ -59,7 +68,6 @@ class NodeEffort(NamedTuple):
     rounds: int = 2  # of separation, at a fractional point
     root_rounds: int = 100
     most_solves: int = 500  # calls of the simplex method, after which it is taken to stall
-    enough_rows: int = 4  # with so many from the other separators, the pieces wait for the next round
     least_known_violation: float = 0.01
     wide_slack: float = 0.3  # a row with so much leaves the tableau at once
     idle_slack: float = 0.1  # and one with so much after the round
@@ -139,15 +147,15 @@ def _bound(dive: Dive, cutoff: float) -> bool:
     if is_empty or node.bound > cutoff or not fix_by_reduced_costs(dive.proof, bound, cutoff):
         _close(dive, cutoff)
         return False
-    if count(lp.domain.free) < free:
-        if not propagate(lp.graph, lp.domain):
-            _close(dive, cutoff)
-            return False
+    has_fixed = count(lp.domain.free) < free
+    if has_fixed and not propagate(lp.graph, lp.domain):
+        _close(dive, cutoff)
+        return False
     is_sound = outcome == OPTIMAL and bound - drift <= tableau.shape.objective <= min(bound + drift, cutoff)
     if not is_sound and not node.was_rebuilt:
         node.needs_tableau = node.was_rebuilt = True
         return False
-    if count(lp.domain.free) < free:
+    if has_fixed:
         narrow(tableau, lp.domain)
         return count(lp.domain.free) > 0 and leaving_line(tableau) == NONE
     if outcome != OPTIMAL:
@@ -175,15 +183,12 @@ def _cut_or_branch(dive: Dive) -> bool:
 @inlined
 def _separate(dive: Dive, is_whole: bool) -> bool:
     lp, effort = dive.lp, dive.effort
-    added = separate_known_rows(lp, dive.known, NEARLY_WHOLE if is_whole else effort.least_known_violation)
-    added += separate_sites(lp, dive.cuts)
-    added += separate_cliques(lp, dive.cliques)
-    if added < effort.enough_rows:
-        added += separate_pieces(lp, dive.cuts)
-    if added > 0 or not is_whole:
-        return added > 0
-    piece = weak_piece(lp.graph, lp.domain.pieces, lp.support)
-    return piece != NONE and add_sum(lp, lp.domain.pieces.leaving[piece], 1.0, float(lp.graph.paths))
+    known = separate_known_rows(lp, dive.known, NEARLY_WHOLE if is_whole else effort.least_known_violation)
+    cuts = separate_cuts(lp, dive.cuts, is_whole)
+    cliques = separate_cliques(lp, dive.cliques)
+    lp.tableau.meter.cuts += cuts
+    lp.tableau.meter.cliques += cliques
+    return known + cuts + cliques > 0
 
 
 @inlined

@@ -118,7 +118,9 @@ def _type_of_common_links(_: Any) -> Any:
 @lower_builtin(links_in, types.Array)
 @lower_builtin(common_links, types.Array, types.Array)
 def _start_walk(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    first, second = (context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, -1))
+    first, second = (
+        context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, -1)
+    )
     walk, zero = context.make_helper(builder, signature.return_type), context.get_constant(types.int64, 0)
     walk.first, walk.second, walk.length = first.data, second.data, first.nitems
     walk.words_read = cgutils.alloca_once_value(builder, zero)

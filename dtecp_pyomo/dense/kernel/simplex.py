@@ -1,12 +1,10 @@
 """The dual simplex method on the tableau, and building a tableau afresh from its basis.
 
-The leaving line is chosen by steepest edge, with exact norms. The ratio test is that of Harris, with bound
-flipping. The objective only rises, so the method stops as soon as it passes the cutoff.
+The leaving line is chosen by steepest edge, with exact norms. The ratio test is that of Harris. The
+objective only rises, so the method stops as soon as it passes the cutoff.
 """
 
 from typing import NamedTuple
-
-import numpy as np
 
 from ...arrays import Ints
 from ...compiling.jit import compiled, inlined
@@ -39,13 +37,13 @@ def dual_simplex(tableau: Tableau, cutoff: float, pivots: int, wide_slack: float
         if line == NONE:
             return OPTIMAL
         lower, upper = tableau.lower[line], tableau.upper[line]
-        target = lower if tableau.values[line] < lower else upper
-        column = _entering_column(tableau, line, target)
+        is_low = tableau.values[line] < lower
+        column = _entering_column(tableau, line, 1.0 if is_low else -1.0)
         if column == NONE:
             tableau.shape.blocked_line = line
             return INFEASIBLE
         tableau.prices[column] = max(tableau.prices[column], 0.0)
-        pivot(tableau, line, column, target)
+        pivot(tableau, line, column, lower if is_low else upper)
         if lower == upper:
             drop_column(tableau, column)
         if tableau.basic[line] < 0 and tableau.values[line] > wide_slack:
@@ -66,21 +64,7 @@ def leaving_line(tableau: Tableau) -> int:
 
 
 @inlined
-def _entering_column(tableau: Tableau, line: int, target: float) -> int:
-    """A link that would have to pass its other bound to bring the line to its target flips instead."""
-    direction = 1.0 if tableau.values[line] < target else -1.0
-    while True:
-        column = _ratio_test(tableau, line, direction)
-        if column == NONE or tableau.nonbasic[column] < 0:
-            return column
-        left = direction * (target - tableau.values[line] - tableau.cells[line, column])
-        if left <= tableau.tolerances.flip:
-            return column
-        flip(tableau, column)
-
-
-@inlined
-def _ratio_test(tableau: Tableau, line: int, direction: float) -> int:
+def _entering_column(tableau: Tableau, line: int, direction: float) -> int:
     """Of the columns that move the line this way at nearly the least price, the one with the largest cell."""
     cells, prices, width = tableau.cells[line], tableau.prices, tableau.shape.width
     ratio, largest, tolerance = _HUGE_RATIO, tableau.tolerances.pivot, tableau.tolerances.dual
@@ -152,7 +136,11 @@ def _start_on_zero(tableau: Tableau, domain: Domain, links: LinkSet) -> None:
             shape.objective += tableau.costs[link]
     for link in links_in(links):
         column = shape.width
-        tableau.nonbasic[column], tableau.prices[column], tableau.rests_on[column] = link, tableau.costs[link], 0
+        tableau.nonbasic[column], tableau.prices[column], tableau.rests_on[column] = (
+            link,
+            tableau.costs[link],
+            0,
+        )
         shape.width += 1
     for column in range(shape.width, padded_width(tableau)):
         tableau.prices[column] = 0
@@ -163,7 +151,7 @@ def _start_on_zero(tableau: Tableau, domain: Domain, links: LinkSet) -> None:
 def _largest_cell(tableau: Tableau, line: int, among: LinkSet) -> int:
     best, largest = NONE, _LEAST_REBUILDING_PIVOT
     for column in range(tableau.shape.width):
-        link, size = tableau.nonbasic[column], np.abs(tableau.cells[line, column])
+        link, size = tableau.nonbasic[column], abs(tableau.cells[line, column])
         if size > largest and link >= 0 and has(among, link):
             best, largest = column, size
     return best

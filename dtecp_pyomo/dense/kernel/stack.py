@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ...arrays import Floats, Ints
 from ...compiling.jit import inlined
-from .link_sets import assign
 from .tableau import Tableau, padded_width
 
 
@@ -33,13 +32,13 @@ def push(stack: Stack, tableau: Tableau) -> None:
     for line in range(tableau.shape.height):
         _copy(stack.cells[end:], tableau.cells[line], width)
         end += width
-    assign(stack.frames[depth], stack.frames[0])
+    _copy(stack.frames[depth], stack.frames[0], stack.frames.shape[1])
     stack.depth[0], stack.cell_ends[depth] = depth, end
 
 
 @inlined
 def pop(stack: Stack, tableau: Tableau) -> None:
-    assign(stack.frames[0], stack.frames[stack.depth[0]])
+    _copy(stack.frames[0], stack.frames[stack.depth[0]], stack.frames.shape[1])
     stack.depth[0] -= 1
     start, width = stack.cell_ends[stack.depth[0]], padded_width(tableau)
     for line in range(tableau.shape.height):
@@ -47,6 +46,6 @@ def pop(stack: Stack, tableau: Tableau) -> None:
 
 
 @inlined
-def _copy(target: Floats, source: Floats, length: int) -> None:
+def _copy(target: Floats | Ints, source: Floats | Ints, length: int) -> None:
     for place in range(length):
         target[place] = source[place]

@@ -35,10 +35,13 @@ SHAPE = np.dtype(
         ("height", np.int64),
         ("width", np.int64),
         ("objective", float),
-        ("blocked_line", np.int64),  # the one that no column can bring within its bounds, if that has happened
+        (
+            "blocked_line",
+            np.int64,
+        ),  # the one that no column can bring within its bounds, if that has happened
     ]
 )
-METER = np.dtype([("steps", np.int64), ("pivots", np.int64), ("nodes", np.int64), ("rebuilds", np.int64)])
+METER = np.dtype([(name, np.int64) for name in ("steps", "pivots", "nodes", "rebuilds", "cliques", "cuts")])
 
 
 class Tolerances(NamedTuple):
@@ -46,7 +49,6 @@ class Tolerances(NamedTuple):
     pivot: float  # a smaller cell is no pivot
     primal: float  # by which a basic variable may pass its bound
     dual: float  # by which a price may fall below 0
-    flip: float  # by which an entering link may pass its other bound
     drift: float  # by which the objective may differ from the bound that its duals prove
 
 
@@ -132,7 +134,7 @@ def add_line(tableau: Tableau, rows: Rows, row: int) -> bool:
         if place < 0:
             new[~place] += rows.weights[entry] * (1 - 2 * tableau.rests_on[~place])
         elif place != ABSENT:
-            _add_multiple(new, new.dtype.type(rows.weights[entry]), tableau.cells[place], width)
+            _add_multiple(new, rows.weights[entry], tableau.cells[place], width)
             tableau.meter.steps += width // 6
     tableau.basic[line], tableau.values[line] = ~row, slack(rows, row, tableau.point)
     tableau.lower[line], tableau.upper[line], tableau.norms[line] = 0, np.inf, _scale(new, 1.0, width)
@@ -205,7 +207,7 @@ def padded_width(tableau: Tableau) -> int:
 @vectorised
 def _add_multiple(line: Floats, factor: float, other: Floats, width: int) -> float:
     """Return the line's new norm, which costs next to nothing while its cells are at hand."""
-    norm = line.dtype.type(1)
+    norm = 1.0
     for column in range(width):
         cell = line[column] + factor * other[column]
         line[column] = cell
@@ -215,8 +217,8 @@ def _add_multiple(line: Floats, factor: float, other: Floats, width: int) -> flo
 
 @vectorised
 def _scale(line: Floats, factor: float, width: int) -> float:
-    norm = line.dtype.type(1)
+    norm = 1.0
     for column in range(width):
-        line[column] *= line.dtype.type(factor)
+        line[column] *= factor
         norm += line[column] * line[column]
     return norm
