@@ -1,7 +1,7 @@
 """The open subtrees of a search, which its threads share.
 
-Every network that is better than the best one lies in a subtree that waits here, or that a *holder* has taken.
-A holder that never gives back keeps its bound, so a lost subtree counts as open.
+Every network that is better than the best one lies in a subtree that waits here, or that a *holder* has
+taken. A holder that never gives back keeps its bound, so a lost subtree counts as open.
 """
 
 import math

@@ -1,8 +1,8 @@
 """Lending subtrees to an executor's workers, in rounds.
 
-A worker gets the layout, some subtrees and the best cost, and returns the subtrees that it leaves open and its
-best network. It has no checker, so its work counts only if that network passes ours. Otherwise, and if the worker
-is lost, its subtrees return as they were, and are searched again.
+A worker gets the layout, some subtrees and the best cost, and returns the subtrees that it leaves open and
+its best network. It has no checker, so its work counts only if that network passes ours. Otherwise, and if
+the worker is lost, its subtrees return as they were, and are searched again.
 """
 
 import threading

@@ -1,7 +1,8 @@
 """Best-first among subtrees, and depth-first within each.
 
-A long dive is fast, since each node starts from its parent's tableau, and it finds networks. But it leaves the
-bound where it was. A dive of one node raises the bound, and pays for a new tableau. So the two take turns.
+A long dive is fast, since each node starts from its parent's tableau, and it finds networks. But it leaves
+the bound where it was. A dive of one node raises the bound, and pays for a new tableau. So the two take
+turns.
 """
 
 from collections.abc import Callable, Iterable, Iterator

@@ -1,8 +1,8 @@
 """The search for any network at all, with no LP and no costs: propagation, backtracking and restarts.
 
 It branches at the site with the fewest links to spare for each time that it has failed, which is the rule
-dom/wdeg of Boussemart, Hemery, Lecoutre and Sais (2004). So it learns where the trouble lies, and each restart
-begins there. Once all sites are served, it branches on a cut that is not.
+dom/wdeg of Boussemart, Hemery, Lecoutre and Sais (2004). So it learns where the trouble lies, and each
+restart begins there. Once all sites are served, it branches on a cut that is not.
 """
 
 from typing import Any, NamedTuple

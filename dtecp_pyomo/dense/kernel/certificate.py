@@ -4,9 +4,9 @@ For any multipliers y ≥ 0 on the rows A x ≥ b, every network x of the node c
 
     y·b + (c − yA)·x,
 
-and the last term is least if x takes the chosen links and the free ones of negative reduced cost (Neumaier and
-Shcherbina, 2004). The tableau only suggests y. If it has drifted, the bound is weak, but never wrong. With
-c = 0, a positive bound shows that the node holds no network at all, which is Farkas' lemma.
+and the last term is least if x takes the chosen links and the free ones of negative reduced cost (Neumaier
+and Shcherbina, 2004). The tableau only suggests y. If it has drifted, the bound is weak, but never wrong.
+With c = 0, a positive bound shows that the node holds no network at all, which is Farkas' lemma.
 
 Every comparison is written so that a NaN proves nothing.
 """

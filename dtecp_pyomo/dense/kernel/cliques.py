@@ -1,8 +1,8 @@
 """Clique inequalities: x(K) ≤ 1 for links K that are all in conflict with each other.
 
 A depth-first search over the support, largest values first, lists cliques that weigh more than 1. It leaves a
-branch once the clique and all its candidates together weigh too little. Each clique is then lifted to a maximal
-one, by the links that the LP would turn to next: those of least price.
+branch once the clique and all its candidates together weigh too little. Each clique is then lifted to a
+maximal one, by the links that the LP would turn to next: those of least price.
 """
 
 from typing import NamedTuple

@@ -3,9 +3,9 @@
 The pieces are the stages of Kruskal's method on the support, largest values first. That is no exact
 separation, but it is cheap, and a whole point is checked exactly in any case.
 
-One path has stronger rows. With S shrunk to one site, n − |S| + 1 sites are left to join. So the links that do
-not lie within S number n − |S| or more, which is a partition inequality. In a spanning tree, that is the same
-as the far shorter subtour inequality x(E(S)) ≤ |S| − 1.
+One path has stronger rows. With S shrunk to one site, n − |S| + 1 sites are left to join. So the links that
+do not lie within S number n − |S| or more, which is a partition inequality. In a spanning tree, that is the
+same as the far shorter subtour inequality x(E(S)) ≤ |S| − 1.
 """
 
 from typing import NamedTuple

@@ -6,9 +6,10 @@ A node goes through these stages:
     SOLVING   rounds of the dual simplex, fixing by reduced cost, and separation.
     CLOSED    it holds no network up to the cutoff, other than one that Python has been shown.
 
-Only propagation and the certificate close a node, and a leaf closes once it has been shown. A whole point closes
-nothing: Python checks it and lowers the cutoff, and then the certificate decides as anywhere else. Whatever goes
-wrong, be it a refused point, a drifting tableau or a simplex that stalls, the last resort is to branch.
+Only propagation and the certificate close a node, and a leaf closes once it has been shown. A whole point
+closes nothing: Python checks it and lowers the cutoff, and then the certificate decides as anywhere else.
+Whatever goes wrong, be it a refused point, a drifting tableau or a simplex that stalls, the last resort is to
+branch.
 """
 
 from typing import Any, NamedTuple
@@ -133,7 +134,7 @@ def _enter(dive: Dive, cutoff: float) -> None:
 
 @inlined
 def _bound(dive: Dive, cutoff: float) -> bool:
-    """Solve the LP on, and draw what follows from its duals. Return whether there is a point to go on from."""
+    """Solve the LP on, and use its duals. Return whether there is a point to go on from."""
     node, lp, tableau, drift = dive.node, dive.lp, dive.lp.tableau, dive.lp.tableau.tolerances.drift
     node.solves_left -= 1
     tableau.meter.steps += _ROUND_OVERHEAD * len(lp.graph.stars)

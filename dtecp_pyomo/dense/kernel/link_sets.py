@@ -66,12 +66,12 @@ def count_common(first: LinkSet, second: LinkSet) -> int:
     return total
 
 
-def links_in(links: LinkSet) -> Iterator[int]:
+def links_in(links: LinkSet) -> Iterator[Any]:
     """Ascending. A link that is discarded on the way may still come."""
     return common_links(links, links)
 
 
-def common_links(first: LinkSet, second: LinkSet) -> Iterator[int]:
+def common_links(first: LinkSet, second: LinkSet) -> Iterator[Any]:
     yield from np.flatnonzero(np.unpackbits((first & second).view(np.uint8), bitorder="little"))
 
 

@@ -11,6 +11,8 @@ from ...compiling.jit import compiled, inlined
 from .link_sets import NONE, LinkSet, common_links, count_common, has
 from .propagation import Domain
 
+_ROUNDING = 2.0**-52  # of a sum
+
 
 class Rows(NamedTuple):
     """Row r is `weights[s] @ x[links[s]] ≥ sides[r]`, where s is `starts[r]:starts[r + 1]`."""
@@ -39,15 +41,15 @@ def write_copy(rows: Rows, domain: Domain, source: Rows, row: int) -> int:
     """The same, for a row of another collection."""
     if not _has_room(rows, source.starts[row + 1] - source.starts[row]):
         return NONE
-    end, side = rows.starts[rows.written[0]], source.sides[row]
+    end, side, moved = rows.starts[rows.written[0]], source.sides[row], 0.0
     for entry in range(source.starts[row], source.starts[row + 1]):
         link, weight = source.links[entry], source.weights[entry]
         if has(domain.free, link):
             rows.links[end], rows.weights[end] = link, weight
             end += 1
         elif has(domain.chosen, link):
-            side -= weight
-    return _close(rows, end, side)
+            side, moved = side - weight, moved + abs(side) + abs(weight)
+    return _close(rows, end, side - _ROUNDING * moved)
 
 
 @inlined

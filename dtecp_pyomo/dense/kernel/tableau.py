@@ -8,8 +8,9 @@ variable, measured as its distance t ≥ 0 from the bound that it rests on. Each
 A fixed link loses its column, and a row with slack loses its line. So the tableau holds little more than the
 binding rows against the free links, and a pivot is one vectorised pass over it.
 
-Take links a, b and c that cost 1, 2 and 4, and the row a + b + c ≥ 2 with its slack s. At first all links rest
-on 0, and the one line is s = −2 + a + b + c. A flip puts a on 1, at the distance a′ = 1 − a. A pivot on b gives
+Take links a, b and c that cost 1, 2 and 4, and the row a + b + c ≥ 2 with its slack s. At first all links
+rest on 0, and the one line is s = −2 + a + b + c. A flip puts a on 1, at the distance a′ = 1 − a. A pivot on
+b gives
 
     b = 1 + a′ + s − c                             cost = 3 + a′ + 2 s + 2 c
 
