@@ -1,11 +1,14 @@
 """The propagation search: whether any network exists among some links, whatever it costs."""
 
+import math
 from dataclasses import dataclass
 
 from ..arrays import Ints
+from ..search.state import State
 from . import workspace
 from .kernel.backtracking import FOUND, REFUTED, backtrack
 from .layout import Layout, members
+from .scope import NAME
 
 
 @dataclass(frozen=True)
@@ -40,3 +43,15 @@ class FeasibilitySearch:
         self.is_refuted = outcome == REFUTED
         if outcome == FOUND:
             self.network = members(self._search.domain.chosen)
+
+
+def settle_feasibility(state: State, edges: Ints, steps: int) -> None:
+    """Search all usable links, which these must be, for so long."""
+    search = FeasibilitySearch(Layout.of(state.problem, edges))
+    with state.clock.native():
+        search.run(steps)
+    if search.is_refuted:
+        state.solver = NAME
+        state.ledger.prove(math.inf)
+    elif search.network is not None:
+        state.best.offer(edges[search.network])

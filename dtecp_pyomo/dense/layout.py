@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..conflicts import Conflicts
 from ..graph.algorithms import components
 from ..search.problem import Problem
 from ..search.scaling import Precision
+from ..separation.protocol import Columns, Inequality
 from .kernel.graph import Graph
 from .kernel.link_sets import LinkSet
 from .kernel.rows import Rows
@@ -28,11 +30,10 @@ class Layout:
     precision: Precision
 
     @classmethod
-    def of(cls, problem: Problem, edges: Ints, rows: tuple[sparse.csr_array, Floats] | None = None) -> Layout:
-        """`edges` ascend and hold the built links. Each network among them keeps the `rows`, as ≥ rows."""
+    def of(cls, problem: Problem, edges: Ints, cuts: Sequence[Inequality] = ()) -> Layout:
+        """`edges` ascend and hold the built links. Each network among them keeps the `cuts`."""
         instance, costs = problem.instance, problem.costs[edges].astype(float)
-        has_rules = bool(problem.rows or problem.own_separators)
-        is_acyclic = instance.requirement.paths == 1 and not has_rules and bool((costs >= 0).all())
+        is_acyclic = instance.requirement.paths == 1 and not problem.has_own_rules and bool((costs >= 0).all())
         # Built links may hold cycles. The tree is one on what is left when they are contracted.
         joining = instance.built if is_acyclic else instance.built[:0]
         site_of = components(instance.node_count, instance.tails[joining], instance.heads[joining])
@@ -47,7 +48,7 @@ class Layout:
 
         built = locate(instance.built, edges)[1]
         free = is_proper & instance.usable[edges] & ~built & ~rivals[built].any(axis=0)
-        matrix, sides = rows or (sparse.csr_array((0, len(edges))), np.empty(0))
+        matrix, sides = _matrix([*problem.rows, *cuts], Columns(instance, edges))
         if paths == 1:  # n − 1 links or more, and in a tree no more
             signs = np.array([1.0, -1.0] if is_acyclic else [1.0])
             matrix = sparse.vstack([matrix, sparse.csr_array(np.outer(signs, is_proper))], "csr")
@@ -84,6 +85,11 @@ def members(links: LinkSet) -> Ints:
 def as_rows(matrix: sparse.csr_array, sides: Floats) -> Rows:
     entries = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data.astype(float)
     return Rows(*entries, sides.astype(float), np.array([len(sides)], dtype=np.int64))
+
+
+def _matrix(rows: Sequence[Inequality], columns: Columns) -> tuple[sparse.csr_array, Floats]:
+    dense = np.array([row.sign * row.dense(columns) for row in rows]).reshape(len(rows), len(columns))
+    return sparse.csr_array(dense), np.array([row.sign * row.rhs for row in rows], dtype=float)
 
 
 def _rival_table(conflicts: Conflicts, size: int) -> Mask:

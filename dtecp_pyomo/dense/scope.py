@@ -1,6 +1,7 @@
 """Which problems and cores the built-in tree takes. Importing this does not import Numba."""
 
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..search.problem import Problem
@@ -19,6 +20,14 @@ class Executor(Protocol):
     def run(
         self, function: Callable[[Any], Any], jobs: Sequence[Any], *, cancelled: Callable[[], bool]
     ) -> Generator[tuple[int, Any], None, None]: ...
+
+
+@dataclass(frozen=True)
+class Wish:
+    """The user allows the built-in tree."""
+
+    is_firm: bool = False  # it was asked for by name
+    executor: Executor | None = None
 
 
 def obstacle(problem: Problem) -> str | None:

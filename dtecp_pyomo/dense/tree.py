@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -10,8 +10,7 @@ from ..arrays import Ints
 from ..bounding.elimination import Core
 from ..heuristics.choice import NetworkFinder
 from ..search.state import State
-from ..separation import Point
-from ..separation.pool import Rows
+from ..separation import Inequality, Point
 from ..separation.protocol import Columns
 from .diver import SLICE, Diver, Subtree
 from .feasibility import FeasibilitySearch
@@ -27,12 +26,12 @@ SOLVER_NODE = (
 
 class BuiltInTree:
     def __init__(
-        self, state: State, core: Core, known: Rows, heuristics: NetworkFinder | None = None
+        self, state: State, core: Core, cuts: Sequence[Inequality], heuristics: NetworkFinder | None = None
     ) -> None:
-        """The `known` rows, on the core's links, hold the user's rows and any cuts that are worth keeping."""
+        """The `cuts` are those that the root's bound rests on."""
         self._state, self._core, self._heuristics = state, core, heuristics
         self._columns = Columns(state.problem.instance, core.edges)
-        layout = Layout.of(state.problem, core.edges, (known.matrix, known.rhs))
+        layout = Layout.of(state.problem, core.edges, cuts)
         self._search = Search(layout, [Subtree.root_of(layout)], self._offer, lambda: state.ledger.upper)
         self._feasibility = FeasibilitySearch(layout)
         self._nodes_before = state.stats.tree_nodes

@@ -10,7 +10,8 @@ from ..heuristics.choice import NetworkFinder
 from ..search.state import State
 from ..separation import Inequality
 from ..separation.zero_half import separator as zero_half
-from .tree import Engine, Tree
+from .tree import Engine
+from .tree_choice import branch, needs_only_nodes
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ def search_core(
     finder: NetworkFinder | None = None,
 ) -> None:
     """`improve` looks for a better network near an optimum of the LP."""
+    if needs_only_nodes(state, engine, core):
+        branch(state, engine, core, seeds, finder)
+        return
     state.enter("cutting planes")
     lacks_zero_half = not zero_half.KERNEL.ready()
     lp, pause = CoreLP(state, core, engine.separators, seeds), patience.first_pause
@@ -68,4 +72,4 @@ def search_core(
     if not settled():
         binding = lp.pool.inequalities(lp.optimum.binding) if lp.optimum else seeds
         engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
-        Tree(state, engine, lp.core, finder, lp.pool).run(binding)
+        branch(state, engine, lp.core, binding, finder, lp.pool)

@@ -12,7 +12,8 @@ from ..search.state import State
 from ..separation.zero_half import separator as zero_half
 from .companion import Companion
 from .core_search import search_core
-from .tree import Engine, Tree
+from .tree import Engine
+from .tree_choice import branch, propagate_first
 from .window_search import WindowSearch
 
 
@@ -21,7 +22,7 @@ def eliminate_and_branch(state: State, engine: Engine, nearby: Ints) -> None:
     heuristics = heuristics_for(state.for_heuristics(), nearby, engine.settings.seed)
     root = _root(state, engine, nearby, heuristics)
     for core in cores(state, root):
-        Tree(state, engine, core, heuristics).run(root.binding)
+        branch(state, engine, core, root.binding, heuristics)
 
 
 def cut_and_branch(state: State, engine: Engine, nearby: Ints) -> None:
@@ -37,6 +38,7 @@ def cut_and_branch(state: State, engine: Engine, nearby: Ints) -> None:
 
 def _root(state: State, engine: Engine, nearby: Ints, heuristics: NetworkFinder) -> Root:
     heuristics.first_network()
+    propagate_first(state, engine)
     root = RootLoop(state, engine.separators, nearby).run(seconds=state.clock.seconds_left / 2)
     if not state.ledger.proven:
         heuristics.starting_network(root)

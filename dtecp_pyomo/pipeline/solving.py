@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from ..arrays import Ints
+from ..dense.scope import Wish
 from ..europe import example
 from ..instance import Instance
 from ..result import Explanation, Progress, Result, Status
@@ -80,7 +81,7 @@ def solve(
         options = solver_options or {}
         patience = min(max(clock.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
         engine = Engine(
-            adapter_named(solver, options, patience=patience, interrupted=interrupted.is_set),
+            adapter_named("scip" if solver=="builtin" else solver, options, patience=patience, interrupted=interrupted.is_set),
             Settings(
                 int(threads),
                 int(seed or 0),
@@ -91,7 +92,7 @@ def solve(
                 formulation != "full",
             ),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
-            cliques=formulation == "full",
+            cliques=formulation == "full", built_in=Wish(solver=="builtin") if solver in ("auto","builtin") else None,
         )
         if options:
             engine.adapter.check_options(options)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, locate
 from ..bounding.elimination import Core
+from ..dense.scope import Wish
 from ..errors import ModelError
 from ..heuristics.choice import NetworkFinder
 from ..search.state import State
@@ -32,6 +33,7 @@ class Engine:
     settings: Settings
     separators: Sequence[Separator]
     cliques: bool  # whether the model covers the conflicts by cliques
+    built_in: Wish | None = None  # whether the built-in tree may take a core in the solver's place
 
 
 class Tree(Observer):
@@ -53,9 +55,13 @@ class Tree(Observer):
         self._repriced: set[bytes] = set()
         self._lock = threading.Lock()
         self._running: Adapter | None = None
+        self._give_way: Callable[[int], bool] | None = None
+        self.has_given_way = False
 
-    def run(self, seeds: Sequence[Inequality] = ()) -> None:
+    def run(self, seeds: Sequence[Inequality] = (), give_way: Callable[[int], bool] | None = None) -> None:
+        """The tree ends early once `give_way`, which is told the number of its nodes, says so."""
         state, engine, stats = self._state, self._engine, self._state.stats
+        self._give_way = give_way
         state.enter("branch-and-cut")
         model, variables = core_model(state.problem, self._columns, self._own, cliques=engine.cliques)
         state.clock.checkpoint()
@@ -119,7 +125,9 @@ class Tree(Observer):
 
     def propose(self, point: Point, nodes: int) -> Ints | None:
         state = self._state
-        if self._heuristics:
+        if self._give_way and self._give_way(nodes):
+            self.has_given_way = True
+        elif self._heuristics:
             self._heuristics.assist(point, self._nodes_before + nodes)
         if (
             state.best.incumbent is None
@@ -135,7 +143,7 @@ class Tree(Observer):
 
     def should_stop(self) -> bool:
         state = self._state
-        done = state.ledger.proven or state.ledger.closes(self._claimed)
+        done = state.ledger.proven or state.ledger.closes(self._claimed) or self.has_given_way
         return state.clock.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
 
     def _solution(self, values: Floats) -> tuple[Ints, Floats]:
