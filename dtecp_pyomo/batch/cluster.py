@@ -1,6 +1,7 @@
 """Batches on an existing Dask cluster."""
 
 import pickle
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from uuid import uuid4
 from ..errors import DtecpError
 from .executor import Job, Outcome
 from .process import Failure, Process, pack
+
+_POLL = 0.02  # seconds between two looks at the jobs
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,19 @@ class DaskExecutor:
         if not self.address:  # Dask would start a cluster of its own
             raise DtecpError("the scheduler's address is empty")
 
+    @property
+    def workers(self) -> int:
+        """How many jobs the cluster can run at a time just now."""
+        with self._connect() as client:
+            return sum(client.nthreads().values())
+
     def run(
-        self, function: Callable[[Job], Outcome], jobs: Sequence[Job], *, fresh: bool = False
+        self,
+        function: Callable[[Job], Outcome],
+        jobs: Sequence[Job],
+        *,
+        fresh: bool = False,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> Generator[tuple[int, Outcome | Failure], None, None]:
         from distributed import as_completed
 
@@ -40,7 +54,12 @@ class DaskExecutor:
             futures = [
                 client.submit(_attend, pack(function, jobs[index]), key=key) for key, index in keys.items()
             ]
-            for future in as_completed(futures, loop=client.loop):
+            ended = as_completed(futures, loop=client.loop)
+            while not (ended.is_empty() or cancelled()):
+                if not ended.has_ready():
+                    time.sleep(_POLL)
+                    continue
+                future = next(ended)
                 if future.cancelled():
                     raise DtecpError(f"the Dask scheduler at {self.address} went away or cancelled the batch")
                 yield keys[future.key], _outcome(future)

@@ -19,9 +19,14 @@ class Executor(Protocol):
     """Where the jobs of a batch run. Any object with this `run` will do."""
 
     def run(
-        self, function: Callable[[Job], Outcome], jobs: Sequence[Job], *, fresh: bool = False
+        self,
+        function: Callable[[Job], Outcome],
+        jobs: Sequence[Job],
+        *,
+        fresh: bool = False,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> Generator[tuple[int, Outcome | Failure], None, None]:
-        """Call `function` on each of the `jobs`. With `fresh`, no two jobs share a process.
+        """Call `function` on each of the `jobs`. With `fresh`, no two jobs share a process. Once `cancelled` says so, the open jobs end or fail.
 
         Yields:
             Each job's index and its outcome or `Failure`, as it ends. Closing the generator stops the rest.
@@ -43,7 +48,12 @@ class LocalExecutor:
             raise InputError(f"the number of workers is 1 or more, not {self.workers!r}")
 
     def run(
-        self, function: Callable[[Job], Outcome], jobs: Sequence[Job], *, fresh: bool = False
+        self,
+        function: Callable[[Job], Outcome],
+        jobs: Sequence[Job],
+        *,
+        fresh: bool = False,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> Generator[tuple[int, Outcome | Failure], None, None]:
         stop = threading.Event()
         idle: SimpleQueue[Process] = SimpleQueue()
@@ -53,7 +63,7 @@ class LocalExecutor:
         def attend(job: Job) -> Outcome | Failure:
             process = idle.get()
             try:
-                return pickle.loads(process.call(pack(function, job), stop.is_set))
+                return pickle.loads(process.call(pack(function, job), lambda: stop.is_set() or cancelled()))
             except Exception as error:
                 return Failure.of(error)
             finally:

@@ -15,8 +15,7 @@ from .kernel.dive import NODE, WAITING, advance
 from .kernel.link_sets import NONE, LinkSet
 from .kernel.rows import Rows
 from .layout import Layout, as_rows, members
-
-SLICE = 20_000_000  # steps between two returns to Python
+from .scope import SLICE
 
 
 @dataclass(frozen=True, eq=False)

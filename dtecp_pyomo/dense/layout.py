@@ -33,7 +33,9 @@ class Layout:
     def of(cls, problem: Problem, edges: Ints, cuts: Sequence[Inequality] = ()) -> Layout:
         """`edges` ascend and hold the built links. Each network among them keeps the `cuts`."""
         instance, costs = problem.instance, problem.costs[edges].astype(float)
-        is_acyclic = instance.requirement.paths == 1 and not problem.has_own_rules and bool((costs >= 0).all())
+        is_acyclic = (
+            instance.requirement.paths == 1 and not problem.has_own_rules and bool((costs >= 0).all())
+        )
         # Built links may hold cycles. The tree is one on what is left when they are contracted.
         joining = instance.built if is_acyclic else instance.built[:0]
         site_of = components(instance.node_count, instance.tails[joining], instance.heads[joining])

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 from ..search.problem import Problem
 
 NAME = "builtin"  # as a solver
+STEPS_PER_SECOND = 1e9  # roughly. Effort is counted in steps, so that a solve can repeat exactly.
+SLICE = 20_000_000  # steps between two returns to Python
 MOST_CELLS = 2**22  # of a tableau, which is 32 MB
 MOST_LINKS = 8192  # of a search without one. The table of rivals takes the square of this in bits.
 

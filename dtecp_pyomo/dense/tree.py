@@ -12,11 +12,11 @@ from ..heuristics.choice import NetworkFinder
 from ..search.state import State
 from ..separation import Inequality, Point
 from ..separation.protocol import Columns
-from .diver import SLICE, Diver, Subtree
+from .diver import Diver, Subtree
 from .feasibility import FeasibilitySearch
 from .layout import Layout
 from .remote import Lender
-from .scope import NAME, Executor
+from .scope import NAME, SLICE, Executor
 from .search import Search
 
 SOLVER_NODE = (

@@ -1,8 +1,13 @@
 """The one place that chooses how a problem is solved. "Methods" in docs/algorithm.md states the rule."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..arrays import Ints
 from ..bounding.elimination import Core
 from ..bounding.simplex import release_threads
+from ..dense import scope
+from ..errors import InputError
 from ..search.problem import Problem
 from ..search.state import State
 from .fast_path import cut_and_branch, eliminate_and_branch
@@ -15,6 +20,27 @@ _FEWEST_LINKS_TO_CUT_A_CORE = 200  # with fewer, the tree alone is quicker
 def method_for(problem: Problem, formulation: str) -> str:
     """The name that `stats.path` shows."""
     return "fast" if formulation == "full" and problem.priceable else "all_edges"
+
+
+def wish_for_built_in_tree(
+    problem: Problem,
+    solver: str,
+    options: Mapping[str, Any],
+    studies_rows: bool,
+    executor: scope.Executor | None,
+) -> scope.Wish | None:
+    """None where only a solver's tree will do. Otherwise `tree_choice` decides for each core."""
+    if executor is not None and not all(hasattr(type(executor), name) for name in ("run", "workers")):
+        raise InputError(f"the executor must be a DaskExecutor or a LocalExecutor, not {executor!r}")
+    obstacle = (
+        scope.obstacle(problem)
+        or (options and "a solver's options")
+        or (problem.own_separators and "separators of your own")
+        or (studies_rows and "a choice of formulation or families")
+    )
+    if obstacle and solver == scope.NAME:
+        raise InputError(f"the built-in tree cannot take {obstacle}: use the solver auto")
+    return None if obstacle or solver not in ("auto", scope.NAME) else scope.Wish(solver != "auto", executor)
 
 
 def search(state: State, engine: Engine, start: Ints | None) -> None:

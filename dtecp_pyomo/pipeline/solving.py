@@ -5,20 +5,21 @@ from os import PathLike
 from typing import Any
 
 from ..arrays import Ints
-from ..dense.scope import Wish
+from ..dense.scope import NAME as BUILT_IN
+from ..dense.scope import Executor
 from ..europe import example
 from ..instance import Instance
-from ..result import Explanation, Progress, Result, Status
+from ..result import Progress, Result
 from ..search.clock import Clock
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Separator, all_separators
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
+from . import explanation
 from .arguments import WarmStart, check_numbers, starting_network
-from .explanation import conflict_subsets
 from .kernels import compile_all
-from .methods import method_for, search
+from .methods import method_for, search, wish_for_built_in_tree
 from .supervisor import Autosave, catching_signals, supervise
 from .tree import Engine
 
@@ -43,12 +44,13 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     explain: float = 5.0,
     tee: bool = False,
+    executor: Executor | None = None,
 ) -> Result:
     """Find the cheapest network of an `Instance`, or of a Pyomo model, into which the values are loaded.
 
     Args:
         problem: An `Instance`, or a model from `build_model` or `abstract_model` with all that you added.
-        solver: "auto", "gurobi", "cplex" or "scip".
+        solver: "auto", "builtin", "gurobi", "cplex" or "scip".
         formulation: "full", or the baselines "paper" and "basic", which run on all edges.
         time_limit: Seconds, for all phases together.
         gap: Stop once the relative gap is this small. Where links are built, so must that of the new cost be.
@@ -64,6 +66,7 @@ def solve(
         progress: Called with each better network and a few times a second. A true answer stops the solve.
         explain: Seconds to spend on finding a small set of conflicts that cannot all hold.
         tee: Print the solver's log.
+        executor: A `DaskExecutor` or a `LocalExecutor`, whose workers share a long built-in tree.
 
     Returns:
         The best network found, with its status, its cost and a proven bound. An infeasible problem is a
@@ -79,9 +82,16 @@ def solve(
         task = Problem(problem, separators)
         state = State(task, clock, gap=gap, progress=progress)
         options = solver_options or {}
+        studies_rows = formulation != "full" or families is not None or bool(lazy)
+        built_in = wish_for_built_in_tree(task, solver, options, studies_rows, executor)
         patience = min(max(clock.seconds_left / 2, _LEAST_PATIENCE), PATIENCE)
         engine = Engine(
-            adapter_named("scip" if solver=="builtin" else solver, options, patience=patience, interrupted=interrupted.is_set),
+            adapter_named(
+                "scip" if solver == BUILT_IN else solver,
+                options,
+                patience=patience,
+                interrupted=interrupted.is_set,
+            ),
             Settings(
                 int(threads),
                 int(seed or 0),
@@ -92,7 +102,8 @@ def solve(
                 formulation != "full",
             ),
             all_separators(task.instance, formulation, families, lazy, task.own_separators),
-            cliques=formulation == "full", built_in=Wish(solver=="builtin") if solver in ("auto","builtin") else None,
+            cliques=formulation == "full",
+            built_in=built_in,
         )
         if options:
             engine.adapter.check_options(options)
@@ -113,29 +124,7 @@ def warm_up(solver: str = "auto") -> None:
     solve(example(), solver, seed=0)
 
 
-def _search(state: State, engine: Engine, start: Ints | None, explain: float) -> None:
+def _search(state: State, engine: Engine, start: Ints | None, seconds_to_explain: float) -> None:
     search(state, engine, start)
     if state.ledger.proven and not state.best.incumbent and not state.explanation:
-        _explain(state, explain)
-
-
-def _explain(state: State, seconds: float) -> None:
-    problem, deadline = state.problem, state.clock.seconds + seconds
-
-    def feasible(instance: Instance) -> bool | None:
-        if state.clock.should_stop() or state.clock.seconds >= deadline:
-            return None
-        limit = min(deadline - state.clock.seconds, seconds / 3, state.clock.seconds_left)
-        found = solve(
-            instance, "scip", time_limit=limit, gap=1, explain=0, progress=lambda _: state.clock.should_stop()
-        )
-        return None if found.status == Status.UNKNOWN else found.status != Status.INFEASIBLE
-
-    state.reporter.phase = "explanation"
-    if problem.has_own_rules:
-        message = "the added rules cannot all hold together with the links and their conflicts"
-        state.explanation = Explanation(kind="model", message=message)
-        if feasible(problem.instance) is not False:
-            return
-    for state.explanation in conflict_subsets(problem.instance, feasible):
-        pass
+        explanation.explain(state, engine, seconds_to_explain, solve)

@@ -41,7 +41,7 @@ def adapter_named(
     short = name.removesuffix("_persistent") if isinstance(name, str) else None
     if short not in _PACKAGES:
         raise InputError(
-            f"unknown solver {name!r}: choose auto, gurobi, cplex or scip."
+            f"unknown solver {name!r}: choose auto, builtin, gurobi, cplex or scip."
             " To drive a persistent solver yourself, use dtecp.attach(opt, model)"
         )
     return _package(short).ADAPTER
