@@ -22,7 +22,8 @@ def sweep_stops(make_problem, optimum, solver, *, depths=DEPTHS, verify=assert_n
     """
 
     def run(name, watcher, **stop):
-        separators = [*options.get("separators", ()), watcher]
+        separators = [*options.get("separators", ()), watcher] if solver in NODE_LIMIT else []
+        watcher.is_separator = bool(separators)
         arguments = {"seed": 0, **options, **stop, "separators": separators, "progress": watcher.hear}
         result = dtecp.solve(make_problem(), solver, **arguments)
         assert_honest(result, optimum, watcher.reports, name)
@@ -40,10 +41,11 @@ def sweep_stops(make_problem, optimum, solver, *, depths=DEPTHS, verify=assert_n
     for depth in depths:
         step = steps[int(depth * len(steps))]
         nodes = 1 + int(depth * whole.stats.tree_nodes)
+        node_limits = [{NODE_LIMIT[solver]: nodes}] if solver in NODE_LIMIT else []
         for kind, watcher, stop in (
             ("time", Watcher(), {"time_limit": step.seconds}),
             ("gap", Watcher(), {"gap": min(step.gap or 0, 1)}),
-            ("nodes", Watcher(), {"solver_options": {NODE_LIMIT[solver]: nodes}}),
+            *[("nodes", Watcher(), {"solver_options": limit}) for limit in node_limits],
             ("callback", Watcher(stop_at_network=1 + int(depth * len(seen.networks))), {}),
             ("interrupt", Watcher(interrupt_at_point=1 + int(depth * seen.points)), {}),
         ):
@@ -68,6 +70,7 @@ class Watcher:
     """A progress callback and a separator without rows, which count their way into the tree."""
 
     name, lazy = "watcher", False
+    is_separator = True  # the built-in tree takes none, so there each report counts as a point
 
     def __init__(self, stop_at_network=None, interrupt_at_point=None):
         self.reports, self.networks, self.points = [], set(), 0
@@ -77,6 +80,8 @@ class Watcher:
 
     def hear(self, report):
         self.reports.append(report)
+        if not self.is_separator:
+            self.separate(None)
         if report.phase == TREE and report.cost is not None:
             self.networks.add(report.cost)
         return len(self.networks) == self._stop_at_network

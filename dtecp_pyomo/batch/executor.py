@@ -26,7 +26,9 @@ class Executor(Protocol):
         fresh: bool = False,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> Generator[tuple[int, Outcome | Failure], None, None]:
-        """Call `function` on each of the `jobs`. With `fresh`, no two jobs share a process. Once `cancelled` says so, the open jobs end or fail.
+        """Call `function` on each of the `jobs`. With `fresh`, no two jobs share a process.
+
+        Once `cancelled` says so, the jobs that are left fail or are dropped.
 
         Yields:
             Each job's index and its outcome or `Failure`, as it ends. Closing the generator stops the rest.

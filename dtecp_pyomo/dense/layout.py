@@ -31,7 +31,7 @@ class Layout:
 
     @classmethod
     def of(cls, problem: Problem, edges: Ints, cuts: Sequence[Inequality] = ()) -> Layout:
-        """`edges` ascend and hold the built links. Each network among them keeps the `cuts`."""
+        """`edges` ascend and hold the built links, which are no rivals. All networks keep the `cuts`."""
         instance, costs = problem.instance, problem.costs[edges].astype(float)
         is_acyclic = (
             instance.requirement.paths == 1 and not problem.has_own_rules and bool((costs >= 0).all())

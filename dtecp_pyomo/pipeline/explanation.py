@@ -1,8 +1,8 @@
 """Which conflicts leave no network, in the user's labels.
 
 This is a deletion filter: a conflict goes if the others still leave no network. Where the propagation search
-can tell that, each test takes milliseconds, and its failures show which conflicts to try first. Otherwise each
-test is a solve.
+can tell that, each test takes milliseconds, and its failures show which conflicts to try first. Otherwise
+each test is a solve.
 """
 
 from collections.abc import Callable, Hashable, Iterator

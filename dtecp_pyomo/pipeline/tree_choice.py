@@ -18,10 +18,12 @@ from .tree import Engine, Tree
 
 @dataclass(frozen=True)
 class Thresholds:
-    dense_gap: float = 0.01
-    tree_gap: float = 0.0
+    # With so wide a gap and so many rivals for each link of the core, cutting planes do not pay.
+    dense_gap: float = 0.02
+    dense_rivals: float = 12
+    least_gap: float = 0.003  # a narrower one is closed sooner by a solver's few nodes, with all our cuts
     fewest_links: int = 200  # with fewer, a solver is mostly done before the kernel has loaded
-    long_tree: int = 200  # nodes, after which it is worth loading all the same
+    long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over in any case
     opening_steps: int = 100_000_000  # of the propagation search, before any LP
 
 
@@ -29,20 +31,26 @@ THRESHOLDS = Thresholds()
 
 
 def propagate_first(state: State, engine: Engine) -> None:
-    """Where construction has found no network, the propagation search may find one, or show that none exists."""
+    """Where construction has found no network, propagation may find one, or show that there is none."""
     instance = state.problem.instance
     if state.best.incumbent or not len(instance.conflicts) or not _is_worth_loading(state, engine):
         return
     edges = np.flatnonzero(instance.usable)
-    if len(edges) <= scope.MOST_LINKS and _is_ready(state, engine):
+    if len(edges) <= scope.MOST_LINKS and state.is_compiled(KERNEL):
         from ..dense.feasibility import settle_feasibility
 
         settle_feasibility(state, edges, THRESHOLDS.opening_steps)
 
 
 def needs_only_nodes(state: State, engine: Engine, core: Core) -> bool:
-    """Whether the gap is so wide that cutting planes would be wasted, and the built-in tree can start at once."""
-    return _may_take(state, engine, core) and _gap(state) >= THRESHOLDS.dense_gap and _is_ready(state, engine)
+    """Whether the built-in tree should start at once, with no cutting planes or windows before it."""
+    if not _may_take(state, engine, core):
+        return False
+    instance = state.problem.instance
+    rivals = instance.conflicts.restricted_to(core.edges).counts(len(core.edges)).mean()
+    is_dense = _gap(state) >= THRESHOLDS.dense_gap and rivals >= THRESHOLDS.dense_rivals
+    # For one path, only that tree knows the subtour inequalities.
+    return (is_dense or instance.requirement.paths == 1) and state.is_compiled(KERNEL)
 
 
 def branch(
@@ -53,18 +61,22 @@ def branch(
     finder: NetworkFinder | None,
     pool: RowPool | None = None,
 ) -> None:
-    """Search the core with the tree that suits it. A solver stands in until the built-in one is ready."""
+    """Search the core with the tree that suits it. A `pool` comes from cutting planes and their windows."""
     wish, solver = engine.built_in, Tree(state, engine, core, finder, pool)
-    if not (wish and _may_take(state, engine, core) and (wish.is_firm or _gap(state) >= THRESHOLDS.tree_gap)):
+    if wish is None or not _may_take(state, engine, core):
         solver.run(seeds)
         return
-    if not (_is_worth_loading(state, engine) and _is_ready(state, engine)):
-        solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and _is_ready(state, engine))
+    will_win = (
+        wish.is_firm or _gap(state) >= THRESHOLDS.least_gap or state.problem.instance.requirement.paths == 1
+    )
+    if not (will_win and _is_worth_loading(state, engine) and state.is_compiled(KERNEL)):
+        solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and state.is_compiled(KERNEL))
         if state.is_over() or not solver.has_given_way:
             return
     from ..dense.tree import BuiltInTree
 
-    BuiltInTree(state, core, seeds, finder).run(engine.settings.threads, wish.executor)
+    threads = max(engine.settings.threads - (pool is not None), 1)  # the windows keep theirs
+    BuiltInTree(state, core, seeds, finder).run(threads, wish.executor)
 
 
 def _may_take(state: State, engine: Engine, core: Core) -> bool:
@@ -74,10 +86,6 @@ def _may_take(state: State, engine: Engine, core: Core) -> bool:
 def _is_worth_loading(state: State, engine: Engine) -> bool:
     wish = engine.built_in
     return wish is not None and (wish.is_firm or state.problem.instance.edge_count >= THRESHOLDS.fewest_links)
-
-
-def _is_ready(state: State, engine: Engine) -> bool:
-    return state.is_compiled(KERNEL)
 
 
 def _gap(state: State) -> float:
