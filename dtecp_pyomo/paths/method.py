@@ -17,7 +17,6 @@ from .town import Town
 from .tree import Floors, Node, Relaxation, Tree
 
 _QUICK_ROOT = 50_000  # terminals times junctions, up to which the first network can wait for the root LP
-_ROUNDING_PAUSE = 2  # the number of nodes grows by this factor between two roundings
 
 
 def search_paths(state: State, separators: Sequence[Separator], *, branch: bool = True) -> Ints:
@@ -45,7 +44,6 @@ class _Search(Generic[Node]):
         self._state, self._town, self._relaxation = state, town, relaxation
         self._rerouter = Rerouter(state.for_heuristics(), town)
         self._floors: Floors | None = None
-        self._next_rounding = 0
 
     def run(self, *, branch: bool) -> Ints:
         state, streets = self._state, self._town.streets
@@ -57,18 +55,16 @@ class _Search(Generic[Node]):
         state.stats.root_bound = state.problem.in_user_units(min(root.bound, state.ledger.upper))
         if not state.ledger.proven:
             state.enter("local search")
-            self._visit(root)
+            self._rerouter.round(self._relaxation.sketch(root))
         if branch and state.problem.edges_suffice and not state.ledger.proven:
             state.enter("branch-and-price")
-            Tree(state, self._relaxation, self._visit).search(root)
+            Tree(state, self._relaxation, self._eliminate).search(root)
+        self._eliminate()
         return self._survivors()
 
-    def _visit(self, node: Node) -> None:
-        """Round the node's point from time to time, and close the streets that the best network rules out."""
+    def _eliminate(self) -> None:
+        """Close the streets that the best network rules out."""
         state = self._state
-        if state.stats.tree_nodes >= self._next_rounding:
-            self._next_rounding = _ROUNDING_PAUSE * state.stats.tree_nodes + 20
-            self._rerouter.round(self._relaxation.sketch(node))
         if state.ledger.upper < math.inf and not state.ledger.proven:
             self._floors = self._floors or self._relaxation.floors()
             self._town.closed = self._town.closed | (self._floors.of_streets > state.ledger.cutoff)

@@ -1,4 +1,4 @@
-"""Best-first branch-and-bound, with strong branching, on any relaxation over the streets."""
+"""Best-first branch-and-bound, with strong branching and plunges, on any relaxation over the streets."""
 
 import heapq
 import math
@@ -11,6 +11,8 @@ from ..arrays import Floats
 from ..search.state import State
 
 _TRIED_BRANCHINGS = 3  # at one node
+_FIRST_PLUNGE = 60  # children that are solved before it; a small tree needs none
+_PLUNGE_SHARE = 0.25  # of all solved children
 _LEAST_GAIN = 1e-6  # as a share of the bound, so that a branching with one idle child is ranked by the other
 _ROUNDING = 1e-9  # the share by which the bound of a network's own node may miss it, if costs have no step
 
@@ -60,10 +62,11 @@ class Relaxation(Protocol[Node]):
 
 
 class Tree(Generic[Node]):
-    def __init__(self, state: State, relaxation: Relaxation[Node], visit: Callable[[Node], object]) -> None:
-        """`visit` sees each node before it is split."""
-        self._state, self._relaxation, self._visit = state, relaxation, visit
+    def __init__(self, state: State, relaxation: Relaxation[Node], tighten: Callable[[], object]) -> None:
+        """`tighten` is called before each node is split."""
+        self._state, self._relaxation, self._tighten = state, relaxation, tighten
         self._scores: dict[Hashable, float] = {}  # of each branching, when it was last tried
+        self._solved, self._next_plunge = 0, _FIRST_PLUNGE
 
     def search(self, root: Node) -> None:
         """Go on until the answer is proven, or the weakest node cannot be split."""
@@ -72,10 +75,12 @@ class Tree(Generic[Node]):
         while not ledger.proven:
             state.clock.checkpoint()
             _, _, node = heapq.heappop(waiting)
-            self._visit(node)
-            branchings = () if ledger.proven else self._relaxation.branchings(node)
+            self._tighten()
+            branchings = () if self._is_settled(node) else self._relaxation.branchings(node)
             if not (branchings or self._is_settled(node)):
                 return
+            if self._solved >= self._next_plunge:
+                self._plunge(node)
             for child in self._children(node, branchings):
                 state.stats.tree_nodes += 1
                 if not self._is_settled(child):
@@ -87,12 +92,23 @@ class Tree(Generic[Node]):
         ledger, has_step = self._state.ledger, self._state.problem.precision.step > 0
         return ledger.closes(node.bound + (0 if has_step else _ROUNDING * abs(node.bound)))
 
+    def _split(self, node: Node, branching: Branching) -> list[Node]:
+        self._solved += len(branching)
+        return [self._relaxation.child(node, decision) for decision in branching]
+
+    def _plunge(self, node: Node) -> None:
+        """Follow the cheaper child to a network. These hasty branchings would bloat the tree, so none stays."""
+        before = self._solved
+        while not self._is_settled(node) and (branchings := self._relaxation.branchings(node)):
+            node = min(self._split(node, branchings[0]), key=lambda child: child.bound)
+        self._next_plunge = before + int((self._solved - before) / _PLUNGE_SHARE)
+
     def _children(self, node: Node, branchings: Sequence[Branching]) -> list[Node]:
         """Those of the branching that lifts both bounds most. Untried ones come first."""
         ledger, best, children = self._state.ledger, -math.inf, []
         least = _LEAST_GAIN * (abs(node.bound) + 1)
         for branching in sorted(branchings, key=lambda b: -self._scores.get(b, math.inf))[:_TRIED_BRANCHINGS]:
-            tried = [self._relaxation.child(node, decision) for decision in branching]
+            tried = self._split(node, branching)
             gains = [max(min(child.bound, ledger.upper) - node.bound, least) for child in tried]
             self._scores[branching] = score = math.prod(gains)
             if score > best:
