@@ -78,7 +78,7 @@ class Stats:
     tree_nodes: int = 0
     cuts: dict[str, int] = field(default_factory=dict)  # rows added, by family
     formulation: str = "full"
-    path: str = "fast"  # or "all_edges"
+    path: str = "fast"  # or "paths" or "all_edges"
     core_edges: int = 0  # edge variables in the last model given to the solver
     trees: int = 0  # branch-and-cut runs
     first_network_seconds: float | None = None

@@ -10,7 +10,7 @@ import dtecp_pyomo as dtecp
 
 DEPTHS = (0.0, 0.3, 0.7)  # shares of the tree that an unstopped solve searches
 NODE_LIMIT = {"scip": "limits/nodes", "gurobi": "NodeLimit", "cplex": "mip.limits.nodes"}
-TREE = "branch-and-cut"
+TREES = "branch-and-cut", "branch-and-price"
 TIME_TO_NOTICE = 0.12  # seconds in which a solve sees an interrupt
 
 
@@ -35,7 +35,7 @@ def sweep_stops(make_problem, optimum, solver, *, depths=DEPTHS, verify=assert_n
     whole = run("no stop", seen)
     assert whole.status == "optimal"
     steps = [step for step in whole.stats.history if step.gap]
-    steps = [step for step in steps if step.phase == TREE] or steps or whole.stats.history
+    steps = [step for step in steps if step.phase in TREES] or steps or whole.stats.history
 
     stopped = {}
     for depth in depths:
@@ -82,12 +82,12 @@ class Watcher:
         self.reports.append(report)
         if not self.is_separator:
             self.separate(None)
-        if report.phase == TREE and report.cost is not None:
+        if report.phase in TREES and report.cost is not None:
             self.networks.add(report.cost)
         return len(self.networks) == self._stop_at_network
 
     def separate(self, point):
-        if self.reports and self.reports[-1].phase == TREE:
+        if self.reports and self.reports[-1].phase in TREES:
             self.points += 1
             if self.points == self._interrupt_at_point:
                 _thread.interrupt_main()

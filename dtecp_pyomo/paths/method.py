@@ -22,7 +22,7 @@ _QUICK_ROOT = 50_000  # terminals times junctions, up to which the first network
 def search_paths(state: State, separators: Sequence[Separator], *, branch: bool = True) -> Ints:
     """Bound the problem, find networks and, with `branch`, search the tree as far as the rules allow.
 
-    Returns the links that are left for another method. If a better network exists, a best one lies in them.
+    Returns the links that are left for another method. They hold a best network, unless that is known.
     """
     town, instance = Town(state.problem), state.problem.instance
     if not len(town.streets):
@@ -56,9 +56,12 @@ class _Search(Generic[Node]):
         if not state.ledger.proven:
             state.enter("local search")
             self._rerouter.round(self._relaxation.sketch(root))
-        if branch and state.problem.edges_suffice and not state.ledger.proven:
+        tree = Tree(state, self._relaxation, self._eliminate)
+        if not (branch and state.problem.edges_suffice):
+            tree.plunge(root)
+        elif not state.ledger.proven:
             state.enter("branch-and-price")
-            Tree(state, self._relaxation, self._eliminate).search(root)
+            tree.search(root)
         self._eliminate()
         return self._survivors()
 
@@ -74,8 +77,7 @@ class _Search(Generic[Node]):
         spare = _wanted_for_themselves(state.problem)
         if self._floors:
             spare &= self._floors.of_spares <= state.ledger.cutoff
-        kept = np.flatnonzero((town.streets.spread(~town.closed) > 0) | spare)
-        return np.unique(np.concatenate([kept, town.certain, *state.best.known_networks()]))
+        return np.union1d(np.flatnonzero((town.streets.spread(~town.closed) > 0) | spare), town.certain)
 
 
 def _wanted_for_themselves(problem: Problem) -> Mask:

@@ -80,7 +80,7 @@ class Tree(Generic[Node]):
             if not (branchings or self._is_settled(node)):
                 return
             if self._solved >= self._next_plunge:
-                self._plunge(node)
+                self.plunge(node)
             for child in self._children(node, branchings):
                 state.stats.tree_nodes += 1
                 if not self._is_settled(child):
@@ -96,8 +96,8 @@ class Tree(Generic[Node]):
         self._solved += len(branching)
         return [self._relaxation.child(node, decision) for decision in branching]
 
-    def _plunge(self, node: Node) -> None:
-        """Follow the cheaper child to a network. These hasty branchings would bloat the tree, so none stays."""
+    def plunge(self, node: Node) -> None:
+        """Follow the cheaper child to a network. Its hasty branchings stay out of the tree."""
         before = self._solved
         while not self._is_settled(node) and (branchings := self._relaxation.branchings(node)):
             node = min(self._split(node, branchings[0]), key=lambda child: child.bound)

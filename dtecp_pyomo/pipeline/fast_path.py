@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from contextlib import closing
 
+import numpy as np
+
 from ..arrays import Ints
-from ..bounding.elimination import cores
+from ..bounding.elimination import Core, cores
 from ..bounding.root import Root, RootLoop
 from ..bounding.tightening import Optimum
 from ..heuristics.choice import NetworkFinder, heuristics_for
@@ -34,6 +36,15 @@ def cut_and_branch(state: State, engine: Engine, nearby: Ints) -> None:
             _search_cores(state, engine, nearby, companion, companion.improve)
     else:
         _search_cores(state, engine, nearby, heuristics, windows.improve)
+
+
+def finish_on(state: State, engine: Engine, nearby: Ints, links: Ints) -> None:
+    """Cutting planes and a tree, on the links that another method has left."""
+    heuristics = heuristics_for(state.for_heuristics(), nearby, engine.settings.seed)
+    heuristics.first_network()
+    core = Core(np.unique(np.concatenate([links, *state.best.known_networks()])))
+    windows = WindowSearch(state, engine.settings.seed)
+    search_core(state, engine, core, (), improve=windows.improve, finder=heuristics)
 
 
 def _root(state: State, engine: Engine, nearby: Ints, heuristics: NetworkFinder) -> Root:

@@ -8,18 +8,22 @@ from ..bounding.elimination import Core
 from ..bounding.simplex import release_threads
 from ..dense import scope
 from ..errors import InputError
+from ..paths.method import search_paths
+from ..paths.scope import suits
 from ..search.problem import Problem
 from ..search.state import State
-from .fast_path import cut_and_branch, eliminate_and_branch
+from .fast_path import cut_and_branch, eliminate_and_branch, finish_on
 from .opening import open_search
 from .tree import Engine, Tree
 
 _FEWEST_LINKS_TO_CUT_A_CORE = 200  # with fewer, the tree alone is quicker
 
 
-def method_for(problem: Problem, formulation: str) -> str:
+def method_for(problem: Problem, formulation: str, studies_rows: bool) -> str:
     """The name that `stats.path` shows."""
-    return "fast" if formulation == "full" and problem.priceable else "all_edges"
+    if formulation != "full" or not problem.priceable:
+        return "all_edges"
+    return "paths" if not studies_rows and suits(problem) else "fast"
 
 
 def wish_for_built_in_tree(
@@ -60,6 +64,12 @@ def _run_method(state: State, engine: Engine, nearby: Ints) -> None:
     instance = state.problem.instance
     if state.stats.path == "all_edges":
         Tree(state, engine, Core.of_all_edges(instance)).run()
+    elif state.stats.path == "paths":
+        # Beyond the licence, a solver's options speak of its own tree, so with any, that tree branches.
+        branch = all(map(engine.adapter.is_licence_option, engine.settings.options))
+        links = search_paths(state, engine.separators, branch=branch)
+        if not state.is_over():
+            finish_on(state, engine, nearby, links)
     elif instance.edge_count < _FEWEST_LINKS_TO_CUT_A_CORE:
         eliminate_and_branch(state, engine, nearby)
     else:

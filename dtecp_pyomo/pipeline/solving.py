@@ -108,7 +108,7 @@ def solve(
         if options:
             engine.adapter.check_options(options)
         state.solver, state.stats.formulation = engine.adapter.name, formulation
-        state.stats.path = method_for(task, formulation)
+        state.stats.path = method_for(task, formulation, studies_rows)
         start, autosave = starting_network(task, warm_start), Autosave(state, output)
         supervise(lambda: _search(state, engine, start, explain), state, interrupted, autosave.tick)
         result, incumbent = state.result()
