@@ -262,6 +262,7 @@ class Instance:
         risks: Mapping[Any, Iterable[EdgeName]] | None = None,
         optional: Iterable[Hashable] | None = None,
         where_possible: bool | None = None,
+        hubs: Iterable[Hashable] | None = None,
     ) -> Instance:
         """A copy that must survive other failures. Only the given arguments change.
 
@@ -271,6 +272,7 @@ class Instance:
             risks: For each shared risk, such as a duct, the links that fail together.
             optional: Sites that the network may pass through or leave out.
             where_possible: Protect two sites only against the failures that the candidate links can.
+            hubs: Sites that a backbone joins, which never fails. A served site must reach any one of them.
 
         Returns:
             The copy.
@@ -294,9 +296,10 @@ class Instance:
             changes["risks"] = {
                 risk: np.unique(self.positions(_several(links))) for risk, links in risks.items()
             }
-        if optional is not None:
-            sites = [self.node_position(site) for site in _several(optional)]
-            changes["optional"] = np.unique(np.array(sites, dtype=np.int64))
+        for name, labels in (("optional", optional), ("hubs", hubs)):
+            if labels is not None:
+                sites = [self.node_position(site) for site in _several(labels)]
+                changes[name] = np.unique(np.array(sites, dtype=np.int64))
         return replace(self, requirement=replace(self.requirement, **changes))
 
     def without_conflicts(self) -> Instance:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Ints, Mask
+from .backbone import backbone_of, with_backbone
 from .errors import InputError
 from .graph.demands import NO_TERMINAL, demands_of, parted_sets
 from .graph.failures import Failure
@@ -36,13 +37,15 @@ class Polytope:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._links = np.flatnonzero(instance.usable)
-        if len(self._links) > MAX_LINKS:
+        backbone = backbone_of(instance)
+        if (count := len(self._links) + len(backbone)) > MAX_LINKS:
             raise InputError(
-                f"{instance.name} has {len(self._links)} usable links, but a polytope is enumerated "
+                f"{instance.name} has {count} usable links, but a polytope is enumerated "
                 f"for at most {MAX_LINKS}: take a part of the graph, or forbid some links"
             )
         self._ids = [instance.edge_ids[link] for link in self._links.tolist()]
-        self._networks = _feasible_sets(instance, self._links)
+        networks = _feasible_sets(with_backbone(instance), np.append(self._links, backbone))
+        self._networks = networks & np.int32((1 << len(self._links)) - 1)
 
     @property
     def network_count(self) -> int:
@@ -143,7 +146,9 @@ def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
 
 def _feasible_sets(instance: Instance, links: Ints) -> Ints:
     demands, usable = demands_of(instance), Subgraph(instance, links)
-    if parted_sets(demands.terminal_sets, usable.pieces()):
+    if parted_sets(demands.terminal_sets, usable.pieces()) or instance.requirement.fails_with_its_hub(
+        usable.size
+    ):
         return np.empty(0, dtype=np.int32)
     sets = np.flatnonzero(~_fragile(instance, usable)).astype(np.int32)
     bits = 1 << np.arange(len(links), dtype=np.int32)

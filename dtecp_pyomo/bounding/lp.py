@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..arrays import NO_INTS, Ints
+from ..arrays import NO_INTS, Floats, Ints
 from ..graph.demands import site_demands
 from ..search.state import State
 from ..separation import Inequality, Point
@@ -40,7 +40,7 @@ class EdgeLP:
         self.columns = Columns(self._instance, self._edges[self._order])
 
     def add_rows(self, rows: Sequence[Inequality]) -> None:
-        if rows:
+        if rows := self._lp.take_own_rows(rows):
             matrix = _matrix(rows, self.columns)
             matrix.indices = self._order[matrix.indices]
             self._lp.add_rows(matrix, np.array([row.rhs * row.sign for row in rows]))
@@ -55,13 +55,23 @@ class EdgeLP:
         solution = self._lp.solve()
         if solution is None:
             return None
-        self.value, self._duals = solution.value, solution.duals
-        return Point.of_columns(self.columns, solution.values[self._order])
+        self.value, self._duals, self._own_rows = solution.value, solution.duals, solution.own_rows
+        return Point.of_columns(self.columns, solution.values[self._order], solution.others)
 
     def binding_rows(self) -> list[Inequality]:
         """The separated rows that held with equality at the last point."""
         binding = np.flatnonzero(self._duals.rows[self._nodes :] > 1e-9)
-        return [self.rows[index] for index in binding[binding >= self._permanent].tolist()]
+        return [
+            *(self.rows[index] for index in binding[binding >= self._permanent].tolist()),
+            *self._own_rows,
+        ]
+
+    def charges(self) -> Floats:
+        """What each link uses up of a model's rows, at their last duals."""
+        charges = np.zeros(self._instance.edge_count) + self._duals.charges
+        for row, dual in zip(self.rows[: self._permanent], self._duals.rows[self._nodes :], strict=False):
+            charges[row.edges] -= dual * (row.sign * row.weights).clip(max=0)
+        return charges
 
     def prices(self) -> Prices:
         """Prices from the last optimal duals. Call this before rows are dropped."""

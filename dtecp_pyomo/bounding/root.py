@@ -36,6 +36,7 @@ class Root:
     prices: Prices | None = None
     point: Point | None = None
     binding: list[Inequality] = field(default_factory=list)
+    charges: Floats | float = 0.0  # for each link, by the rows of a model with variables of its own
 
 
 class RootLoop:
@@ -102,7 +103,8 @@ class RootLoop:
         prices = self._lp.prices()
         best = self.root.prices.bound if self.root.prices else -math.inf
         if prices.bound > best - 1e-7:  # an own variable without bounds may leave the duals with none
-            self.root = Root(prices, point, self._lp.binding_rows())
+            charges = self._lp.charges() if self._state.problem.own else 0.0
+            self.root = Root(prices, point, self._lp.binding_rows(), charges)
             self._state.stats.root_bound = self._state.problem.in_user_units(prices.bound)
             self._state.ledger.prove(prices.bound)
         return self._missing(prices, prices.negative_costs)

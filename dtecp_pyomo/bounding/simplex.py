@@ -1,5 +1,6 @@
 """A warm-started HiGHS LP over links, with ≥ rows, which drops the rows that stay slack."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, locate
 from ..search.state import State
+from ..separation import Inequality
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
@@ -28,6 +30,7 @@ class Duals:
     rows: Floats  # never negative
     costs: Floats | None  # of every link of the instance; None if all are 0
     constant: float = 0.0
+    charges: Floats | float = 0.0  # for what each link uses up of the rows with own variables
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Solution:
     value: float
     values: Floats
     duals: Duals
+    others: Floats | None = None  # the values of a model's own variables
+    own_rows: Sequence[Inequality] = ()  # the separators' rows on those that the duals rest on
 
 
 class Simplex:
@@ -57,6 +62,10 @@ class Simplex:
         self._highs.addRows(len(rhs), rhs, np.full(len(rhs), np.inf), matrix.nnz, *parts)
         self._rhs = np.append(self._rhs, rhs)
         self._idle = np.append(self._idle, np.zeros(len(rhs), dtype=np.int64))
+
+    def take_own_rows(self, rows: Sequence[Inequality]) -> list[Inequality]:
+        """Add the rows that name a model's own variables, and return the others."""
+        return list(rows)
 
     def drop_idle_rows(self, permanent: int) -> Mask:
         """Drop the rows that have long been slack, but for the first few. Return which rows stay."""

@@ -54,18 +54,23 @@ class CoreLP:
         self.core, self.pool = core, RowPool(problem.instance, core.edges)
         self.optimum: Optimum | None = None
         self.bounds: list[float] = []  # the best so far, after each round
+        self._own_rows: Sequence[Inequality] = ()
         self._held = NO_INTS  # the pool's rows that the LP holds, in its order
         self._lp = simplex_for(state, problem.own and problem.own.within(core.edges))
         self._lp.add_links(core.edges, sparse.csc_array((0, size)))
         first = len(self.pool.rows)
         self.pool.add_for_good(problem.rows)
-        self.pool.add(seeds)
+        self.pool.add(self._lp.take_own_rows(seeds))
         self._hold(np.r_[: problem.instance.node_count, first : len(self.pool.rows)])
 
     @property
     def bound(self) -> float:
         """No network within the core costs less."""
         return self.bounds[-1] if self.bounds else -math.inf
+
+    def binding_rows(self) -> list[Inequality]:
+        """Those that the last bound rests on."""
+        return [*self.pool.inequalities(self.optimum.binding), *self._own_rows] if self.optimum else []
 
     def step(self) -> bool:
         """Cut off the last optimum and solve again. Return whether there is a new one."""
@@ -84,7 +89,10 @@ class CoreLP:
             return False
         binding = self._held[solution.duals.rows > 1e-9]
         rows = self.pool.rows[binding[binding >= self.pool.instance.node_count]]
-        point = Point.of_columns(self.pool, solution.values)
+        point, self._own_rows = (
+            Point.of_columns(self.pool, solution.values, solution.others),
+            solution.own_rows,
+        )
         self.optimum = Optimum(point, solution.values, reduced_costs, bound, rows)
         if point.is_integer:
             state.best.offer(point.support.edges)
@@ -107,7 +115,10 @@ class CoreLP:
             self.pool, values = pool.restricted_to(kept), optimum.values[kept]
             outside = min(self.core.outside, float(least_costs[~kept].min()))
             self.core = replace(self.core, edges=self.pool.edges, outside=outside)
-            point, binding = Point.of_columns(self.pool, values), optimum.binding.restricted_to(kept)
+            point, binding = (
+                Point.of_columns(self.pool, values, optimum.point.others),
+                optimum.binding.restricted_to(kept),
+            )
             self.optimum = Optimum(point, values, optimum.reduced_costs[kept], optimum.bound, binding)
 
     def _record(self, bound: float) -> None:
@@ -130,14 +141,16 @@ class CoreLP:
 
     def _cut(self, optimum: Optimum) -> bool:
         returning, known = self._broken_rows(optimum.values), len(self.pool.rows)
-        self.pool.add(self._rounds.separate(optimum.point))
+        cuts = self._rounds.separate(optimum.point)
+        self.pool.add(cuts)
         fresh = np.append(returning, np.arange(known, len(self.pool.rows)))
-        if not len(fresh):
+        if not (len(fresh) or cuts):
             return False
         # Rows go only while the bound rises, so that the loop cannot cycle.
         if len(self.bounds) > 1 and self.bounds[-1] > self.bounds[-2] + 1e-7:
             self._held = self._held[self._lp.drop_idle_rows(permanent=self.pool.instance.node_count)]
         self._hold(fresh)
+        self._lp.take_own_rows(cuts)
         if len(self.bounds) % UPKEEP.memory == 0:
             self._held = self.pool.forget(UPKEEP.memory, self._held)
         return True

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import NO_INTS, Ints, Mask
+from ..backbone import with_backbone
 from ..instance import Instance
 from .certificate import certificate
 from .failures import Failure, Failures
@@ -28,7 +29,8 @@ class Demands:
 
     def __init__(self, instance: Instance) -> None:
         requirement, size = instance.requirement, instance.node_count
-        self.paths, self.failures = requirement.paths, Failures(instance)
+        assert not len(requirement.hubs), "the backbone must be among the links"
+        self.paths, self.failures, self._roots = requirement.paths, Failures(instance), requirement.roots
         self.served = requirement.served(size)
         self.forced = NO_INTS
         self.terminal_sets = self._joined = _terminal_sets(np.zeros(size, dtype=np.intp), self.served)
@@ -50,11 +52,17 @@ class Demands:
         if failure.site >= 0:
             terminal_sets = terminal_sets.copy()
             terminal_sets[failure.site] = NO_TERMINAL
+        if len(self._roots):  # sites that have lost all hubs need not stay joined to each other
+            supplied = np.isin(terminal_sets, terminal_sets[self._roots[:2]])
+            terminal_sets = np.where(supplied, terminal_sets, NO_TERMINAL)
         return terminal_sets
 
     def _allow_for(self, instance: Instance, usable: Subgraph) -> None:
         """Ask no more than the usable links can give."""
-        self._joined = _terminal_sets(usable.pieces(), self.served)
+        islands = usable.pieces()
+        if len(self._roots):
+            self.served &= islands == islands[self._roots[0]]
+        self._joined = _terminal_sets(islands, self.served)
         classes = usable.classes(self.paths)
         between = np.flatnonzero(classes[usable.tails] != classes[usable.heads])
         has_served = np.bincount(classes, self.served) > 0
@@ -79,7 +87,10 @@ def demands_of(instance: Instance) -> Demands:
 
 def site_demands(instance: Instance) -> Ints:
     """The right-hand side of each site's degree row: every network has at least so many links there."""
-    return demands_of(instance).at_sites
+    hubs = instance.requirement.hubs
+    if not len(hubs):
+        return demands_of(instance).at_sites
+    return np.where(np.isin(np.arange(instance.node_count), hubs), 0, site_demands(with_backbone(instance)))
 
 
 def sites_to_reach(instance: Instance) -> int:

@@ -1,5 +1,6 @@
 """Which heuristics suit a requirement."""
 
+import math
 from copy import copy
 from dataclasses import replace
 from typing import Protocol
@@ -15,8 +16,11 @@ from ..requirement import Requirement
 from ..search.state import HeuristicContext
 from ..separation import Point
 from ..separation.protocol import Columns
+from .construction.rounding import DualRounding
 from .lns.rerouting import Rerouting
 from .local_search.iterated import IteratedLocalSearch
+
+_ROUNDING_PAUSE = 5  # nodes between two roundings; it doubles with each one in vain
 
 
 class NetworkFinder(Protocol):
@@ -33,12 +37,44 @@ class NetworkFinder(Protocol):
 
 
 def heuristics_for(context: HeuristicContext, nearby: Ints, seed: int) -> NetworkFinder:
+    finder = _for_requirement(context, nearby, seed)
+    return WithOwnVariables(context, finder, seed) if context.problem.own else finder
+
+
+def _for_requirement(context: HeuristicContext, nearby: Ints, seed: int) -> NetworkFinder:
     instance = context.problem.instance
     if instance.requirement.is_default:
         return IteratedLocalSearch(context, nearby, seed)
     if instance.requirement.paths == 2 and demands_of(instance).is_everywhere:
         return TwoPaths(context, nearby, seed)
     return Rerouting(context, nearby, seed)
+
+
+class WithOwnVariables:
+    """Rounding by the duals, beside the heuristics that see only the costs of links."""
+
+    def __init__(self, context: HeuristicContext, finder: NetworkFinder, seed: int) -> None:
+        self._context, self._finder, self._rounding = context, finder, DualRounding(context, seed)
+        self._next_node = self._pause = _ROUNDING_PAUSE
+
+    def first_network(self) -> None:
+        self._finder.first_network()
+        if self._context.upper() == math.inf and len(self._context.problem.instance.requirement.optional):
+            self._rounding.serve_all()
+
+    def starting_network(self, root: Root) -> None:
+        if root.point is not None:
+            self._rounding.charge(root.charges)
+            self._rounding.round(root.point)
+        self._finder.starting_network(root)
+
+    def assist(self, point: Point, nodes: int) -> None:
+        self._finder.assist(point, nodes)
+        if nodes >= self._next_node:
+            before = self._context.upper()
+            self._rounding.round(point)
+            self._pause = _ROUNDING_PAUSE if self._context.upper() < before else 2 * self._pause
+            self._next_node = nodes + self._pause
 
 
 class TwoPaths:

@@ -20,6 +20,7 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import LinearExpression
 
 from ..arrays import Ints
+from ..backbone import backbone_of, with_backbone
 from ..errors import ModelError
 from ..graph.demands import NO_TERMINAL, demands_of
 from ..graph.failures import Failure
@@ -51,15 +52,19 @@ def compact_model(model: Any) -> Any:
     Raises:
         ModelError: It is no such model, or it would need more than a million variables.
     """
-    graph = read_graph(network_block(model))
+    given = read_graph(network_block(model))
+    graph = with_backbone(given)
     flows = _within_size(_flows(graph))
     compact = model.clone()
     network = network_block(compact)
     network.doc = "Flows hold the network together, so any solver can take this model."
-    x = [network.x[link] for link in graph.edge_ids]
 
     block = pyo.Block(concrete=True)
     network.add_component(unique_component_name(network, "survival"), block)
+    block.backbone = pyo.Var(backbone_of(given).tolist(), bounds=(1, 1))
+    x = [*(network.x[link] for link in given.edge_ids), *block.backbone.values()]
+    if given.requirement.fails_with_its_hub(given.node_count):
+        block.lone_hub = pyo.Constraint(expr=x[0] >= 2)
     block.forced = pyo.Constraint(demands_of(graph).forced.tolist(), rule=lambda _, link: x[link] >= 1)
     loops = np.flatnonzero(graph.tails == graph.heads).tolist()
     block.no_loop = pyo.Constraint(loops, rule=lambda _, link: x[link] <= 0)

@@ -21,6 +21,7 @@ from .graph import network_block, read_graph
 from .own_part import OwnPart
 from .own_reading import LinearRow, read_own_part
 from .requirement import is_ruled_out
+from .terms import Terms
 
 _UNDERSTOOD = {
     *(pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Var, pyo.Expression, pyo.Block, pyo.Suffix),
@@ -42,9 +43,11 @@ class Extension:
     constraints: list[Any] = field(default_factory=list)  # all others, and SOS constraints
     variables: list[Any] = field(default_factory=list)  # the other free variables in use
     own: OwnPart | None = None  # those with their costs and `constraints`, if all of that is linear
+    terms: Terms | None = None  # for separators
 
     @classmethod
-    def read(cls, model: Any) -> "Extension":
+    def read(cls, model: Any, is_open: bool = False) -> "Extension":
+        """It `is_open` if separators may name any variable of the model."""
         block = network_block(model)
         graph = read_graph(block)
         _refuse_untransformed(model)
@@ -58,18 +61,22 @@ class Extension:
         objective = extension._read_objective()
         rows = extension._read_constraints(model, block, lambda constraint: True)
         extension._read_bounds()
+        extension._add_terms(model, lambda variable: is_open)
         is_linear = objective.is_linear() and len(rows) == len(extension.constraints)
-        own = extension._read_own_part(objective if is_linear else generate_standard_repn(0), rows)
+        own = extension._read_own_part(objective if is_linear else generate_standard_repn(0), rows, is_open)
         extension.own = own if is_linear else None
         return extension
 
     @classmethod
-    def of_held_rows(cls, model: Any, graph: Instance, is_held: Callable[[Any], bool]) -> "Extension":
+    def of_held_rows(
+        cls, model: Any, graph: Instance, is_held: Callable[[Any], bool], is_open: bool
+    ) -> "Extension":
         """The linear rows that a user's own solver holds, without bounds on x or an objective."""
         block = network_block(model)
         extension = cls(graph, [block.x[edge] for edge in graph.edge_ids], None)
         rows = extension._read_constraints(model, block, is_held)
-        extension.own = extension._read_own_part(generate_standard_repn(0), rows)
+        extension._add_terms(model, lambda variable: is_open and is_held(variable))
+        extension.own = extension._read_own_part(generate_standard_repn(0), rows, is_open)
         return extension
 
     def __post_init__(self) -> None:
@@ -85,7 +92,13 @@ class Extension:
         core.own = pyo.Var(range(len(self.variables)))
         copies = list(core.own.values())
         twins: dict[int, Any] = dict.fromkeys(self._position, 0)
-        twins.update(zip((id(self.x[edge]) for edge in edges.tolist()), core.x.values(), strict=True))
+        twins.update(
+            zip(
+                (id(self.x[edge]) for edge in edges[edges < len(self.x)].tolist()),
+                core.x.values(),
+                strict=False,
+            )
+        )
         for variable, copy in zip(self.variables, copies, strict=True):
             copy.domain = pyo.Integers if variable.is_integer() else pyo.Reals
             if variable.is_binary():
@@ -114,6 +127,16 @@ class Extension:
         for variable, value in zip(self.variables, others, strict=True):
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
+    def _add_terms(self, model: Any, is_wanted: Callable[[Any], bool]) -> None:
+        """Take in those of the unused variables that separators may want."""
+        known = {*self._position, *map(id, self.variables)}
+        for variable in filter(is_wanted, model.component_data_objects(pyo.Var)):
+            has_no_gaps = variable.is_integer() or variable.is_continuous()
+            if id(variable) not in known and has_no_gaps and not variable.fixed:
+                known.add(id(variable))
+                self.variables.append(variable)
+        self.terms = Terms(model, self.instance, self.x, self.variables)
+
     def _read_objective(self) -> Any:
         """Return its terms."""
         repn = _terms(self.objective, self.objective.expr)
@@ -128,13 +151,14 @@ class Extension:
             self.other_costs = others
         return repn
 
-    def _read_own_part(self, objective: Any, rows: Sequence[LinearRow]) -> OwnPart | None:
+    def _read_own_part(self, objective: Any, rows: Sequence[LinearRow], is_open: bool) -> OwnPart | None:
         if not self.variables:
             return None
         own = read_own_part(self.x, self.variables, objective, rows)
         for index in np.flatnonzero(own.lower > own.upper + CONTINUOUS_MISS).tolist():
             self._add_row(self.variables[index].name, ">=", 1)  # 0 ≥ 1: no value fits
-        own, implied = replace(own, upper=np.maximum(own.lower, own.upper)).for_networks_of(self.instance)
+        own = replace(own, upper=np.maximum(own.lower, own.upper), is_open=is_open)
+        own, implied = own.for_networks_of(self.instance)
         self.rows += implied
         return own
 
@@ -184,6 +208,8 @@ class Extension:
                     f"{variable.name} has gaps in its domain: use a binary for each of its values"
                 )
         self.instance = replace(graph, conflicts=Conflicts(pairs, groups))
+        if graph.requirement.fails_with_its_hub(graph.node_count):
+            self._add_row("HUBS", ">=", 1)
         return linear
 
     def _add_row(

@@ -58,6 +58,7 @@ def abstract_model() -> pyo.AbstractModel:
     model.site_failures = pyo.Param(within=pyo.Any, default=False)
     model.where_possible = pyo.Param(within=pyo.Any, default=False)
     model.OPTIONAL_NODES = pyo.Set(dimen=None, initialize=())
+    model.HUBS = pyo.Set(dimen=None, initialize=())
     model.SHARED_RISKS = pyo.Set(dimen=None, initialize=())
     model.RISK_MEMBERS = _Members(model.SHARED_RISKS, dimen=1)
 
@@ -103,6 +104,7 @@ def build_model(instance: Instance) -> pyo.ConcreteModel:
         "site_failures": {None: requirement.site_failures},
         "where_possible": {None: requirement.where_possible},
         "OPTIONAL_NODES": {None: [nodes[site] for site in requirement.optional.tolist()]},
+        "HUBS": {None: [nodes[site] for site in requirement.hubs.tolist()]},
         "SHARED_RISKS": {None: list(requirement.risks)},
         "RISK_MEMBERS": {risk: named(links) for risk, links in requirement.risks.items()},
     }
@@ -157,6 +159,8 @@ def _degree(model: Any, *node: Hashable) -> Any:
     if not isinstance(paths, Integral) or paths < 1:
         raise ModelError(f"required_paths is a whole number of at least 1, not {paths!r}")
     if alone or pyo.value(model.where_possible) or as_index(node) in model.OPTIONAL_NODES:
+        return pyo.Constraint.Skip
+    if as_index(node) in model.HUBS:  # the backbone serves it
         return pyo.Constraint.Skip
     return _count(model, model.INCIDENT[node]) >= paths
 

@@ -36,6 +36,7 @@ class OwnPart:
     rhs: Floats
     origins: Ints  # ascending; the two rows that make up an equation have the same
     written: OwnPart | None = None  # what this was derived from, which has the last word
+    is_open: bool = False  # separators may add rows, so no variable is known to be free of them
 
     @cached_property
     def least_cost(self) -> float:
@@ -49,7 +50,7 @@ class OwnPart:
     @cached_property
     def in_play(self) -> Mask:
         """The variables that are left to decide. Each of the others has its value in `resting`."""
-        in_rows = np.bincount(self.terms.indices, minlength=len(self.costs)) > 0
+        in_rows = np.bincount(self.terms.indices, minlength=len(self.costs)) + self.is_open > 0
         return (in_rows & (self.lower < self.upper)) | np.isinf(self.least_terms(self.costs))
 
     @cached_property
@@ -68,7 +69,8 @@ class OwnPart:
     @cached_property
     def involved_links(self) -> Ints:
         """The links that stand in some row."""
-        return np.unique((self.written or self).links.indices)
+        links = (self.written or self).links
+        return np.arange(links.shape[1]) if self.is_open else np.unique(links.indices)
 
     def filled(self, in_play: Floats) -> Floats:
         """The value of each variable, given a solver's values for those in play."""
@@ -110,6 +112,13 @@ class OwnPart:
         links = self.links @ sparse.diags_array(self._marked(edges))
         return replace(self, links=links)._tightened(_row_sums(links, links.data.clip(0)))._on(edges)
 
+    def on_links(self, edges: Ints, kept: Ints, width: int) -> OwnPart:
+        """For an instance of so many links, whose first are these. Of the others here, `kept` are built."""
+        links = self.links[:, edges]
+        links.resize((links.shape[0], width))
+        written = self.written and self.written.on_links(edges, kept, width)
+        return replace(self, links=links, rhs=self.rhs - self.links @ self._marked(kept), written=written)
+
     def given(self, network: Ints, *, loosely: bool = False) -> OwnPart:
         """What is left to decide once these links are built. `loosely` allows for rounding in their sums."""
         written, x = self.written or self, self._marked(network)
@@ -141,7 +150,13 @@ class OwnPart:
         links.eliminate_zeros()
         # An equation becomes a range.
         origins = np.cumsum((np.diff(self.origins, prepend=-1) > 0) | is_wide, dtype=np.int64)
-        return replace(self, links=links, rhs=rhs, origins=origins)
+        # Huge rows are scaled down, as far as their smallest own term allows.
+        terms, smallest = self.terms, np.full(len(rhs), np.inf)
+        np.maximum.at(largest, _rows_of(terms), np.abs(terms.data))
+        np.minimum.at(smallest, _rows_of(terms), np.abs(terms.data))
+        factors = 2.0 ** -np.log2(np.minimum(largest * NEGLIGIBLE, smallest / NEGLIGIBLE).clip(1)).astype(int)
+        scale = sparse.diags_array(factors)
+        return replace(self, links=scale @ links, terms=scale @ terms, rhs=factors * rhs, origins=origins)
 
     def _on(self, edges: Ints) -> OwnPart:
         """Without the rows that hold anyway. An equation stays or goes as a whole."""

@@ -27,7 +27,11 @@ def with_requirement_of(model: Any, graph: Instance) -> Instance:
     members = _component(model, "RISK_MEMBERS", pyo.Set) or {}
     risks = {risk: list(links) for risk, links in members.items()}
     try:
-        graph = graph.with_requirement(**given, risks=risks, optional=_optional_sites(model, graph))
+        optional, hubs = (
+            _sites(model, graph, "OPTIONAL_NODES", "optional"),
+            _sites(model, graph, "HUBS", "a hub"),
+        )
+        graph = graph.with_requirement(**given, risks=risks, optional=optional, hubs=hubs)
     except InputError as error:
         raise ModelError(f"in the model's requirement, {error}") from None
     if not graph.requirement.where_possible:
@@ -41,15 +45,14 @@ def is_ruled_out(x: Any) -> bool:
     return upper is not None and upper < 1 - 1e-5
 
 
-def _optional_sites(model: Any, graph: Instance) -> list[Any]:
-    optional, degree = list(_component(model, "OPTIONAL_NODES", pyo.Set) or ()), model.component("degree")
-    for site in optional if degree is not None else ():
+def _sites(model: Any, graph: Instance, name: str, role: str) -> list[Any]:
+    """The sites of a set whose members need no links of their own."""
+    sites, degree = list(_component(model, name, pyo.Set) or ()), model.component("degree")
+    for site in sites if degree is not None else ():
         if site in degree and degree[site].active:
-            raise InputError(
-                f"site {site!r} is optional but has a degree row: deactivate {degree[site].name}"
-            )
-    labels = {as_index(node): node for node in graph.nodes} if optional else {}
-    return [labels.get(site, site) for site in optional]
+            raise InputError(f"site {site!r} is {role} but has a degree row: deactivate {degree[site].name}")
+    labels = {as_index(node): node for node in graph.nodes} if sites else {}
+    return [labels.get(site, site) for site in sites]
 
 
 def _component(model: Any, name: str, kind: type) -> Any:

@@ -10,7 +10,8 @@ from ..arrays import Floats, Mask
 from ..search.state import State
 from ..separation import Separator
 from ..separation.protocol import ZERO
-from ..separation.rounds import RoundPolicy, Rounds, WrittenRows
+from ..separation.rounds import RoundPolicy, Rounds
+from ..separation.users import WrittenRows
 from .branching import branchings
 from .cuts import Cuts
 from .master import Column, Master, Row, Snapshot

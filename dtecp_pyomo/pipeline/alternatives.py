@@ -16,7 +16,7 @@ from ..instance import Edge, Instance
 from ..result import Result, Status
 from ..search.problem import Problem
 from ..separation import Inequality, Point
-from ..separation.rounds import checked_separators
+from ..separation.users import checked_separators
 from ..verify import Survey, check_positions
 from .solving import solve
 
@@ -67,7 +67,7 @@ def _solves(problem: Instance | Any, count: int, options: dict[str, Any]) -> Ite
 
 
 class _EarlierDesigns:
-    name, lazy = "earlier_design", True
+    name, lazy, names_variables = "earlier_design", True, False
 
     def __init__(self) -> None:
         self.designs: list[tuple[Edge, ...]] = []
@@ -78,7 +78,7 @@ class _EarlierDesigns:
 
 def _without_idle_links(result: Result, task: Problem) -> Result:
     """Drop the free links that nothing needs, or the next designs would differ in those alone."""
-    instance = task.instance
+    instance = task.given
     kept = links = instance.positions(result.edges)
     for free in np.setdiff1d(links[task.costs[links] == 0], instance.built) if task.edges_suffice else ():
         rest = kept[kept != free]

@@ -6,7 +6,10 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Ints
+from ..backbone import backbone_of
 from ..errors import InputError
 from ..instance import EdgeName
 from ..result import Result
@@ -32,7 +35,7 @@ def check_numbers(time_limit: Any, gap: Any, threads: Any, seed: Any, explain: A
 
 def starting_network(problem: Problem, warm_start: WarmStart | None) -> Ints | None:
     """The edges of a warm start. One that holds no network, such as a run stopped early, gives None."""
-    instance, path = problem.instance, None
+    instance, path = problem.given, None
     if isinstance(warm_start, str | PathLike):
         from ..io import read_design
 
@@ -44,4 +47,4 @@ def starting_network(problem: Problem, warm_start: WarmStart | None) -> Ints | N
     # After a change to a model, the last result is expected to break the new rules.
     if not problem.extension and not (verdict := check_positions(instance, edges)):
         raise InputError(f"the warm start is not a valid network: {verdict.faults[0]}", path)
-    return edges
+    return np.append(edges, backbone_of(instance))

@@ -70,6 +70,6 @@ def search_core(
             # A better network narrows the gap, so the same progress may now be enough to go on.
             stalled = stalled and (exhausted or patience.has_stalled(state, lp.bounds))
     if not settled():
-        binding = lp.pool.inequalities(lp.optimum.binding) if lp.optimum else seeds
+        binding = lp.binding_rows() if lp.optimum else seeds
         engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
         branch(state, engine, lp.core, binding, finder, lp.pool)

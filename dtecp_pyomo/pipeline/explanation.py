@@ -44,9 +44,9 @@ def explain(state: State, engine: Engine, seconds: float, solve: Callable[..., R
     if problem.has_own_rules:
         message = "the added rules cannot all hold together with the links and their conflicts"
         state.explanation = Explanation(kind="model", message=message)
-        if judge.has_network(problem.instance) is not False:
+        if judge.has_network(problem.given) is not False:
             return
-    for state.explanation in _conflict_subsets(problem.instance, judge):
+    for state.explanation in _conflict_subsets(problem.given, judge):
         pass
 
 

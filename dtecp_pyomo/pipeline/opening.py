@@ -46,7 +46,7 @@ def open_search(state: State) -> Ints | None:
 
 def structural_obstacle(instance: Instance, skeleton: Ints) -> Explanation | None:
     """A reason that needs no search. The skeleton holds all links of any node set that has few."""
-    return _built_conflict(instance) or _unmet_requirement(instance, skeleton)
+    return _built_conflict(instance) or _lone_hub(instance) or _unmet_requirement(instance, skeleton)
 
 
 def _built_conflict(instance: Instance) -> Explanation | None:
@@ -57,6 +57,16 @@ def _built_conflict(instance: Instance) -> Explanation | None:
             kind="built_conflict", message=message, edges=edges, conflicts=(edges,), minimal=True
         )
     return None
+
+
+def _lone_hub(instance: Instance) -> Explanation | None:
+    if not instance.requirement.fails_with_its_hub(instance.node_count):
+        return None
+    hub = instance.nodes[instance.requirement.roots[0]]
+    message = (
+        f"site {hub} is the only hub, and it can fail: name a second one, or let no site fail.\n{_REMEDY}"
+    )
+    return Explanation(kind="cut_site", message=message, nodes=(hub,))
 
 
 def _unmet_requirement(instance: Instance, skeleton: Ints) -> Explanation | None:

@@ -12,6 +12,7 @@ from ..search.candidates import skeleton
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Inequality, Point, Separator, all_separators
+from ..separation.hubs import point_without_backbone, row_without_backbone
 from ..separation.rounds import violations
 from .opening import structural_obstacle
 
@@ -34,7 +35,7 @@ def root_relaxation(
     """Solve the LP over all edges, adding rows of the chosen families until their routines find no more.
 
     Args:
-        problem: An `Instance`, or a Pyomo model that is linear in `x` alone.
+        problem: An `Instance`, or a linear Pyomo model.
         families, formulation, separators: As in `solve`.
 
     Returns:
@@ -46,21 +47,25 @@ def root_relaxation(
         SolverError: The LP could not be solved.
     """
     task = Problem(problem, separators)
-    if not task.edges_suffice:
-        raise ModelError("the root relaxation needs an objective and constraints that are linear in x alone")
+    if not (task.edges_suffice or task.own):
+        raise ModelError("the root relaxation needs an objective and constraints that are linear")
     chosen = all_separators(task.instance, formulation, families, (), task.own_separators)
     state, nearby = State(task), skeleton(task.instance, task.costs)
     cuts: list[Inequality] = []
     if structural_obstacle(task.instance, nearby):
         state.ledger.prove(math.inf)
     elif not len(nearby):
-        return Relaxation(0.0, Point(task.instance, {}), cuts, state.stats.cuts)
+        return Relaxation(0.0, Point(task.given, {}), cuts, state.stats.cuts)
     root = RootLoop(state, chosen, nearby, cuts.append).run(exhaust=True) if not state.ledger.proven else None
+    if task.given is not task.instance:
+        cuts = [row_without_backbone(row, task.given) for row in cuts]
     if root is None or state.ledger.bound == math.inf:
         return Relaxation(math.copysign(math.inf, task.unit), None, cuts, state.stats.cuts)
-    if state.stats.root_bound is None:
+    if state.stats.root_bound is None or root.point is None:
         raise SolverError("HiGHS could not solve the root LP")
-    return Relaxation(state.stats.root_bound, root.point, cuts, state.stats.cuts)
+    point = point_without_backbone(root.point, task.given)
+    point.model = task.extension.terms if task.extension else None
+    return Relaxation(state.stats.root_bound, point, cuts, state.stats.cuts)
 
 
 def separate(

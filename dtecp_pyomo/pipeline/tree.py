@@ -16,9 +16,8 @@ from ..heuristics.choice import NetworkFinder
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.pool import RowPool
-from ..separation.rounds import WrittenRows
 from ..solvers.base import Adapter, Outcome, Settings
-from ..solvers.loop import CutLoop, Observer, Row
+from ..solvers.loop import CutLoop, Observer, OwnColumns, Row
 from .core_model import core_model
 
 _ROUNDS_AFTER_SEEDS = 30  # at the root. {0, ½} cuts never run out, and CPLEX would stay there for hundreds.
@@ -71,9 +70,9 @@ class Tree(Observer):
             raise ModelError(
                 f"{engine.adapter.title} cannot take these nonlinear terms: make them linear or quadratic"
             ) from None
-        written = [WrittenRows(state.problem.written_rows)] if state.problem.written_rows else []
+        separators = [*engine.separators, state.problem.model_rows]
         loop = CutLoop(
-            self._columns, [*engine.separators, *written], self, lambda row: state.count(row.family)
+            self._columns, separators, self, lambda row: state.count(row.family), self._own_columns()
         )
         if seeds:
             loop.root_rounds = _ROUNDS_AFTER_SEEDS
@@ -123,28 +122,29 @@ class Tree(Observer):
             self._record(bound, nodes)
             self._state.ledger.claim(self._claimed)
 
-    def propose(self, point: Point, nodes: int) -> Ints | None:
+    def propose(self, point: Point, nodes: int) -> Floats | None:
         state = self._state
         if self._give_way and self._give_way(nodes):
             self.has_given_way = True
         elif self._heuristics:
             self._heuristics.assist(point, self._nodes_before + nodes)
-        if (
-            state.best.incumbent is None
-            or not state.problem.edges_suffice
-            or state.ledger.upper >= self._known - state.problem.precision.tolerance(state.ledger.upper)
-        ):
-            return None
-        places, present = locate(self._core.edges, state.best.incumbent.edges)
-        if not present.all():
-            return None
-        self._known = state.ledger.upper
-        return places
+        problem, upper = state.problem, state.ledger.upper
+        is_news = state.best.incumbent and upper < self._known - problem.precision.tolerance(upper)
+        return self._start() if is_news and (problem.edges_suffice or problem.own) else None
 
     def should_stop(self) -> bool:
         state = self._state
         done = state.ledger.proven or state.ledger.closes(self._claimed) or self.has_given_way
         return state.clock.should_stop() or (done and state.stats.tree_nodes > self._nodes_before)
+
+    def _own_columns(self) -> OwnColumns | None:
+        """Only where a separator may name the variables, since a solver can then do less with them."""
+        problem, own = self._state.problem, self._own
+        if own:
+            return OwnColumns(own.in_play, own.resting, own.integral) if own.is_open else None
+        if not (problem.extension and problem.own_separators):
+            return None
+        return OwnColumns.of_all(problem.extension.variables)
 
     def _solution(self, values: Floats) -> tuple[Ints, Floats]:
         x, others = np.split(values, [len(self._columns)])

@@ -33,7 +33,9 @@ class BestNetwork:
         self.hint: Ints | None = None  # a network for which we know no values of a model's own variables
         self.on_improvement: Callable[[], object] = lambda: None
         self._problem, self._ledger, self._clock = problem, ledger, clock
-        self._completer = Completer(problem.own) if problem.own else None
+        self._completer = (
+            Completer(problem.instance, problem.own, problem.own_separators) if problem.own else None
+        )
         self._lock = threading.Lock()  # the heuristics may run on a thread of their own
 
     def edges(self) -> Ints | None:
@@ -45,15 +47,17 @@ class BestNetwork:
         networks = self.hint, self.incumbent.edges if self.incumbent else None
         return [network for network in networks if network is not None]
 
-    def offer(self, edges: Ints) -> None:
-        """Take a heuristic's network if it is better and keeps every rule."""
+    def offer(self, edges: Ints, others: Floats | None = None) -> None:
+        """Take a heuristic's network if it is better and keeps every rule. `others` spare its completion."""
         problem, edges = self._problem, np.unique(edges)
         if self._budget(edges) <= (problem.own.least_cost if problem.own else 0):
             return
-        if not (check_positions(problem.instance, edges) and problem.keeps_own_rules(edges)):
+        keeps_rules = problem.keeps_written_rows if problem.own else problem.keeps_own_rules
+        if not (check_positions(problem.instance, edges) and keeps_rules(edges)):
             return
         value = float(problem.costs[edges].sum())
-        others = _NO_VALUES if problem.edges_suffice else self._completed(edges).values
+        if others is None or not (self._completer and self._completer.holds(edges, others)):
+            others = _NO_VALUES if problem.edges_suffice else self._completed(edges).values
         if others is not None:
             self._keep(edges, problem.value(edges, others), others)
         elif self.hint is None or value < problem.costs[self.hint].sum():
@@ -79,13 +83,13 @@ class BestNetwork:
             raise SolverError(f"the solver accepted an invalid network: {verdict.faults[0]}")
         if not problem.keeps_written_rows(edges):
             raise SolverError("the solver accepted a network that breaks a row of the model")
-        if (values := self._mended(edges, others) if problem.own else others) is not None:
+        if (values := self._mended(edges, others)) is not None:
             self._keep(edges, problem.value(edges, values) if problem.is_exact else objective, values)
 
     def _mended(self, edges: Ints, others: Floats) -> Floats | None:
         """A solver's values if they keep the rows, or else others that do and cost no more."""
-        problem, own = self._problem, self._problem.own
-        if own is None or own.holds(edges, others):
+        problem = self._problem
+        if self._completer is None or self._completer.holds(edges, others):
             return others
         values, claimed = self._completed(edges).values, problem.value(edges, others)
         allowed = problem.precision.tolerance(claimed) + (

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import NO_INTS, Floats, Ints
+from ..backbone import backbone_of, with_backbone
 from ..graph.demands import sites_to_reach
 from ..instance import Instance
 from ..separation import Inequality, Point, Separator
-from ..separation.rounds import WrittenRows, checked_separators, keeps_rules
+from ..separation.rounds import keeps_rules
 from ..separation.tolerance import relaxations
+from ..separation.users import WrittenRows, checked_separators
 from .scaling import Precision, ScaledCosts
 
 if TYPE_CHECKING:
@@ -24,34 +26,47 @@ if TYPE_CHECKING:
 
 class Problem:
     def __init__(
-        self, source: Instance | Any, separators: Iterable[Separator] = (), rows: Iterable[Inequality] = ()
+        self,
+        source: Instance | Any,
+        separators: Iterable[Separator] = (),
+        rows: Iterable[Inequality] = (),
+        own: OwnPart | None = None,
     ) -> None:
+        """A model brings its own `rows` and `own` part. A window of it is an instance, and is given them."""
         self.extension: Extension | None = None
         self.written_rows = list(rows)  # the user's constraints on x alone
         self.own_separators = checked_separators(separators)
         if isinstance(source, Instance):
-            self.instance, self._edge_costs, self._offset, sign = source, source.costs, 0.0, 1
-            other_costs = own = None
+            self.given, self._edge_costs, self._offset, sign = source, source.costs, 0.0, 1
+            other_costs = None if own is None else own.costs[own.costs != 0].tolist()
         else:
             from ..modelling.extension import Extension
 
-            self.extension = extension = Extension.read(source)
-            self.instance, self.written_rows = extension.instance, extension.rows
+            is_open = any(separator.names_variables for separator in self.own_separators)
+            self.extension = extension = Extension.read(source, is_open)
+            self.given, self.written_rows = extension.instance, extension.rows
             self._edge_costs, self._offset, sign = extension.edge_costs, extension.offset, extension.sign
             other_costs, own = extension.other_costs, extension.own
+        for separator in self.own_separators:
+            separator.serve(self.given, self.extension.terms if self.extension else None)
 
+        self.instance = with_backbone(self.given)  # which the search works on
+        if size := len(backbone_of(self.given)):
+            self._edge_costs = np.append(self._edge_costs, np.zeros(size))
+            own = own and own.on_links(np.arange(self.given.edge_count), NO_INTS, self.instance.edge_count)
+        self.model_rows = WrittenRows(self.written_rows)
         self.rows = [relaxed for row in self.written_rows for relaxed in relaxations(row)]  # fit for a solver
 
         # Whether reduced costs mean anything, and whether a set of edges alone can be judged feasible.
         self.priceable = other_costs is None or own is not None
         constraints = self.extension and self.extension.constraints
-        self.edges_suffice = other_costs is None and not constraints
+        self.edges_suffice = other_costs is None and not (constraints or own)
         self.has_own_rules = bool(self.written_rows or self.own_separators or constraints)
 
         # A link that is never built must not set the scale, and one that always is must not blur the totals.
         instance, built = self.instance, self.instance.built
         constant = math.fsum([self._offset, *self._edge_costs[built].tolist()])
-        self.built_cost = constant if len(built) else 0.0
+        self.built_cost = constant if len(self.given.built) else 0.0
         self._constant = constant if self.priceable else 0.0  # what the scaled objective leaves out
         costs = self._edge_costs if sign == 1 else -self._edge_costs
         if len(built) or not instance.usable.all():
@@ -86,11 +101,11 @@ class Problem:
         return math.fsum([self._offset, *self._edge_costs[edges].tolist(), *own_terms])
 
     def keeps_written_rows(self, edges: Ints) -> bool:
-        return keeps_rules([WrittenRows(self.written_rows)], Point.of_network(self.instance, edges))
+        return keeps_rules([self.model_rows], Point.of_network(self.instance, edges))
 
     def keeps_own_rules(self, edges: Ints) -> bool:
         """Whether a network keeps the user's rows and lazy separators."""
-        rules: list[Separator] = [WrittenRows(self.written_rows), *self.own_separators]
+        rules: list[Separator] = [self.model_rows, *self.own_separators]
         return keeps_rules(rules, Point.of_network(self.instance, edges))
 
 

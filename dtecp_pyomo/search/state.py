@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..arrays import Ints
+from ..arrays import NO_INTS, Ints
 from ..compiling import Kernel
 from ..result import Explanation, Progress, Result, Stats, Status
 from ..separation.families import FAMILY_NAMES
@@ -88,7 +88,8 @@ class State:
     def result(self) -> tuple[Result, Incumbent | None]:
         """What is known now, and the incumbent that it speaks of."""
         # The search may still be running on its own thread, so read the incumbent once.
-        incumbent, instance = self.best.incumbent, self.problem.instance
+        incumbent, instance = self.best.incumbent, self.problem.given
+        links = incumbent.edges[incumbent.edges < instance.edge_count] if incumbent else NO_INTS
         proven, now = self.reporter.standing(incumbent)
         if incumbent:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
@@ -107,7 +108,7 @@ class State:
             status=status,
             cost=now.cost,
             bound=now.bound,
-            edges=tuple(instance.records(incumbent.edges)) if incumbent else (),
+            edges=tuple(instance.records(links)),
             solver=self.solver,
             seconds=now.seconds,
             stats=stats,
@@ -116,6 +117,6 @@ class State:
             built_cost=now.built_cost,
         )
         if incumbent and instance.requirement.where_possible:  # any other valid network has none
-            survey = Survey(instance, incumbent.edges)
+            survey = Survey(instance, links)
             result = replace(result, weak_points=survey.weak_points, islands=survey.islands)
         return result, incumbent

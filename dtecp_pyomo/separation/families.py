@@ -56,7 +56,9 @@ def all_separators(
     own: Iterable[Separator] = (),
 ) -> list[Separator]:
     """The required families, then a user's own separators, then the other chosen families."""
-    from .rounds import checked_separators
+    from ..backbone import with_backbone
+    from .hubs import OverBackbone
+    from .users import checked_separators
 
     if formulation not in FORMULATIONS:
         choices = ", ".join(reversed(FORMULATIONS))
@@ -67,12 +69,15 @@ def all_separators(
     made_lazy = _checked_names(lazy)
     if switched_off := made_lazy - chosen:
         raise InputError(f"the family {min(switched_off)!r} is switched off, so it cannot be lazy")
+    whole = with_backbone(instance)
     required: list[Separator] = []
     strengthening: list[Separator] = []
     for family in FAMILIES:
-        if family.name in chosen and (separator := family.separator(instance, formulation)):
+        if family.name in chosen and (separator := family.separator(whole, formulation)):
             separator.lazy |= family.name in made_lazy
-            (required if family.required else strengthening).append(separator)
+            (required if family.required else strengthening).append(
+                separator if whole is instance else OverBackbone(separator)
+            )
     return [*required, *checked_separators(own), *strengthening]
 
 

@@ -82,7 +82,8 @@ class RowPool(Columns):
         return self._rows
 
     def add(self, inequalities: Sequence[Inequality]) -> None:
-        self._waiting += inequalities
+        """Rows with a model's own variables are left to the LP or solver that holds those."""
+        self._waiting += [row for row in inequalities if not len(row.own)]
 
     def add_for_good(self, inequalities: Sequence[Inequality]) -> None:
         if inequalities:

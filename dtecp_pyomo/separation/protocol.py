@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import NO_INTS, Floats, Ints, locate
 from ..errors import InputError
+from ..graph.algorithms import make_graph, source_side
 from ..instance import EdgeId, EdgeName, Instance
 
 if TYPE_CHECKING:
@@ -42,7 +43,22 @@ class Separator(Protocol):
     lazy: bool
 
     def separate(self, point: Point) -> Iterable[Inequality]:
-        """Return or yield inequalities. Those that the point does not violate are ignored."""
+        """Return or yield inequalities. Those that the point does not violate are ignored.
+
+        Yours may be linear Pyomo inequalities too, in `x` and in the model's own variables.
+        """
+
+
+class ModelTerms(Protocol):
+    """Speaks Pyomo for a user's separator."""
+
+    def value(self, point: Point, variable: Any) -> float: ...
+
+    def inequalities(self, row: Any, author: str) -> list[Inequality] | None: ...
+
+
+class ValuesUnknown(Exception):
+    """The point has links alone, since only the solver knows the variables of a nonlinear model."""
 
 
 class Columns:
@@ -81,6 +97,9 @@ class Inequality:
         None  # a row for each depth of nesting: each member's set there, from 1; None for one set
     )
     family: str = ""
+    own: Ints = field(default_factory=lambda: NO_INTS)  # a model's own variables, by their numbers
+    own_weights: Floats = field(default_factory=lambda: np.empty(0))
+    is_continuous: bool = False  # whether one of those is
 
     @property
     def coefficients(self) -> dict[EdgeId, float]:
@@ -106,7 +125,15 @@ class Inequality:
 
     def violation(self, point: Point) -> float:
         """Returns by how much the point breaks this inequality: negative if it holds with room to spare."""
-        return self.sign * (self.rhs - float(self.dense(point.support) @ point.weights))
+        links = float(self.dense(point.support) @ point.weights)
+        return self.sign * (self.rhs - links - (float(self.own_terms(point).sum()) if len(self.own) else 0))
+
+    def own_terms(self, point: Point) -> Floats:
+        if not len(self.own):
+            return self.own_weights
+        if point.others is None:
+            raise InputError("the inequality names a model's own variables, but the point has links alone")
+        return self.own_weights * point.others[self.own]
 
     def dense(self, columns: Columns) -> Floats:
         """The coefficient of each column."""
@@ -136,6 +163,7 @@ class Inequality:
 
     def __repr__(self) -> str:
         terms = [f"{'' if a == 1 else f'{a:g} '}x[{edge}]" for edge, a in self.coefficients.items()]
+        terms += [f"{a:g} own[{number}]" for number, a in zip(self.own, self.own_weights, strict=True)]
         if len(terms) > 12:
             terms[10:] = [f"… ({len(terms) - 10} more)"]
         return f"{' + '.join(terms) or 0} {self.sense} {self.rhs:g}"
@@ -144,20 +172,24 @@ class Inequality:
 class Point:
     """A value for each edge of an `instance`. Edges that `values` does not name are at 0."""
 
+    others: Floats | None = None  # the values of a model's own variables, where they are known
+    model: ModelTerms | None = None
+
     def __init__(self, instance: Instance, values: Mapping[EdgeName, float]) -> None:
         edges, weights = _by_position(instance, values)
         everywhere = np.bincount(edges, weights, instance.edge_count).astype(float)
         self._set(Columns(instance, np.arange(instance.edge_count)), everywhere)
 
     @classmethod
-    def of_columns(cls, columns: Columns, values: Floats) -> Point:
+    def of_columns(cls, columns: Columns, values: Floats, others: Floats | None = None) -> Point:
         point = cls.__new__(cls)
         point._set(columns, values)
+        point.others = others
         return point
 
     @classmethod
-    def of_network(cls, instance: Instance, edges: Ints) -> Point:
-        return cls.of_columns(Columns(instance, edges), np.ones(len(edges)))
+    def of_network(cls, instance: Instance, edges: Ints, others: Floats | None = None) -> Point:
+        return cls.of_columns(Columns(instance, edges), np.ones(len(edges)), others)
 
     def _set(self, columns: Columns, values: Floats) -> None:
         positive = (values > ZERO).nonzero()[0]
@@ -179,6 +211,36 @@ class Point:
 
     def __getitem__(self, edge: EdgeName) -> float:
         return self.values.get(self.instance.edge_ids[self.instance.position(edge)], 0.0)
+
+    def value(self, variable: Any) -> float:
+        """Returns the value of any one variable of the model that is being solved, or of a number.
+
+        Raises:
+            InputError: There is no model, or it is not that model's `variable`.
+        """
+        if self.model is None:
+            raise InputError(
+                "this point has no Pyomo model: solve dtecp.build_model(instance), or use point[link]"
+            )
+        return self.model.value(self, variable)
+
+    def of_variables(self, variables: Any) -> Point:
+        """Returns the point of a second network, whose `variables` are indexed by the links as `x` is."""
+        values = np.array([self.value(variables[link]) for link in self.instance.edge_ids])
+        return Point.of_columns(Columns(self.instance, np.arange(len(values))), values)
+
+    def minimum_cut(self, a: Hashable, b: Hashable) -> tuple[float, set[Hashable]]:
+        """Returns the least value of links that part the sites `a` and `b`, and the fewest sites on a's side.
+
+        Raises:
+            InputError: A site is unknown, or both are the same.
+        """
+        support, (near, far) = self.support, map(self.instance.node_position, (a, b))
+        if near == far:
+            raise InputError(f"no cut parts site {a!r} from itself")
+        side = ~source_side(self.derived(_support_graph), self.weights, far, near)
+        weight = float(self.weights[side[support.tails] != side[support.heads]].sum())
+        return weight, {self.instance.nodes[site] for site in np.flatnonzero(side).tolist()}
 
     def to_networkx(self) -> nx.Graph:
         """Returns all sites and the links with a positive value, which is their attribute `value`."""
@@ -214,6 +276,10 @@ class Point:
         if not math.isfinite(rhs):
             raise InputError(f"the right-hand side of an inequality must be finite, not {rhs}")
         return Inequality(self.instance, sense, float(rhs), *_by_position(self.instance, terms))
+
+
+def _support_graph(point: Point) -> Any:
+    return make_graph(point.instance.node_count, point.support.tails, point.support.heads)
 
 
 def _by_position(instance: Instance, terms: Terms) -> tuple[Ints, Floats]:

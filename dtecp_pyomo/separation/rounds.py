@@ -1,12 +1,10 @@
 """The one round of separation, for the root LP, a core's LP and a tree. It takes no row on trust."""
 
 import math
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ..errors import InputError
 from .conflicts.support import DisjunctionSeparator
 from .protocol import Inequality, Point, Separator
 from .tolerance import cuts_from, is_broken
@@ -96,59 +94,3 @@ def keeps_rules(separators: Iterable[Separator], network: Point) -> bool:
     """Whether an integer point keeps every lazy row."""
     rows = (row for separator in separators if separator.lazy for row in separator.separate(network))
     return not any(is_broken(row, network) for row in rows)
-
-
-class WrittenRows:
-    """A model's rows as a lazy separator, since a solver would let a large budget be overspent."""
-
-    name, lazy = "model_row", True
-
-    def __init__(self, rows: Sequence[Inequality]) -> None:
-        self._rows = rows
-
-    def separate(self, point: Point) -> Sequence[Inequality]:
-        return self._rows if point.is_integer else ()
-
-
-def checked_separators(separators: Iterable[Separator]) -> list[Separator]:
-    """Users' separators, made to keep the protocol and to run one at a time."""
-    if hasattr(separators, "separate"):
-        raise InputError("separators must be a list: pass separators=[my_separator]")
-    lock = threading.RLock()
-    return [each if isinstance(each, _UsersSeparator) else _UsersSeparator(each, lock) for each in separators]
-
-
-class _UsersSeparator:
-    """A lazy one may well give each row only once, so all that it has given is remembered."""
-
-    def __init__(self, separator: Separator, lock: threading.RLock) -> None:
-        if isinstance(separator, type):
-            raise InputError(f"a separator is an object, not a class: pass {separator.__name__}()")
-        for attribute in ("name", "lazy", "separate"):
-            if not hasattr(separator, attribute):
-                raise InputError(
-                    f"the separator {separator!r} has no {attribute!r}:"
-                    " it needs a name, lazy = True or False, and a method separate(point)"
-                )
-        self.name, self.lazy, self.frequency = separator.name, separator.lazy, _Plugin(separator).frequency
-        self._separator, self._lock = separator, lock
-        self._rules: dict[tuple[object, ...], Inequality] = {}
-
-    def separate(self, point: Point) -> list[Inequality]:
-        with self._lock:
-            given = self._separator.separate(point) or ()
-            fresh = [self._checked(row) for row in ([given] if isinstance(given, Inequality) else given)]
-            for row in fresh if self.lazy else ():
-                numbers = (array.tobytes() for array in (row.edges, row.weights, row.members))
-                self._rules[row.sense, row.rhs, *numbers] = row
-            if self.lazy and point.is_integer and not any(is_broken(row, point) for row in fresh):
-                return list(self._rules.values())
-            return fresh
-
-    def _checked(self, row: object) -> Inequality:
-        if not isinstance(row, Inequality):
-            raise InputError(
-                f"the separator {self.name!r} returned {row!r}:"
-                " make each row with point.at_least(...) or point.at_most(...)"
-            )
-        return row

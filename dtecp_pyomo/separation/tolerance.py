@@ -33,12 +33,16 @@ _CUT_RANGES = (
 def is_broken(row: Inequality, network: Point) -> bool:
     """Whether an integer point breaks the row as it is written."""
     terms = row.dense(network.support)
-    return _miss(*_loosened(row, terms[terms != 0])) > 0
+    terms = np.append(terms[terms != 0], row.own_terms(network))
+    return _miss(*_loosened(row, terms)) > CONTINUOUS_MISS * row.is_continuous * min(_largest(row), 1)
 
 
 def relaxations(row: Inequality) -> list[Inequality]:
     """Rows of a size that suits a solver, which every network keeps that keeps this one."""
     weights, instance = row.weights, row.instance
+    if len(row.own):
+        size = max(_largest(row) / LARGEST_COEFFICIENT, min(_largest(row), 1))
+        return [replace(row, rhs=row.rhs / size, weights=weights / size, own_weights=row.own_weights / size)]
     if len(row.members) or (is_small_and_whole(weights).all() and abs(row.rhs) < 2**31):
         return [row]
     weights, rhs = _loosened(row, weights)
@@ -62,8 +66,11 @@ def relaxations(row: Inequality) -> list[Inequality]:
 
 
 def cuts_from(row: Inequality, point: Point) -> list[Inequality]:
-    """Relaxations of the row that cut off the point. There are some for each network that breaks the row."""
-    if not point.is_integer:
+    """Relaxations of the row that cut off the point. There are some for each network that breaks the row.
+
+    A row with own variables has only itself, and `Completer` refuses a solution that misses it narrowly.
+    """
+    if len(row.own) or not point.is_integer:
         return [cut for cut in relaxations(row) if cut.violation(point) > MIN_VIOLATION / 2]
     if not is_broken(row, point):
         return []
@@ -104,6 +111,10 @@ def _covers(row: Inequality, network: Ints) -> list[Inequality]:
         kept[harmful[:count]] = np.where(gains[harmful[:count]] < -least, gains[harmful[:count]], 0)
         covers.append(_scaled(row, row.edges, np.where(chosen, -kept, kept), miss - kept[chosen].sum()))
     return covers
+
+
+def _largest(row: Inequality) -> float:
+    return float(np.abs(np.append(row.weights, row.own_weights)).max(initial=0)) or 1.0
 
 
 def _loosened(row: Inequality, weights: Floats) -> tuple[Floats, float]:

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import StringIO
 from typing import Any
 
@@ -12,17 +12,18 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import ModelError
+from ..instance import Instance
 from ..modelling.completion import Completer
 from ..modelling.extension import Extension
 from ..modelling.graph import network_block, read_graph
 from ..modelling.own_part import OwnPart
 from ..separation import Inequality, Separator, all_separators
 from ..separation.protocol import Columns
-from ..separation.rounds import WrittenRows
+from ..separation.users import WrittenRows, checked_separators
 from .base import Adapter
 from .choice import adapter_for
 from .guards import check_domains, check_native_domains, check_options, unchangeable
-from .loop import CutLoop, Observer, Row
+from .loop import CutLoop, Observer, OwnColumns, Row
 
 
 @dataclass
@@ -38,17 +39,26 @@ class Attachment:
 
 
 class _OwnRows(Observer):
-    """Refuses a network for which no values of the own variables keep the rows."""
+    """Refuses a solution if no values of the variables that are not binary keep the rows as written."""
 
-    def __init__(self, own: OwnPart) -> None:
-        self._own, self._completer = own, Completer(own)
+    def __init__(self, instance: Instance, own: OwnPart, separators: Sequence[Separator]) -> None:
+        self._instance, self._own, self._separators = instance, own, separators
+        self._completer = Completer(instance, own, separators)
 
     def objection(self, values: Floats) -> Row | None:
-        own, size = self._own, self._own.links.shape[1]
-        network, others = np.flatnonzero(values[:size] > 0.5), own.filled(values[size:][own.in_play])
-        if own.holds(network, others) or self._completer.complete(network).least_cost < math.inf:
+        own, (x, others) = self._own, np.split(values, [self._instance.edge_count])
+        network, others = np.flatnonzero(x > 0.5), np.where(own.integral, np.rint(others), others)
+        if self._completer.holds(network, others.clip(own.lower, own.upper)):
             return None
-        return Row.anything_but(values, own.involved_links)
+        if self._completer.complete(network).least_cost == math.inf:
+            return Row.anything_but(values, own.involved_links)
+        binary = own.integral & (own.lower >= 0) & (own.upper <= 1)  # a big M may have hidden one of these
+        fixed = replace(
+            own, lower=np.where(binary, others, own.lower), upper=np.where(binary, others, own.upper)
+        )
+        if Completer(self._instance, fixed, self._separators).complete(network).least_cost == math.inf:
+            return Row.anything_but(values, np.append(own.involved_links, len(x) + np.flatnonzero(binary)))
+        return None
 
 
 def attach(
@@ -99,16 +109,19 @@ def attach(
         with _silence():
             adapter.refresh()
         # Only the conflicts that the solver enforces: cuts from any others would remove valid networks.
-        held = Extension.of_held_rows(model, graph, adapter.holds)
-        written = [WrittenRows(held.rows)] if held.rows else []
+        own_separators = checked_separators(choice[-1])
+        held = Extension.of_held_rows(model, graph, adapter.holds, bool(own_separators))
+        for separator in own_separators:
+            separator.serve(held.instance, held.terms)
         loop = CutLoop(
             Columns(held.instance, np.arange(len(x))),
-            [*all_separators(held.instance, *choice), *written],
-            _OwnRows(held.own) if held.own else None,
+            [*all_separators(held.instance, *choice[:-1], own_separators), WrittenRows(held.rows)],
+            _OwnRows(held.instance, held.own, own_separators) if held.own else None,
             attachment._record,
+            OwnColumns.of_all(held.variables),
         )
         with _silence():
-            adapter.install(loop, [*x, *held.variables] if held.own else x)
+            adapter.install(loop, [*x, *held.variables])
             check_options(adapter, arguments)
         check_native_domains(adapter, x)
         return loop

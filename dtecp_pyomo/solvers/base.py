@@ -137,8 +137,11 @@ class Adapter(ABC):
         for variable in variables:
             uses[variable] = max(uses[variable], 1)
 
-    def holds(self, constraint: Any) -> bool:
-        return constraint in self.opt._pyomo_con_to_solver_con_map
+    def holds(self, component: Any) -> bool:
+        """Whether the solver has this constraint, and has this variable or can be given it."""
+        if component.is_variable_type():
+            return self.follows_model or component in self.opt._pyomo_var_to_solver_var_map
+        return component in self.opt._pyomo_con_to_solver_con_map
 
     @abstractmethod
     def refresh(self) -> None:

@@ -191,7 +191,8 @@ class CplexAdapter(Adapter):
             context.add_user_cuts(*self._arguments(rows), [purge] * len(rows), [False] * len(rows))
         elif (proposal := self.loop.proposal(values, node)) is not None:
             indices = self._indices[: len(proposal)].tolist()
-            objective = float(proposal @ self.native.objective.get_linear(indices))
+            costs = self.native.objective
+            objective = float(proposal @ costs.get_linear(indices)) + costs.get_offset()
             context.post_heuristic_solution(
                 [indices, proposal.tolist()], objective, context.solution_strategy.check_feasible
             )

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..separation import Inequality, Point, Separator
 from ..separation.pool import RowPool
 from ..separation.protocol import ZERO, Columns
-from ..separation.rounds import RoundPolicy, Rounds, keeps_rules
+from ..separation.rounds import RoundPolicy, Rounds, violations
 
 _POLICY = RoundPolicy(rows_per_family=12, first_family_only=True)
+_WHOLE = 2e-5  # no solver takes a number further off for a whole one
 _NODE_ROUNDS = 2  # of user cuts, at a node below the root
 
 
@@ -41,6 +43,32 @@ class Row:
         return cls(places.tolist(), np.where(chosen, -1.0, 1.0).tolist(), 1.0 - int(chosen.sum()), lazy=True)
 
 
+@dataclass(frozen=True)
+class OwnColumns:
+    """A model's own variables, if rows may name them. The solver holds some, after the edge variables."""
+
+    held: Mask
+    resting: Floats  # the value of each other one, and 0 for those
+    integral: Mask
+
+    @classmethod
+    def of_all(cls, variables: Sequence[Any]) -> "OwnColumns":
+        integral = np.array([variable.is_integer() for variable in variables], dtype=bool)
+        return cls(np.ones(len(integral), dtype=bool), np.zeros(len(integral)), integral)
+
+    def values(self, of_held: Floats) -> Floats:
+        values = self.resting.copy()
+        values[self.held] = of_held
+        return np.where(self.integral & (np.abs(values - np.rint(values)) < _WHOLE), np.rint(values), values)
+
+    def extended(self, row: Row, inequality: Inequality, first: int) -> Row:
+        """The row of an inequality's links, with its own variables added from this place on."""
+        weights, held = inequality.sign * inequality.own_weights, self.held[inequality.own]
+        places = first - 1 + np.cumsum(self.held)[inequality.own[held]]
+        rhs = row.rhs - float(weights @ self.resting[inequality.own])
+        return Row(row.places + places.tolist(), row.coefficients + weights[held].tolist(), rhs, row.lazy)
+
+
 class Observer:
     """What a search wants from the tree. This base class wants nothing."""
 
@@ -54,8 +82,8 @@ class Observer:
     def bounded(self, bound: float, nodes: int) -> None:
         """The tree's bound has reached this, after so many nodes."""
 
-    def propose(self, point: Point, nodes: int) -> Ints | None:
-        """The places of the edges of a better network, if there is one."""
+    def propose(self, point: Point, nodes: int) -> Floats | None:
+        """The values of the adapter's variables in a better solution, if there is one."""
         return None
 
     def should_stop(self) -> bool:
@@ -69,7 +97,10 @@ class CutLoop:
         separators: Sequence[Separator],
         observer: Observer | None = None,
         on_cut: Callable[[Inequality], object] = lambda row: None,
+        own: OwnColumns | None = None,
     ) -> None:
+        self.width = len(columns) + (int(own.held.sum()) if own else 0)  # the variables that rows may name
+        self._own = own
         self.columns, self.observer = columns, observer or Observer()
         self._separators, self._rounds = separators, Rounds(separators, _POLICY, on_cut)
         self._lazy = {separator.name for separator in separators if separator.lazy}
@@ -105,7 +136,9 @@ class CutLoop:
 
     def accepts(self, values: Floats) -> bool:
         """Whether an integer point is a valid solution."""
-        return keeps_rules(self._separators, self._network(values)) and not self.observer.objection(values)
+        rules = (separator for separator in self._separators if separator.lazy)
+        network = self._network(values)
+        return not (any(any(violations(rule, network)) for rule in rules) or self.observer.objection(values))
 
     def rejections(self, values: Floats) -> list[Row]:
         """The lazy rows that an integer point breaks. If there are none, it is a valid solution."""
@@ -115,24 +148,31 @@ class CutLoop:
 
     def cuts(self, values: Floats, node: int) -> list[Row]:
         """Rows that cut off the LP point of a node, numbered from 0."""
-        values = values[: len(self.columns)]
-        if (np.abs(values - np.rint(values)) < ZERO).all():
+        x = values[: len(self.columns)]
+        if (np.abs(x - np.rint(x)) < ZERO).all():
             return self._separated(self._network(values), rules_only=True)
         self._round = self._round + 1 if node == self._node else 0
         self._node = node
         worn_out = self._round >= (_NODE_ROUNDS if node else self.root_rounds)
-        return self._separated(Point.of_columns(self.columns, values), node, rules_only=worn_out)
+        return self._separated(
+            Point.of_columns(self.columns, x, self._others(values)), node, rules_only=worn_out
+        )
 
     def rows(self, cuts: Sequence[Inequality]) -> list[Row]:
-        return [Row.of(cut, self.columns, cut.family in self._lazy) for cut in cuts]
+        own, rows = self._own, [Row.of(cut, self.columns, cut.family in self._lazy) for cut in cuts]
+        return (
+            [own.extended(*pair, len(self.columns)) for pair in zip(rows, cuts, strict=True)] if own else rows
+        )
 
     def proposal(self, values: Floats, nodes: int) -> Floats | None:
-        """A network for the solver to try, as a value for each edge variable."""
-        places = self.observer.propose(Point.of_columns(self.columns, values[: len(self.columns)]), nodes)
-        return None if places is None else np.bincount(places, minlength=len(self.columns)).astype(float)
+        """A solution for the solver to try."""
+        return self.observer.propose(Point.of_columns(self.columns, values[: len(self.columns)]), nodes)
 
     def _network(self, values: Floats) -> Point:
-        return Point.of_columns(self.columns, np.rint(values[: len(self.columns)]))
+        return Point.of_columns(self.columns, np.rint(values[: len(self.columns)]), self._others(values))
+
+    def _others(self, values: Floats) -> Floats | None:
+        return self._own.values(values[len(self.columns) :]) if self._own else None
 
     def _separated(self, point: Point, node: int = 0, *, rules_only: bool) -> list[Row]:
         cuts = self._rounds.separate(point, node, rules_only=rules_only)

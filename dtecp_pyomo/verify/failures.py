@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import NO_INTS, Ints, chunks
+from ..backbone import backbone_of, with_backbone
 from ..instance import Instance
 from ..result import WeakPoint
 from .design import Design, Runs
@@ -25,7 +26,7 @@ class Split(NamedTuple):
 
     failure: Failure
     cut_off: int
-    served_pieces: int  # of the whole design, after the failure
+    served_pieces: int  # of the whole design, after the failure; without a hub, each served site is one
     pieces: list[Runs]
     lost: Runs  # the pieces that are cut off, with their optional sites
 
@@ -41,7 +42,9 @@ class Survey:
     """
 
     def __init__(self, instance: Instance, links: Ints, spare: int = 0) -> None:
+        links, instance = np.append(links, backbone_of(instance)), with_backbone(instance)
         self._instance, self._requirement = instance, instance.requirement
+        self._hubs: list[int] = instance.requirement.roots.tolist()
         links = links[instance.tails[links] != instance.heads[links]]
         forests = max(self._requirement.paths, 2)
         if len(links) > 2 * (forests + spare) * instance.node_count:
@@ -55,18 +58,23 @@ class Survey:
 
     @cached_property
     def served_islands(self) -> list[list[int]]:
-        """The served sites of each component that has any, the largest first."""
+        """The served sites of each component that has any: that of the hubs, and then the largest."""
         served = self.design.served.nonzero()[0].tolist()
         if not any(self.design.roots):
             return [served] if served else []
         islands: dict[int, list[int]] = {}
         for site in served:
             islands.setdefault(self.design.roots[site], []).append(site)
-        return sorted(islands.values(), key=len, reverse=True)
+        home = self.design.roots[self._hubs[0]] if self._hubs else None
+        return sorted(islands.values(), key=lambda sites: (self.design.roots[sites[0]] != home, -len(sites)))
+
+    @cached_property
+    def _served_pieces(self) -> int:
+        return 1 + sum(map(len, self.served_islands[1:])) if self._hubs else len(self.served_islands)
 
     @property
     def islands(self) -> tuple[tuple[Hashable, ...], ...]:
-        """The served sites that lie apart from the largest component, by their labels."""
+        """The served sites that lie apart from the first component, by their labels."""
         nodes = self._instance.nodes
         return tuple(tuple(nodes[site] for site in sites) for sites in self.served_islands[1:])
 
@@ -76,7 +84,7 @@ class Survey:
         return tuple(map(self.weak_point, self._splits))
 
     def is_needlessly_disconnected(self) -> bool:
-        count = len(self.served_islands)
+        count = self._served_pieces
         return count > 1 and not self._is_excused(Split(Failure("nothing", None), 0, count, [], []))
 
     def needless_weak_points(self) -> list[WeakPoint]:
@@ -99,7 +107,8 @@ class Survey:
             yield from (Failure("link", (link,)) for link in bridges)
         yield from (Failure("links", links) for links in self._link_sets)
         if requirement.site_failures:
-            yield from (Failure("site", site) for site, links in enumerate(design.around) if len(links) > 1)
+            sites = (site for site, links in enumerate(design.around) if len(links) > 1 or site in self._hubs)
+            yield from (Failure("site", site) for site in sites)
         yield from (Failure("risk", name) for name in self._risks_in_design(bridges))
 
     def _risks_in_design(self, bridges: list[int]) -> Iterator[Hashable]:
@@ -118,14 +127,18 @@ class Survey:
         """What a failure cuts off, if the links `without` are missing as well. None if it cuts off nobody."""
         design, site = self.design, failure.what if failure.kind == "site" else None
         by_island = design.pieces([*self.failed_links(failure), *without])
-        lost, served_pieces = [], len(self.served_islands)
+        lost, served_pieces = list[tuple[int, int]](), self._served_pieces
         for root, pieces in by_island.items():
             parts = [design.rest(root, pieces), *pieces]
             if site is not None and design.roots[site] == root:
                 parts.remove([(design.numbers[site], design.numbers[site] + 1)])  # a piece of its own
             parts = sorted(filter(design.served_in, parts), key=design.served_in, reverse=True)
-            lost += [run for part in parts[1:] for run in part]
-            served_pieces += len(parts) - bool(design.served_in(design.island(root)))
+            if not self._hubs:
+                lost += [run for part in parts[1:] for run in part]
+                served_pieces += len(parts) - bool(design.served_in(design.island(root)))
+            elif root == design.roots[self._hubs[0]]:
+                lost = [run for part in parts if not self._holds_a_hub(part) for run in part]
+                served_pieces += design.served_in(lost)
         if not lost:
             return None
         pieces = [piece for pieces in by_island.values() for piece in pieces]
@@ -143,6 +156,10 @@ class Survey:
         else:
             split = self.split(Failure("links", tuple(self._instance.positions(point.edges).tolist())))
         return split.lost if split else []
+
+    def _holds_a_hub(self, piece: Runs) -> bool:
+        numbers = [self.design.numbers[hub] for hub in self._hubs[:2]]  # the backbone joins all that remain
+        return any(start <= number < stop for start, stop in piece for number in numbers)
 
     def _listed_links(self, failure: Failure) -> Ints:
         if failure.kind == "risk":
@@ -175,6 +192,8 @@ class Survey:
                 crossing &= (labels[tails] >= 0) & (labels[heads] >= 0)
                 tails, heads = tails[crossing], heads[crossing]
                 labels = _merged(labels, labels[tails], labels[heads])
+        if self._hubs:
+            return 1 + int(np.count_nonzero(~np.isin(labels[served], labels[self._hubs])))
         return len(np.unique(labels[served]))
 
     def weak_point(self, split: Split) -> WeakPoint:

@@ -90,6 +90,8 @@ def _verdict(instance: Instance, chosen: Ints, faults: list[str]) -> Verdict:
 
 def _disconnection(instance: Instance, survey: Survey) -> str:
     apart = list_sites(instance, sorted(site for island in survey.served_islands[1:] for site in island))
+    if len(instance.requirement.hubs):
+        return f"the design is disconnected: nothing joins {apart} to a hub"
     if instance.requirement.where_possible:
         return f"the design has more islands than it need have: {apart} lie apart from the other sites"
     return f"the design is disconnected: nothing joins {apart} to the other sites"

@@ -72,7 +72,7 @@ class Rule:
             model.total_cost.expr += 150 * block.over
         elif self.form != "row":
             block.spent = pyo.Var(
-                domain=pyo.Integers if (self.form, self.unit) == ("whole total", 1) else pyo.Reals
+                domain=pyo.Integers if (self.form, self.kind) == ("whole total", "millions") else pyo.Reals
             )
             block.adds_up, total = pyo.Constraint(expr=block.spent == total), block.spent
         if self.form == "chain":

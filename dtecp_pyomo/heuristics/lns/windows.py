@@ -17,9 +17,9 @@ from ...bounding.tightening import Optimum
 from ...graph.contraction import contracted
 from ...instance import Instance
 from ...search.problem import Problem
-from ...separation import Inequality
+from ...separation import Inequality, Point, Separator
 from ...separation.pool import RowPool, Rows
-from ...separation.protocol import ZERO
+from ...separation.protocol import ZERO, Columns
 from ...separation.tolerance import with_links_built
 
 _NEGLIGIBLE = 1e-12  # of the dearest free link; such a cost must not set the window's scale
@@ -37,8 +37,10 @@ class Window:
         if not len(self.free):
             return
         window = _window_instance(whole, self.free, site_of, standing)
-        rows = (self._within(window, row) for row in whole.written_rows)
-        self.problem = Problem(window, rows=[row for row in rows if len(row.edges)])
+        rows = (self.within(window, row) for row in whole.written_rows)
+        own = whole.own and whole.own.on_links(self.free, self.kept, window.edge_count)
+        separators = [_Inside(self, whole, separator) for separator in whole.own_separators if own]
+        self.problem = Problem(window, separators, [row for row in rows if len(row.edges)], own)
         self.start = np.append(np.flatnonzero(np.isin(self.free, network)), self.problem.instance.built)
         self.seeds = self._borrowed(optimum.binding, free, locate(self.kept, columns.edges)[1])
 
@@ -53,10 +55,28 @@ class Window:
         columns = RowPool(self.problem.instance, np.arange(len(self.free)))
         return columns.inequalities(inside[np.flatnonzero(can_fail)])
 
-    def _within(self, window: Instance, row: Inequality) -> Inequality:
+    def within(self, window: Instance, row: Inequality) -> Inequality:
         row = with_links_built(row, self.kept)
         places, present = locate(self.free, row.edges)
         return replace(row, instance=window, edges=places[present], weights=row.weights[present])
+
+
+class _Inside:
+    """A user's separator in a window. It sees the whole network, and its rows are those of the window."""
+
+    def __init__(self, window: Window, whole: Problem, separator: Separator) -> None:
+        self.name, self.lazy = separator.name, separator.lazy
+        self._window, self._instance, self._separator = window, whole.instance, separator
+
+    def separate(self, point: Point) -> list[Inequality]:
+        window = self._window
+        edges = window.whole_network(point.support.edges)
+        values = np.append(np.ones(len(window.kept)), point.weights)[: len(edges)]
+        whole = Point.of_columns(
+            Columns(self._instance, np.sort(edges)), values[edges.argsort()], point.others
+        )
+        rows = self._separator.separate(whole)
+        return [window.within(point.instance, row) for row in rows if not len(row.members)]
 
 
 def _ruled_out(instance: Instance, edges: Ints, free: Mask, kept: Ints) -> Mask:
@@ -99,5 +119,6 @@ def _window_instance(whole: Problem, free: Ints, site_of: Ints, standing: Ints) 
             requirement,
             risks={name: links for name, links in risks.items() if len(links)},
             optional=np.setdiff1d(np.arange(size), served),
+            roots=NO_INTS,
         ),
     )

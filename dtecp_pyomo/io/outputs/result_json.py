@@ -99,6 +99,7 @@ def _requirement_record(instance: Instance) -> dict[str, Any]:
         "site_failures": needs.site_failures,
         "where_possible": needs.where_possible,
         "optional": [plain_label(instance.nodes[site]) for site in needs.optional.tolist()],
+        "hubs": [plain_label(instance.nodes[site]) for site in needs.hubs.tolist()],
         "risks": [
             {"name": plain_label(name), "links": [plain_label(ids[link]) for link in links.tolist()]}
             for name, links in needs.risks.items()
@@ -206,6 +207,7 @@ def _saved_instance(saved: dict[str, Any], edges: tuple[Edge, ...]) -> Instance:
     ).with_requirement(
         **{name: needs.get(name) for name in ("paths", "site_failures", "where_possible")},
         optional=list(map(hashable, needs.get("optional", ()))),
+        hubs=list(map(hashable, needs.get("hubs", ()))),
         risks={
             hashable(risk["name"]): [link for link in risk["links"] if link in ids]
             for risk in needs.get("risks", ())

@@ -55,6 +55,9 @@ def demand(requirement: Requirement) -> str:
     if risks := len(requirement.risks):
         failures.append("the one shared risk" if risks == 1 else f"any one of {risks:,} shared risks")
     text = f"survive the failure of {' or '.join(failures)}" if failures else "join the sites"
+    if hubs := len(requirement.hubs):
+        reach = "reach the hub" if hubs == 1 else f"reach one of {hubs:,} hubs"
+        text = f"{reach} after the failure of {' or '.join(failures)}" if failures else reach
     if requirement.where_possible:
         text += ", where possible"
     if len(requirement.optional):

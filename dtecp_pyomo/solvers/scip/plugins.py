@@ -20,7 +20,7 @@ class Handler(scip.Conshdlr):
         self.loop: CutLoop
         self.seeds: Sequence[Row] = ()
         self.variables: list[Any] = []  # the edge variables, and then the model's own
-        self.originals: list[Any] = []  # the edge variables
+        self.originals: list[Any] = []  # those that rows may name
         self.edges: list[Any] = []  # the same, in the presolved problem
 
     def __del__(self) -> None:
@@ -29,10 +29,10 @@ class Handler(scip.Conshdlr):
             self.model.free()
 
     def serve(self, loop: CutLoop, variables: list[Any]) -> None:
-        self.loop, self.variables, self.originals = loop, variables, variables[: len(loop.columns)]
+        self.loop, self.variables, self.originals = loop, variables, variables[: loop.width]
 
     def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
-        # Users' rows may have any sign, so no edge may be rounded either way.
+        # Users' rows may have any sign, so no variable may be rounded either way.
         locks = nlockspos + nlocksneg
         for variable in self.originals:
             self.model.addVarLocksType(self.model.getTransformedVar(variable), locktype, locks, locks)
@@ -143,7 +143,7 @@ class Proposer(scip.Heur):
             if proposal is not None:
                 solution = model.createOrigSol(self)
                 for place in proposal.nonzero()[0].tolist():
-                    solution[handler.variables[place]] = 1.0
+                    solution[handler.variables[place]] = proposal[place]
                 if model.trySol(solution, printreason=False):
                     result = SCIP_RESULT.FOUNDSOL
         return {"result": result}
