@@ -25,6 +25,6 @@ def _search_a_triangle() -> None:
 
 _MODULES = (
     "link_sets graph propagation backtracking rows tableau simplex certificate relaxation cliques cuts"
-    " branching stack dive"
+    " f_partitions branching stack dive"
 )
 KERNEL = Kernel(_search_a_triangle, [f"{__package__}.kernel.{name}" for name in _MODULES.split()])

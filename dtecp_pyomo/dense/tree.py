@@ -49,8 +49,8 @@ class BuiltInTree:
                     break
                 self._seek_networks(diver, effort)
         self._record()
-        state.count("clique", search.counted("cliques"))
-        state.count("cut", search.counted("cuts"))
+        for family in "cut", "clique", "f_partition":
+            state.count(family, search.counted(f"{family}s"))
 
     def _offer(self, links: Ints) -> None:
         self._state.best.offer(self._core.edges[links])

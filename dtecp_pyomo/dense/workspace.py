@@ -11,6 +11,7 @@ from .kernel.certificate import Certificate
 from .kernel.cliques import CliqueLimits, CliqueSearch
 from .kernel.cuts import CutLimits, CutSearch
 from .kernel.dive import NODE, Dive, NodeEffort
+from .kernel.f_partitions import HandleLimits, HandleSearch
 from .kernel.graph import Pieces
 from .kernel.link_sets import LinkSet
 from .kernel.propagation import Domain
@@ -22,7 +23,8 @@ from .kernel.tableau import LANES, METER, SHAPE, Tableau, Tolerances
 from .layout import Layout
 from .scope import tableau_height
 
-EFFORT, CLIQUES, CUTS, BRANCHING = NodeEffort(), CliqueLimits(), CutLimits(), BranchingWeights()
+EFFORT, BRANCHING = NodeEffort(), BranchingWeights()
+CLIQUES, CUTS, HANDLES = CliqueLimits(), CutLimits(), HandleLimits()
 LOOK_AHEAD = 6  # propagation looks ahead at a cut with at most so many free links
 LARGEST_CLIQUE = 24  # that separation grows; lifting goes on from there
 STACK_FRAMES = 200
@@ -61,6 +63,7 @@ def dive(layout: Layout, history: Pseudocosts) -> tuple[Dive, np.ndarray]:
         known=layout.known,
         cliques=_clique_search(links, words),
         cuts=CutSearch(CUTS, np.zeros(sites), np.zeros(sites), _ints(words)),
+        handles=HandleSearch(HANDLES, np.zeros(sites), np.zeros(sites), _ints(words)),
         pseudocosts=history,
         stack=Stack(
             frames=frames.view(np.int64).reshape(len(frames), -1),

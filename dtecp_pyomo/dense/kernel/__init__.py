@@ -11,6 +11,7 @@
     relaxation    what the separators share, and the rows that were known before
     cliques       separates conflicts
     cuts          separates connectivity
+    f_partitions  separates parity
     branching     which link to branch on
     stack         the nodes that wait
     dive          the depth-first branch-and-cut that joins these parts

@@ -22,6 +22,7 @@ from .branching import CHOSEN, EXCLUDED, Pseudocosts, branching_link, learn
 from .certificate import Certificate, dual_bound, fix_by_reduced_costs, is_refuted
 from .cliques import CliqueSearch, separate_cliques
 from .cuts import CutSearch, separate_cuts
+from .f_partitions import HandleSearch, separate_f_partitions
 from .graph import weak_piece
 from .link_sets import NONE, assign, count
 from .propagation import choose, exclude, propagate
@@ -83,6 +84,7 @@ class Dive(NamedTuple):
     known: Rows
     cliques: CliqueSearch
     cuts: CutSearch
+    handles: HandleSearch
     pseudocosts: Pseudocosts
     stack: Stack
     effort: NodeEffort
@@ -183,13 +185,15 @@ def _cut_or_branch(dive: Dive) -> bool:
 
 @inlined
 def _separate(dive: Dive, is_whole: bool) -> bool:
-    lp, effort = dive.lp, dive.effort
+    lp, effort, meter = dive.lp, dive.effort, dive.lp.tableau.meter
     known = separate_known_rows(lp, dive.known, NEARLY_WHOLE if is_whole else effort.least_known_violation)
     cuts = separate_cuts(lp, dive.cuts, is_whole)
     cliques = separate_cliques(lp, dive.cliques)
-    lp.tableau.meter.cuts += cuts
-    lp.tableau.meter.cliques += cliques
-    return known + cuts + cliques > 0
+    f_partitions = separate_f_partitions(lp, dive.handles) if lp.graph.paths == 2 else 0
+    meter.cuts += cuts
+    meter.cliques += cliques
+    meter.f_partitions += f_partitions
+    return known + cuts + cliques + f_partitions > 0
 
 
 @inlined

@@ -42,7 +42,8 @@ SHAPE = np.dtype(
         ),  # the one that no column can bring within its bounds, if that has happened
     ]
 )
-METER = np.dtype([(name, np.int64) for name in ("steps", "pivots", "nodes", "rebuilds", "cliques", "cuts")])
+_COUNTED = "steps", "pivots", "nodes", "rebuilds", "cuts", "cliques", "f_partitions"
+METER = np.dtype([(name, np.int64) for name in _COUNTED])
 
 
 class Tolerances(NamedTuple):
