@@ -9,7 +9,7 @@ from ..search.problem import Problem
 NAME = "builtin"  # as a solver
 STEPS_PER_SECOND = 1e9  # roughly. Effort is counted in steps, so that a solve can repeat exactly.
 SLICE = 20_000_000  # steps between two returns to Python
-MOST_CELLS = 2**22  # of a tableau, which is 32 MB
+MOST_CELLS = 2**23  # of a tableau, which is 64 MB
 MOST_LINKS = 8192  # of a search without one. The table of rivals takes the square of this in bits.
 
 
@@ -47,8 +47,8 @@ def obstacle(problem: Problem) -> str | None:
 
 
 def tableau_height(sites: int, links: int) -> int:
-    """Room for the binding rows, of which there is at most one for each link, and for a round of new ones."""
-    return min(links, 3 * sites + 300) + sites + 100
+    """Room for the rows that bind, and for a round of new ones. Rows that find no room are left out."""
+    return min(links + sites, 2 * sites + 300) + 100
 
 
 def fits(sites: int, links: int) -> bool:

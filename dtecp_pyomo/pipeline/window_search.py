@@ -1,4 +1,4 @@
-"""Solving windows, each with the same machinery as a core."""
+"""Solving windows, each by the built-in tree if that can take it, and otherwise as a core is solved."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ import numpy as np
 
 from ..bounding.elimination import Core
 from ..bounding.tightening import Optimum
+from ..dense import scope
+from ..dense.compiler import KERNEL
 from ..heuristics.lns.window_choice import WindowChoice
 from ..heuristics.lns.windows import Window
 from ..search.clock import Clock, Stopped
@@ -25,9 +27,10 @@ class Effort:
 
     patience: Patience
     nodes: int
+    built_in_nodes: int  # the built-in tree gets the time of so many nodes of a solver
 
 
-EFFORT = Effort(Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=15), nodes=15)
+EFFORT = Effort(Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=15), nodes=15, built_in_nodes=8)
 
 
 class WindowSearch:
@@ -47,14 +50,24 @@ class WindowSearch:
     def solve(self, window: Window) -> None:
         if not len(window.free):
             return
-        instance, inner = window.problem.instance, State(window.problem, Clock(cancelled=self._state.is_over))
-        # SCIP has no size limit, and the user's options speak of the solver that proves the answer.
-        engine = Engine(adapter_named("scip"), Settings(), all_separators(instance), cliques=True)
-        core = Core(np.arange(instance.edge_count), node_limit=EFFORT.nodes)
+        inner = State(window.problem, Clock(cancelled=self._state.is_over))
         inner.best.offer(window.start)
         start = inner.best.incumbent
         with suppress(Stopped, Contradiction):  # its borrowed rows need not hold for each of its networks
-            search_core(inner, engine, core, window.seeds, EFFORT.patience)
+            self._search(inner, window)
         if inner.best.incumbent and inner.best.incumbent is not start:
             self._state.best.offer(window.whole_network(inner.best.incumbent.edges))
         self._state.clock.native_seconds += inner.clock.native_seconds
+
+    def _search(self, inner: State, window: Window) -> None:
+        instance = window.problem.instance
+        edges = np.arange(instance.edge_count)
+        suits = not scope.obstacle(window.problem) and scope.fits(instance.node_count, len(edges))
+        if suits and self._state.is_compiled(KERNEL):
+            from ..dense.tree import BuiltInTree
+
+            BuiltInTree(inner, Core(edges, node_limit=EFFORT.built_in_nodes), window.seeds).run()
+        else:
+            # SCIP has no size limit, and the user's options speak of the solver that proves the answer.
+            engine = Engine(adapter_named("scip"), Settings(), all_separators(instance), cliques=True)
+            search_core(inner, engine, Core(edges, node_limit=EFFORT.nodes), window.seeds, EFFORT.patience)
