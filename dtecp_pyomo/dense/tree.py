@@ -36,7 +36,8 @@ class BuiltInTree:
         self._feasibility = FeasibilitySearch(layout)
         self._nodes_before = state.stats.tree_nodes
 
-    def run(self, threads: int = 1, executor: Executor | None = None) -> None:
+    def run(self, threads: int = 1, executor: Executor | None = None) -> bool:
+        """Return whether the core is known to hold nothing better than the best network."""
         state, search, stats = self._state, self._search, self._state.stats
         state.enter("branch-and-cut")
         state.solver, stats.core_edges, stats.trees = NAME, len(self._columns), stats.trees + 1
@@ -48,20 +49,20 @@ class BuiltInTree:
                 if effort >= (self._core.node_limit or math.inf):
                     break
                 self._seek_networks(diver, effort)
-        self._record()
         for family in "cut", "clique", "f_partition":
             state.count(family, search.counted(f"{family}s"))
+        return self._record()
 
     def _offer(self, links: Ints) -> None:
         self._state.best.offer(self._core.edges[links])
 
     def _record(self) -> bool:
-        """Every bound of this tree is final. Return whether the core holds nothing better."""
+        """Every bound of this tree is final. Return whether it closes the core."""
         state = self._state
         bound = math.inf if self._feasibility.is_refuted else self._search.frontier.bound
         state.stats.tree_nodes = self._nodes_before + self._search.nodes
         state.ledger.prove(min(bound, self._core.outside, state.ledger.upper))
-        return state.ledger.closes(bound)
+        return state.ledger.proven or state.ledger.closes(bound)
 
     def _seek_networks(self, diver: Diver, effort: int) -> None:
         state, feasibility = self._state, self._feasibility

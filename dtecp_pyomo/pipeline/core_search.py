@@ -11,7 +11,7 @@ from ..search.state import State
 from ..separation import Inequality
 from ..separation.zero_half import separator as zero_half
 from .tree import Engine
-from .tree_choice import branch, needs_only_nodes
+from .tree_choice import branch, branch_first
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,7 @@ def search_core(
     finder: NetworkFinder | None = None,
 ) -> None:
     """`improve` looks for a better network near an optimum of the LP."""
-    if needs_only_nodes(state, engine, core):
-        branch(state, engine, core, seeds, finder)
+    if branch_first(state, engine, core, seeds, finder):
         return
     state.enter("cutting planes")
     lacks_zero_half = not zero_half.KERNEL.ready()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,9 +21,11 @@ class Thresholds:
     # With so wide a gap and so many rivals for each link of the core, cutting planes do not pay.
     dense_gap: float = 0.02
     dense_rivals: float = 12
-    least_gap: float = 0.003  # a narrower one is closed sooner by a solver's few nodes, with all our cuts
+    # Most small cores are done in a short trial, of the time that so many nodes of a solver take.
+    small_core: int = 250_000  # sites times links
+    trial_nodes: int = 30
     fewest_links: int = 200  # with fewer, a solver is mostly done before the kernel has loaded
-    long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over in any case
+    long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over once it is compiled
     opening_steps: int = 100_000_000  # of the propagation search, before any LP
 
 
@@ -42,15 +44,19 @@ def propagate_first(state: State, engine: Engine) -> None:
         settle_feasibility(state, edges, THRESHOLDS.opening_steps)
 
 
-def needs_only_nodes(state: State, engine: Engine, core: Core) -> bool:
-    """Whether the built-in tree should start at once, with no cutting planes or windows before it."""
+def branch_first(
+    state: State, engine: Engine, core: Core, seeds: Sequence[Inequality], finder: NetworkFinder | None
+) -> bool:
+    """Run the built-in tree before any cutting planes, if that may pay. Return whether it is enough."""
     if not _may_take(state, engine, core):
         return False
-    instance = state.problem.instance
-    rivals = instance.conflicts.restricted_to(core.edges).counts(len(core.edges)).mean()
-    is_dense = _gap(state) >= THRESHOLDS.dense_gap and rivals >= THRESHOLDS.dense_rivals
-    # For one path, only that tree knows the subtour inequalities.
-    return (is_dense or instance.requirement.paths == 1) and state.is_compiled(KERNEL)
+    is_small = state.problem.instance.node_count * len(core.edges) <= THRESHOLDS.small_core
+    if _needs_only_nodes(state, core) and state.is_compiled(KERNEL):
+        _run_built_in(state, engine, core, seeds, finder, engine.settings.threads)
+        return True
+    if is_small and state.is_compiled(KERNEL):
+        return _run_built_in(state, engine, replace(core, node_limit=THRESHOLDS.trial_nodes), seeds, None, 1)
+    return False
 
 
 def branch(
@@ -62,21 +68,37 @@ def branch(
     pool: RowPool | None = None,
 ) -> None:
     """Search the core with the tree that suits it. A `pool` comes from cutting planes and their windows."""
-    wish, solver = engine.built_in, Tree(state, engine, core, finder, pool)
-    if wish is None or not _may_take(state, engine, core):
+    solver = Tree(state, engine, core, finder, pool)
+    if not _may_take(state, engine, core):
         solver.run(seeds)
         return
-    will_win = (
-        wish.is_firm or _gap(state) >= THRESHOLDS.least_gap or state.problem.instance.requirement.paths == 1
-    )
-    if not (will_win and _is_worth_loading(state, engine) and state.is_compiled(KERNEL)):
+    if not (_is_worth_loading(state, engine) and state.is_compiled(KERNEL)):
         solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and state.is_compiled(KERNEL))
         if state.is_over() or not solver.has_given_way:
             return
+    threads = max(engine.settings.threads - (pool is not None), 1)  # the windows keep theirs
+    _run_built_in(state, engine, core, seeds, finder, threads)
+
+
+def _run_built_in(
+    state: State,
+    engine: Engine,
+    core: Core,
+    seeds: Sequence[Inequality],
+    finder: NetworkFinder | None,
+    threads: int,
+) -> bool:
     from ..dense.tree import BuiltInTree
 
-    threads = max(engine.settings.threads - (pool is not None), 1)  # the windows keep theirs
-    BuiltInTree(state, core, seeds, finder).run(threads, wish.executor)
+    return BuiltInTree(state, core, seeds, finder).run(threads, engine.built_in and engine.built_in.executor)
+
+
+def _needs_only_nodes(state: State, core: Core) -> bool:
+    instance = state.problem.instance
+    if instance.requirement.paths == 1:  # only this tree knows the subtour inequalities
+        return True
+    rivals = instance.conflicts.restricted_to(core.edges).counts(len(core.edges)).mean()
+    return _gap(state) >= THRESHOLDS.dense_gap and rivals >= THRESHOLDS.dense_rivals
 
 
 def _may_take(state: State, engine: Engine, core: Core) -> bool:

@@ -30,7 +30,9 @@ class Effort:
     built_in_nodes: int  # the built-in tree gets the time of so many nodes of a solver
 
 
-EFFORT = Effort(Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=15), nodes=15, built_in_nodes=8)
+EFFORT = Effort(
+    Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=15), nodes=15, built_in_nodes=8
+)
 
 
 class WindowSearch:
