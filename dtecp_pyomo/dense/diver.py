@@ -30,11 +30,11 @@ class Subtree:
     binding: Rows
 
     @classmethod
-    def root_of(cls, layout: Layout, bound: float = -math.inf) -> Subtree:
+    def root_of(cls, layout: Layout) -> Subtree:
         node = np.zeros(1, NODE)
-        node["stage"], node["link"], node["bound"] = WAITING, NONE, bound
+        node["stage"], node["link"], node["bound"] = WAITING, NONE, -math.inf
         no_rows = as_rows(sparse.csr_array((0, layout.links)), np.empty(0))
-        return cls(bound, node, layout.free, layout.chosen, NO_INTS, no_rows)
+        return cls(-math.inf, node, layout.free, layout.chosen, NO_INTS, no_rows)
 
     @property
     def bytes(self) -> int:
@@ -52,7 +52,7 @@ class Diver:
         lp, binding = self._dive.lp, subtree.binding
         self._last_node, self._dive.stack.depth[0] = self.meter.nodes + nodes, 0
         self._frames["node"][:1] = subtree.node
-        self._dive.node.needs_tableau = True
+        self._dive.node.has_tableau = False
         lp.domain.free[:], lp.domain.chosen[:] = subtree.free, subtree.chosen
         for target, source in zip(lp.rows, binding, strict=True):
             target[: len(source)] = source

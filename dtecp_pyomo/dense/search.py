@@ -21,7 +21,14 @@ from .layout import Layout
 class DiveLengths:
     shortest: int = 50  # nodes of a long dive, which are otherwise as many as there have been
     longest: int = 1000
-    subtrees_per_node: float = 0.1  # short dives go on until there have been so many
+    # Short dives go on until there have been so many subtrees for each node: more for the early nodes.
+    subtrees_per_node: float = 0.08
+    early_nodes: int = 300
+    early_extra: float = 0.5
+
+    def next_length(self, nodes: int, subtrees: int) -> int:
+        is_short = subtrees < self.subtrees_per_node * nodes + self.early_extra * min(nodes, self.early_nodes)
+        return 1 if is_short else min(max(nodes, self.shortest), self.longest)
 
 
 DIVES = DiveLengths()
@@ -65,9 +72,8 @@ class Search:
             yield diver
 
     def _dive(self, diver: Diver, subtree: Subtree) -> Iterator[Diver]:
-        nodes, frontier = self.nodes, self.frontier
-        is_short = frontier.received < DIVES.subtrees_per_node * nodes
-        diver.start(subtree, 1 if is_short else min(max(nodes, DIVES.shortest), DIVES.longest))
+        frontier = self.frontier
+        diver.start(subtree, DIVES.next_length(self.nodes, frontier.received))
         while (outcome := diver.advance(self.cutoff)) not in (HANDING_BACK, EXHAUSTED):
             if outcome == FOUND:
                 self.offer(diver.network())

@@ -28,8 +28,8 @@ CLIQUES, CUTS, HANDLES = CliqueLimits(), CutLimits(), HandleLimits()
 LOOK_AHEAD = 6  # propagation looks ahead at a cut with at most so many free links
 LARGEST_CLIQUE = 24  # that separation grows; lifting goes on from there
 STACK_FRAMES = 200
-STACK_CELLS = 2**23  # beside room for one tableau of full size
-SPARE_ROWS, SPARE_ENTRIES = 40_000, 2**21  # beside twice the room for the rows of one tableau
+STACK_CELLS = 2**24  # beside room for one tableau of full size
+MOST_ROWS, MOST_ENTRIES = 50_000, 2**22  # found along one dive
 _NUDGE = 0.002  # of a step of the costs, for all links together
 
 
@@ -42,9 +42,8 @@ def dive(layout: Layout, history: Pseudocosts) -> tuple[Dive, np.ndarray]:
     at_work |= {name: frames[name][0] for name in frames.dtype.fields or () if name not in at_work}
 
     domain = _domain(layout, at_work["free"], at_work["chosen"])
-    most_rows, most_entries = 2 * height + SPARE_ROWS, 2 * height * links + SPARE_ENTRIES
-    entries = np.empty(most_entries, np.int32), np.empty(most_entries)
-    rows = Rows(_ints(most_rows + 1), *entries, np.empty(most_rows), at_work["written"])
+    entries = np.empty(MOST_ENTRIES, np.int32), np.empty(MOST_ENTRIES)
+    rows = Rows(_ints(MOST_ROWS + 1), *entries, np.empty(MOST_ROWS), at_work["written"])
     costs, tolerances = _nudged_costs(layout)
     tableau = Tableau(
         cells=_aligned(height, width),

@@ -8,6 +8,7 @@ from ..bounding.elimination import affordable_cutoff
 from ..bounding.root import Root
 from ..bounding.simplex import release_threads
 from ..bounding.tightening import Optimum
+from ..dense.scope import NAME as BUILT_IN
 from ..heuristics.choice import NetworkFinder
 from ..search.clock import Stopped
 from ..search.state import State
@@ -65,8 +66,13 @@ class Companion:
             self._windows.improve(optimum)
             in_vain = 0 if self._state.ledger.upper < before else in_vain + 1
             rested = perf_counter() + in_vain * max(_REST * (perf_counter() - started), _TICK)
-            while perf_counter() < rested and self._latest is optimum and not self._state.is_over():
+            while self._rests(rested, optimum) and not self._state.is_over():
                 sleep(_TICK)
+
+    def _rests(self, until: float, optimum: Optimum) -> bool:
+        state = self._state
+        tree_has_all_threads = state.solver == BUILT_IN and state.reporter.phase == "branch-and-cut"
+        return tree_has_all_threads or (perf_counter() < until and self._latest is optimum)
 
     def _submit(self, job: Callable[[], None]) -> Future[None]:
         def run() -> None:

@@ -1,6 +1,5 @@
 """Which tree searches a core: the built-in one, or a solver's. docs/built-in-tree.md states the rule."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,12 +17,9 @@ from .tree import Engine, Tree
 
 @dataclass(frozen=True)
 class Thresholds:
-    # With so wide a gap and so many rivals for each link of the core, cutting planes do not pay.
-    dense_gap: float = 0.02
-    dense_rivals: float = 12
     # Most small cores are done in a short trial, of the time that so many nodes of a solver take.
     small_core: int = 250_000  # sites times links
-    trial_nodes: int = 30
+    trial_nodes: int = 40
     fewest_links: int = 200  # with fewer, a solver is mostly done before the kernel has loaded
     long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over once it is compiled
     opening_steps: int = 100_000_000  # of the propagation search, before any LP
@@ -47,16 +43,16 @@ def propagate_first(state: State, engine: Engine) -> None:
 def branch_first(
     state: State, engine: Engine, core: Core, seeds: Sequence[Inequality], finder: NetworkFinder | None
 ) -> bool:
-    """Run the built-in tree before any cutting planes, if that may pay. Return whether it is enough."""
-    if not _may_take(state, engine, core):
+    """Run the built-in tree before any cutting planes, if that may pay. Return whether it was enough."""
+    instance = state.problem.instance
+    is_one_path = instance.requirement.paths == 1  # only that tree knows the subtour inequalities
+    is_small = instance.node_count * len(core.edges) <= THRESHOLDS.small_core
+    if not (_may_take(state, engine, core) and (is_one_path or is_small) and state.is_compiled(KERNEL)):
         return False
-    is_small = state.problem.instance.node_count * len(core.edges) <= THRESHOLDS.small_core
-    if _needs_only_nodes(state, core) and state.is_compiled(KERNEL):
-        _run_built_in(state, engine, core, seeds, finder, engine.settings.threads)
+    if is_one_path:
+        _run_built_in(state, engine, core, seeds, finder)
         return True
-    if is_small and state.is_compiled(KERNEL):
-        return _run_built_in(state, engine, replace(core, node_limit=THRESHOLDS.trial_nodes), seeds, None, 1)
-    return False
+    return _run_built_in(state, engine, replace(core, node_limit=THRESHOLDS.trial_nodes), seeds, None)
 
 
 def branch(
@@ -67,7 +63,7 @@ def branch(
     finder: NetworkFinder | None,
     pool: RowPool | None = None,
 ) -> None:
-    """Search the core with the tree that suits it. A `pool` comes from cutting planes and their windows."""
+    """Search the core with the tree that suits it. A solver stands in until the built-in one is compiled."""
     solver = Tree(state, engine, core, finder, pool)
     if not _may_take(state, engine, core):
         solver.run(seeds)
@@ -76,8 +72,7 @@ def branch(
         solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and state.is_compiled(KERNEL))
         if state.is_over() or not solver.has_given_way:
             return
-    threads = max(engine.settings.threads - (pool is not None), 1)  # the windows keep theirs
-    _run_built_in(state, engine, core, seeds, finder, threads)
+    _run_built_in(state, engine, core, seeds, finder)
 
 
 def _run_built_in(
@@ -86,19 +81,11 @@ def _run_built_in(
     core: Core,
     seeds: Sequence[Inequality],
     finder: NetworkFinder | None,
-    threads: int,
 ) -> bool:
     from ..dense.tree import BuiltInTree
 
-    return BuiltInTree(state, core, seeds, finder).run(threads, engine.built_in and engine.built_in.executor)
-
-
-def _needs_only_nodes(state: State, core: Core) -> bool:
-    instance = state.problem.instance
-    if instance.requirement.paths == 1:  # only this tree knows the subtour inequalities
-        return True
-    rivals = instance.conflicts.restricted_to(core.edges).counts(len(core.edges)).mean()
-    return _gap(state) >= THRESHOLDS.dense_gap and rivals >= THRESHOLDS.dense_rivals
+    executor = engine.built_in.executor if engine.built_in else None
+    return BuiltInTree(state, core, seeds, finder).run(engine.settings.threads, executor)
 
 
 def _may_take(state: State, engine: Engine, core: Core) -> bool:
@@ -108,8 +95,3 @@ def _may_take(state: State, engine: Engine, core: Core) -> bool:
 def _is_worth_loading(state: State, engine: Engine) -> bool:
     wish = engine.built_in
     return wish is not None and (wish.is_firm or state.problem.instance.edge_count >= THRESHOLDS.fewest_links)
-
-
-def _gap(state: State) -> float:
-    upper, bound = state.ledger.upper, state.ledger.bound
-    return (upper - bound) / abs(upper) if 0 < abs(upper) < math.inf else math.inf

@@ -108,7 +108,8 @@ def test_no_claim_rests_on_the_tableau(monkeypatch, error):
     [
         {"workspace.STACK_FRAMES": 2},
         {"workspace.STACK_CELLS": 0},
-        {"workspace.SPARE_ROWS": 0, "workspace.SPARE_ENTRIES": 0},
+        {"workspace.MOST_ROWS": 60},
+        {"workspace.MOST_ENTRIES": 500},
         {"frontier.MOST_BYTES": 0, "workspace.STACK_FRAMES": 3},
     ],
 )

@@ -18,7 +18,7 @@ _EVERY_LINK = -1  # the last line of the tables sums up the others
 
 class BranchingWeights(NamedTuple):
     chosen_side_power: float = 0.75  # the side that excludes is the weaker one, so it counts for more
-    own_value: float = 0.5  # is added to that of the rivals
+    own_value: float = 0.25  # is added to that of the rivals
     prior: float = 1.0  # observations that the mean of all links counts for
 
 

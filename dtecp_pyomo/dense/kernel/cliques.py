@@ -16,11 +16,11 @@ from .relaxation import Relaxation, add_sum
 
 
 class CliqueLimits(NamedTuple):
-    least_violation: float = 0.1
+    least_violation: float = 0.05
     least_first_value: float = 0.15  # of a clique's largest link
-    most_rows: int = 60  # in one round
+    most_rows: int = 100  # in one round
     most_tries: int = 5000  # links that join a clique, in one round
-    shared_links: int = 1  # after a find, the search goes on from so many of its links
+    shared_links: int = 2  # after a find, the search goes on from so many of its links
 
 
 class CliqueSearch(NamedTuple):

@@ -47,6 +47,7 @@ PAUSED, FOUND, HANDING_BACK, EXHAUSTED = range(4)  # why a slice ends
 NODE = np.dtype(
     [
         ("stage", np.int64),
+        ("has_tableau", np.int64),  # or only the names of its basic and nonbasic variables
         ("bound", float),  # proven, for the networks up to the cutoff
         # The branch that leads here.
         ("link", np.int64),
@@ -54,7 +55,6 @@ NODE = np.dtype(
         ("distance", float),  # by which the link's value had to move
         ("parent_bound", float),
         # While it is solved.
-        ("needs_tableau", np.int64),
         ("was_rebuilt", np.int64),
         ("was_shown", np.int64),
         ("rounds_left", np.int64),
@@ -67,7 +67,7 @@ _ROUND_OVERHEAD = 60  # steps for each site
 
 
 class NodeEffort(NamedTuple):
-    rounds: int = 2  # of separation, at a fractional point
+    rounds: int = 3  # of separation, at a fractional point
     root_rounds: int = 100
     most_solves: int = 500  # calls of the simplex method, after which it is taken to stall
     least_known_violation: float = 0.01
@@ -100,11 +100,10 @@ def advance(parts: Dive, cutoff: float, last_step: int, last_node: int) -> int:
             if dive.stack.depth[0] == 0:
                 return EXHAUSTED
             pop(dive.stack, tableau)
-        elif node.needs_tableau:
-            rebuild(tableau, lp.domain, lp.rows, dive.basis)
-            node.needs_tableau = False
         elif node.stage == WAITING:
-            if tableau.meter.nodes >= last_node or not has_room(dive.stack, tableau) or is_crowded(lp.rows):
+            if not node.has_tableau:  # the first node of a dive, which must make some progress
+                rebuild(tableau, lp.domain, lp.rows, dive.basis)
+            elif tableau.meter.nodes >= last_node or not has_room(dive.stack, tableau) or is_crowded(lp.rows):
                 return HANDING_BACK
             _enter(dive, cutoff)
         elif count(lp.domain.free) == 0:
@@ -121,7 +120,7 @@ def advance(parts: Dive, cutoff: float, last_step: int, last_node: int) -> int:
 def _enter(dive: Dive, cutoff: float) -> None:
     node, lp, effort = dive.node, dive.lp, dive.effort
     lp.tableau.meter.nodes += 1
-    node.stage, node.was_rebuilt, node.was_shown = SOLVING, False, False
+    node.stage, node.has_tableau, node.was_rebuilt, node.was_shown = SOLVING, True, False, False
     node.rounds_left = effort.root_rounds if node.link == NONE else effort.rounds
     node.solves_left = effort.most_solves
     if node.link != NONE and node.side == CHOSEN:
@@ -156,7 +155,8 @@ def _bound(dive: Dive, cutoff: float) -> bool:
         return False
     is_sound = outcome == OPTIMAL and bound - drift <= tableau.shape.objective <= min(bound + drift, cutoff)
     if not is_sound and not node.was_rebuilt:
-        node.needs_tableau = node.was_rebuilt = True
+        rebuild(tableau, lp.domain, lp.rows, dive.basis)
+        node.was_rebuilt = True
         return False
     if has_fixed:
         narrow(tableau, lp.domain)

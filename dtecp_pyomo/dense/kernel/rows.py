@@ -62,7 +62,7 @@ def slack(rows: Rows, row: int, point: Floats) -> float:
 
 @inlined
 def is_crowded(rows: Rows) -> bool:
-    """Whether half of the room is taken. No node needs the other half."""
+    """Whether half of the room is taken, so that it is time to keep only the rows that bind."""
     return 2 * rows.written[0] > len(rows.sides) or 2 * rows.starts[rows.written[0]] > len(rows.links)
 
 
