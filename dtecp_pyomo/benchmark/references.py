@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from ..errors import InputError
 from .runs import Row
+from .suites import AS_TREE
 
 Entry = TypeVar("Entry")
 
@@ -22,6 +23,8 @@ class Known:
 class References:
     def __init__(self, data_dir: Path | None) -> None:
         self.known = _by_name(data_dir, "known-optima.csv", _known)
+        trees = _by_name(data_dir, "published-trees.csv", _published_tree)
+        self.known |= {f"conflict-graphs/{name}{AS_TREE}": known for name, known in trees.items()}
         self.published = _by_name(data_dir, "published-results.csv", _published_seconds)
 
     def annotate(self, row: Row) -> Row:
@@ -62,6 +65,10 @@ def _below(low: float | None, high: float | None) -> bool:
 
 def _known(cells: dict[str, str]) -> Known:
     return Known(cells["status"], *(float(cells[end]) if cells[end] else None for end in ("lower", "upper")))
+
+
+def _published_tree(cells: dict[str, str]) -> Known:
+    return _known({**cells, "status": "optimal" if cells["lower"] == cells["upper"] else "open"})
 
 
 def _published_seconds(cells: dict[str, str]) -> tuple[float, float]:

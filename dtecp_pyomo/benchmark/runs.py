@@ -12,7 +12,7 @@ from ..result import Status
 from ..separation.families import FAMILY_NAMES, FORMULATIONS
 from .suites import select
 
-SOLVERS = ("scip", "gurobi", "cplex")
+SOLVERS = ("auto", "builtin", "scip", "gurobi", "cplex")
 
 
 class Run(NamedTuple):

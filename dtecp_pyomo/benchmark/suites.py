@@ -61,6 +61,7 @@ SUITES = {
     "local-1000": ("fan-1000-1", "corridor-1000-1", "operators-1000-1"),
     "local-10000": ("corridor-10000-1",),
 }
+AS_TREE = "+tree"  # after the name of a file, it asks for one path
 _SHORT_NAME = rf"({'|'.join(KINDS)})-(\d+)-(\d+)"
 
 
@@ -98,7 +99,8 @@ def _expand(pattern: str, suite: Iterable[str], data_dir: Path | None) -> list[s
     if not set(pattern) & set("*?["):
         return road_suite(pattern, data_dir) or list(SUITES.get(pattern, [pattern]))
     if data_dir is not None and "/" in pattern:
-        suite = sorted(path.relative_to(data_dir).as_posix() for path in data_dir.glob("*/*"))
+        rule = AS_TREE if pattern.endswith(AS_TREE) else ""
+        suite = sorted(path.relative_to(data_dir).as_posix() + rule for path in data_dir.glob("*/*"))
     for choices in (suite, SUITES["local"]):
         if names := [name for name in choices if fnmatchcase(name, pattern)]:
             return names
@@ -114,6 +116,8 @@ def _recipe(name: str, data_dir: Path | None) -> Callable[[], Instance]:
         raise InputError(f"the instance {name} needs the data folder: pass --data")
     if (data_dir / name).is_file():
         return partial(read, data_dir / name)
+    if (path := data_dir / name.removesuffix(AS_TREE)).is_file():
+        return lambda: read(path).with_requirement(paths=1)
 
     def needed(file: str) -> Path:
         return _needed_file(name, data_dir / file)

@@ -80,6 +80,8 @@ def test_selection(folder):
     assert select([], None) == list(GENERATED)
     assert select(["a150_[67]*", "a150_650"], folder) == ["a150_650", "a150_700"]
     assert select(["tsplib/s*"], folder) == ["tsplib/six6.tsp"]
+    assert select(["tsplib/s*+tree"], folder) == ["tsplib/six6.tsp+tree"]
+    assert load_instance("tsplib/six6.tsp+tree", folder).requirement.paths == 1
     with pytest.raises(InputError, match="no instance matches"):
         select(["zz*"], folder)
     with pytest.raises(InputError, match="--data"):
