@@ -1,7 +1,7 @@
 """The best designs, one solve for each.
 
 A network contains the design D unless x(D) ≤ |D| − 1. So each solve gets that row for every earlier design.
-The rows come from a lazy separator, which needs no Pyomo model of all links, and so keeps the fast path.
+The rows join the problem as a user's would, with no Pyomo model of all links, so every method can take them.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..instance import Edge, Instance
+from ..instance import Instance
 from ..result import Result, Status
 from ..search.problem import Problem
-from ..separation import Inequality, Point
+from ..separation import Inequality
 from ..separation.users import checked_separators
 from ..verify import Survey, check_positions
 from .solving import solve
@@ -49,31 +49,21 @@ def successive_solves(problem: Instance | Any, count: int, options: Mapping[str,
 
 def _solves(problem: Instance | Any, count: int, options: dict[str, Any]) -> Iterator[Result]:
     separators = checked_separators(options.pop("separators", ()))
-    task, earlier = Problem(problem, separators), _EarlierDesigns()
+    earlier: list[Inequality] = []
     for _ in range(count):
-        found = solve(
-            problem, separators=[*separators, earlier] if earlier.designs else separators, **options
-        )
+        task = Problem(problem, separators, earlier)
+        found = solve(task, **options)
         result = _without_idle_links(found, task)
         if result is not found and options.get("output") is not None:
             result.save(options["output"])
         yield result
         if result.cost is None or result.stats.stopped_by not in (None, "gap"):
             return
-        earlier.designs.append(result.edges)
+        design = np.unique(task.given.positions(result.edges))
+        earlier.append(Inequality(task.given, "<=", len(design) - 1.0, design, np.ones(len(design))))
         options.update(warm_start=None, output=None, explain=0)
         if options.get("time_limit") is not None:
             options["time_limit"] = max(options["time_limit"] - result.seconds, 0)
-
-
-class _EarlierDesigns:
-    name, lazy, names_variables = "earlier_design", True, False
-
-    def __init__(self) -> None:
-        self.designs: list[tuple[Edge, ...]] = []
-
-    def separate(self, point: Point) -> list[Inequality]:
-        return [point.at_most([edge.id for edge in design], len(design) - 1) for design in self.designs]
 
 
 def _without_idle_links(result: Result, task: Problem) -> Result:

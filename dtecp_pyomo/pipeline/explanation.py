@@ -65,7 +65,9 @@ class _Judge:
         )
         self._deadline = state.clock.seconds + seconds
         if self._propagates:  # it cannot count, so an LP may see at once what it never would
-            self._propagates = self._by_propagation(instance, EFFORT.first_search_share) is not None
+            self._propagates = (
+                self._by_propagation(state.problem.given, EFFORT.first_search_share) is not None
+            )
 
     def is_out_of_time(self) -> bool:
         return self._clock.should_stop() or self._clock.seconds >= self._deadline

@@ -79,7 +79,7 @@ def solve(
     check_numbers(time_limit, gap, threads, seed, explain)
     clock = Clock(time_limit, repeatable=seed is not None)
     with catching_signals() as interrupted:
-        task = Problem(problem, separators)
+        task = problem if isinstance(problem, Problem) else Problem(problem, separators)
         state = State(task, clock, gap=gap, progress=progress)
         options = solver_options or {}
         studies_rows = formulation != "full" or families is not None or bool(lazy)

@@ -44,7 +44,7 @@ class Problem:
 
             is_open = any(separator.names_variables for separator in self.own_separators)
             self.extension = extension = Extension.read(source, is_open)
-            self.given, self.written_rows = extension.instance, extension.rows
+            self.given, self.written_rows = extension.instance, [*extension.rows, *self.written_rows]
             self._edge_costs, self._offset, sign = extension.edge_costs, extension.offset, extension.sign
             other_costs, own = extension.other_costs, extension.own
         for separator in self.own_separators:

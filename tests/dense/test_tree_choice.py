@@ -50,6 +50,23 @@ def test_it_takes_a_models_rows_and_loads_the_network():
     assert (result.solver, pyo.value(ours.total_cost)) == ("builtin", result.cost)
 
 
+def test_it_finds_alternatives():
+    instance = dense_instance(0)
+    ours, theirs = (
+        list(dtecp.alternatives(instance, 4, solver=name, seed=0)) for name in ("builtin", "scip")
+    )
+    assert [result.cost for result in ours] == [result.cost for result in theirs]
+    assert len({result.edges for result in ours}) == 4
+    assert ours[-1].solver == "builtin"
+
+
+@pytest.mark.parametrize("paths", [1, 2])
+def test_it_takes_hubs(paths):
+    for seed in range(4):
+        instance = dense_instance(seed, paths=paths).with_requirement(paths=paths, hubs=[0, 1, 2])
+        assert_same_answer(dtecp.solve(instance, "builtin", seed=0), dtecp.solve(instance, "scip").cost)
+
+
 @pytest.mark.parametrize(
     ("problem", "options", "cause"),
     [
