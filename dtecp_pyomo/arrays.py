@@ -20,6 +20,11 @@ def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
     return starts, np.argsort(keys, kind="stable")
 
 
+def spans(starts: Ints, counts: Ints) -> Ints:
+    """The ranges of these lengths from these starts, one after the other."""
+    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
 def locate(ascending: Ints, wanted: Ints) -> tuple[Ints, Mask]:
     """Return where each wanted value stands in a sorted array, and whether it is there at all."""
     if not len(ascending):

@@ -104,13 +104,24 @@ def _input_flags(parser: ArgumentParser) -> None:
     )
     add("--decimal", metavar="MARK", help="the decimal mark, a point or a comma")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the layer of a map")
+    add("--sheet", action="append", metavar="NAME", help="a workbook's sheet, or a map's layers; '*' is all")
+
+    add = parser.add_argument_group("maps, with distances in metres").add_argument
+    add("--snap", type=float, metavar="M", help="join ends and points this near to each other or to a line")
+    add("--no-split", action="store_true", help="lines meet only at their ends")
+    add("--join-crossings", action="store_true", help="lines that cross meet there")
+    add("--roads", metavar="FILE", help="the candidates are these roads")
+    add("--reach", type=float, metavar="M", help="how far a site may lie from a road (default 500)")
+    add("--corridor", type=float, metavar="M", help="links that run together this near fail together")
+    add("--corridor-as", choices=("risk", "conflict"), help="with conflict, they exclude each other instead")
 
     add = parser.add_argument_group("what the network must survive").add_argument
     add("--paths", type=int, metavar="K", help="any K - 1 links fail at once (default 2)")
     add("--site-failures", action="store_true", help="any one site fails, with its links")
     add("--risks", action="append", metavar="FILE", help="links that fail together; may be repeated")
     add("--optional", metavar="FILE", help="sites that the network may pass through or leave out")
+    add("--served", metavar="FILE", help="the only sites that must be served")
+    add("--hubs", metavar="FILE", help="sites that a backbone joins, which never fails")
     add("--where-possible", action="store_true", help="protect what can be protected, and list the rest")
 
 

@@ -11,7 +11,7 @@ from .options import Options
 from .outputs.plain import plain_label
 from .outputs.result_json import check_version
 from .rules.files import LIST_LAYOUTS, are_merged
-from .rules.lookup import listed_links
+from .rules.lookup import listed_links, parts_of
 from .source import Input, Source, shown_name
 from .tables.columns import Naming
 from .tables.sheets import named
@@ -37,8 +37,8 @@ def read_design(
     with blame(shown_name(path)):
         source = Source(path, options)
         if sheet and source.sheet is None and named(source.all_sheets, sheet):
-            source.sheet = sheet  # the command line gives one sheet name for all its files
-        links = listed_links(instance, _links(source, instance))
+            source.layers = [sheet]  # the command line gives one sheet name for all its files
+        _, links = parts_of(instance, listed_links(instance, _links(source, instance)))
     seen: set[int] = set()
     design = []
     for link, is_merged in zip(links.tolist(), are_merged(instance, links).tolist(), strict=True):

@@ -7,17 +7,22 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..attributes.names import GLOBE, PLANE
 from ..errors import InputError
 from ..instance import Instance
 from .formats import draft_of
 from .network.assembly import Assembled, assemble, note_lookalikes
+from .network.roads import Roads
 from .network.sites import SITE_ROLES, with_sites
 from .options import Options
+from .rules.corridors import with_corridors
 from .rules.files import RULE_READERS
 from .source import Input, Source, is_one_input, shown_name
 from .tables.columns import Naming
 from .text.decoding import blame
+from .text.limits import check_limit
 
 Inputs = Input | Iterable[Input] | None
 
@@ -50,11 +55,21 @@ def read(
     columns: Mapping[str, str | int] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
+    served: Input | None = None,
+    hubs: Input | None = None,
+    snap: float | None = None,
+    split: bool = True,
+    join_crossings: bool = False,
+    roads: Input | None = None,
+    reach: float | None = None,
+    corridor: float | None = None,
+    corridor_as: str | None = None,
 ) -> Instance:
     """Read a network and its rules. A pandas frame may stand for any file. docs/files.md has the formats.
 
-    `instance.notes` says what was read, and what was assumed on the way.
+    `instance.notes` says what was read, and what was assumed on the way. docs/maps.md has the rules for
+    drawings, where distances on a plain plane are in its own units.
 
     Args:
         path: The network: its links, or only its sites. It may also be a NetworkX graph.
@@ -70,7 +85,16 @@ def read(
         columns: A header, attribute or position for a role, as in `{"cost": "Preis"}`.
         decimal: The decimal mark, "." or ",", where a file leaves it open.
         encoding: The text encoding, where a file leaves it open.
-        sheet: The network's sheet or layer.
+        sheet: The network's sheet, or its layer or layers. "*" takes every layer of lines and of points.
+        served: A file of the only sites that must be served.
+        hubs: A file of sites that a backbone joins, which never fails.
+        snap: Ends and points within this many metres are one site, or split a line. The default is 1 cm.
+        split: If False, lines meet only at their ends.
+        join_crossings: Lines that cross meet there.
+        roads: A map, a GeoDataFrame or a graph such as OSMnx's. Its roads are the candidates.
+        reach: How many metres a site may lie from a road. The default is 500.
+        corridor: Links that run together within this many metres fail together.
+        corridor_as: "risk" is the default. With "conflict" such links exclude each other instead.
 
     Returns:
         The instance, with the rules of all files.
@@ -84,8 +108,13 @@ def read(
         "built": built,
         "forbidden": forbidden,
         "risks": risks,
+        "served": served,
         "optional": optional,
+        "hubs": hubs,
     }
+    for rule in ("served", "hubs"):
+        if rules[rule] is not None and not is_one_input(rules[rule]):
+            raise InputError(f"{rule} takes one file or frame here: give labels to with_requirement")
     rule_files = [(rule, file) for rule, files in rules.items() for file in _each(rule, files)]
     options = Options(
         columns=Naming.of(columns),
@@ -96,21 +125,34 @@ def read(
         mirrored=mirrored,
         rule_files=tuple((rule, os.fspath(shown_name(file))) for rule, file in rule_files),
         has_sites_file=sites is not None,
+        snap=snap,
+        split=split,
+        join_crossings=join_crossings,
+        has_roads=roads is not None,
+        reach=reach,
+        corridor=corridor,
+        corridor_as=corridor_as,
     )
-    network = _network(path, sheet, sites, options)
+    layers = [sheet] if isinstance(sheet, str) else list(sheet or ())
+    network = _network(path, layers, sites, roads, options)
     instance, for_rules = network.instance, replace(options, columns=options.columns.without_positions())
     for rule, file in rule_files:
         with blame(shown_name(file)):
             instance = RULE_READERS[rule](replace(network, instance=instance), Source(file, for_rules))
     with blame(shown_name(path)):
         options.columns.check_all_found()
+        instance = _without_conflicts_in_a_line(
+            with_corridors(instance, corridor, options) if corridor else instance
+        )
     note_lookalikes(instance, options)
     return replace(instance, notes=(network.headline, *options.notes))
 
 
-def _network(path: Input, sheet: str | None, sites: Input | None, options: Options) -> Assembled:
+def _network(
+    path: Input, layers: list[str], sites: Input | None, roads: Input | None, options: Options
+) -> Assembled:
     with blame(shown_name(path)):
-        draft = draft_of(Source(path, options, sheet))
+        draft = draft_of(Source(path, options, layers))
         if draft.sites:
             draft = with_sites(draft, draft.sites, options)
     if sites is not None:
@@ -118,8 +160,27 @@ def _network(path: Input, sheet: str | None, sites: Input | None, options: Optio
         with blame(shown_name(sites)):
             source = Source(sites, replace(options, columns=naming, nearest=None), only_sites=True)
             draft = with_sites(draft, draft_of(source), options)
+    candidates = None if roads is None else _roads(roads, options)
     with blame(shown_name(path)):
-        return assemble(draft, options)
+        return assemble(draft, candidates, options)
+
+
+def _roads(path: Input, options: Options) -> Roads:
+    """Their notes are kept apart, so that the user can tell which file each speaks of."""
+    naming = options.columns.without_positions(keep=("cost",) * (not options.upgrade))
+    own = replace(options, columns=naming, upgrade=False, has_sites_file=True, are_roads=True, notes=[])
+    with blame(shown_name(path)):
+        return Roads(draft_of(Source(path, own)), own)
+
+
+def _without_conflicts_in_a_line(instance: Instance) -> Instance:
+    if not instance.parts:
+        return instance
+    sizes = (
+        (len(links), len(np.unique(instance.lines[links]))) for links in instance.conflicts.groups.values()
+    )
+    check_limit("conflicts", sum(links * (links - lines) for links, lines in sizes))
+    return replace(instance, conflicts=instance.conflicts.between(instance.lines))
 
 
 def _each(rule: str, files: Any) -> Iterable[Input]:

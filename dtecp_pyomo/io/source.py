@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -49,18 +49,26 @@ class Source:
     """The path `plan.xlsx#Ducts` names one sheet of a workbook, or one layer of a GeoPackage."""
 
     def __init__(
-        self, given: Input, options: Options, sheet: str | None = None, only_sites: bool = False
+        self, given: Input, options: Options, layers: Sequence[str] = (), only_sites: bool = False
     ) -> None:
-        self.options, self.sheet, self.only_sites = options, sheet, only_sites
+        self.options, self.layers, self.only_sites = options, layers, only_sites
         self.frame = given if is_frame(given) else None
         self.graph: Any = given if is_graph(given) else None
         is_file = self.frame is None and self.graph is None
         self.path: FilePath = given if is_file else "network"
-        with_sheet = re.fullmatch(r"(?i)(.*\.(?:xls[xm]?|ods|gpkg))#(.+)", os.fspath(self.path))
+        with_sheet = re.fullmatch(r"(?i)(.*\.(?:xls[xm]?|ods|gpkg|zip))#(.+)", os.fspath(self.path))
         if with_sheet and not os.path.exists(self.path):
-            self.path, self.sheet = with_sheet.groups()
+            self.path, *self.layers = with_sheet.groups()
         self.data = read_bytes(self.path) if is_file else b""
         self.name, self.suffix = stem(self.path), suffix(self.path)
+
+    @property
+    def sheet(self) -> str | None:
+        if len(set(self.layers)) > 1 and self.all_sheets and self.frame is None:
+            raise InputError(
+                "a workbook's network is one sheet: --sheet may be repeated only for a map's layers"
+            )
+        return self.layers[0] if self.layers else None
 
     @cached_property
     def text(self) -> str:

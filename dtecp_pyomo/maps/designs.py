@@ -1,12 +1,20 @@
 """What the map says of a design: its runs along roads, and the corridors that its links share."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import NO_INTS, Floats, Ints
 from ..instance import Corridor, Instance
+from .corridors import corridors_of, shared_stretches
+from .distances import apart, measure, spot_name
+from .drawing import drawn_links, routes_of
+from .polylines import Crowded, Polylines
+
+NOTED_WIDTH = 10.0
+_MOST_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +61,59 @@ def road_runs(instance: Instance, links: Ints) -> list[Run]:
 
 
 def shared_corridors(instance: Instance, links: Ints) -> list[Corridor]:
-    """The corridors that several of the links at these positions share, longest first."""
-    shared = [corridor for corridor in instance.corridors if np.isin(corridor.links, links).sum() > 1]
-    return sorted(shared, key=lambda corridor: -corridor.length)
+    """The corridors that the links at these positions share, longest first.
+
+    They are sought among these links alone, at the instance's width, or else at 10 m if it has routes.
+    A run of roads counts as one line. Where too many links are near each other, none is found.
+    """
+    with suppress(Crowded):
+        return _shared(instance, links)
+    return []
+
+
+def corridor_notes(instance: Instance, links: Ints) -> list[str]:
+    """A sentence on where the links at these positions share a trench, if they do."""
+    width = instance.corridor_width or NOTED_WIDTH
+    within = measure(width, instance.geographic)
+    try:
+        corridors = _shared(instance, links)
+    except Crowded:
+        return [f"Too many links lie within {within} of each other to say which share a trench."]
+    if not corridors:
+        return []
+    places = "; ".join(
+        f"{corridor.name} for {measure(corridor.length, instance.geographic)} {_where(instance, corridor)}"
+        for corridor in corridors[:_MOST_SHOWN]
+    )
+    more = f"; and {len(corridors) - _MOST_SHOWN:,} more" * (len(corridors) > _MOST_SHOWN)
+    fix = "" if instance.corridor_width else f" With --corridor {width:g} they fail together."
+    return [f"Links may share a trench, for they run within {within} of each other: {places}{more}.{fix}"]
+
+
+def _where(instance: Instance, corridor: Corridor) -> str:
+    assert instance.coordinates is not None
+    sites, start = (
+        np.r_[instance.tails[corridor.links], instance.heads[corridor.links]],
+        corridor.stretches[0][:1],
+    )
+    distances = np.nan_to_num(apart(instance.coordinates[sites], start, instance.geographic), nan=np.inf)
+    spot, site = spot_name(start[0]), str(instance.nodes[sites[distances.argmin()]])
+    return f"from {site}" if distances.min() == 0 else f"from {spot}, near {site}"
+
+
+def _shared(instance: Instance, links: Ints) -> list[Corridor]:
+    if not (instance.routes or instance.corridor_width):
+        return []
+    links, runs = drawn_links(instance, np.unique(links)), road_runs(instance, np.unique(links))
+    roads = np.concatenate([NO_INTS, *(run.links for run in runs)])
+    order = np.r_[np.setdiff1d(links, roads), roads]
+    routes, chains = routes_of(instance, order), instance.lines[order]
+    place = len(order) - len(roads)
+    for number, run in enumerate(runs, instance.edge_count):
+        site = run.source
+        for link in run.links.tolist():
+            routes[place], chains[place] = routes[place][:: 1 if instance.tails[link] == site else -1], number
+            site, place = int(instance.tails[link] + instance.heads[link]) - site, place + 1
+    lines, width = Polylines.of(routes, instance.geographic), instance.corridor_width or NOTED_WIDTH
+    corridors = corridors_of(instance, order, lines, shared_stretches(lines, chains, width), width)
+    return sorted(corridors, key=lambda corridor: -corridor.length)

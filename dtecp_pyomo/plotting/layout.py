@@ -8,7 +8,7 @@ from scipy.sparse.linalg import spsolve
 
 from ..arrays import Floats, Ints, Mask
 from ..instance import Instance
-from ..io.network.geometry import placed
+from ..maps.distances import placed
 
 _SPARSE = 3  # links for each site
 _PULL_OF_OTHER_LINKS = 1e-3  # beside 1 for the backbone, so they place only the sites that it leaves out

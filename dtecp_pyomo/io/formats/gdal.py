@@ -16,7 +16,6 @@ from pathlib import Path, PurePosixPath
 from ...attributes.names import names_an_id
 from ...errors import InputError
 from ..network.draft import Draft
-from ..network.geometry import gis_library
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import converted, is_line, is_point, shapes_of
 from ..source import Format, Source
@@ -26,6 +25,7 @@ from ..text.limits import check_limit
 from ..text.signatures import SHAPEFILE, SQLITE
 
 _APPLICATION = slice(68, 70)  # in SQLite's header
+EVERY_LAYER = "*"
 _COPY = "map.gpkg"
 _UNFINISHED_JOURNAL = b"\xd9\xd5\x05\xf9"
 _UNDEFINED_GEOGRAPHIC = re.compile(r'GEOG\w+\["Undefined')  # the system 0, which also stands for none at all
@@ -49,7 +49,12 @@ def _private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
 
 
 def _read_layer(path: Path, name: str, layer: str | None = None, encoding: str | None = None) -> MapLayer:
-    pyogrio, shapely = gis_library("pyogrio"), gis_library("shapely")
+    import shapely
+
+    try:
+        import pyogrio
+    except ImportError:
+        raise InputError("this needs pyogrio: pip install 'dtecp-pyomo[gis]'") from None
     about = pyogrio.read_info(path, layer=layer, encoding=encoding)
     check_limit("rows", about["features"])
     _, keys, binary, columns = pyogrio.raw.read(
@@ -71,7 +76,7 @@ def _draft_of_map(layers: Sequence[MapLayer], form: str, source: Source) -> Draf
         source.options.note(f"Layers that are not read: {some(others)}.")
     crs = next((layer.crs for layer in chosen if layer.crs), None)
     if any(layer.crs not in (None, crs) for layer in chosen):
-        chosen, crs = [_in_degrees(layer) for layer in chosen], "EPSG:4326"
+        chosen, crs = [_in_degrees(layer, source) for layer in chosen], "EPSG:4326"
     features = [feature for layer in chosen for feature in layer.features]
     draft = draft_of_features(features, crs, source.name, source.options)
     return replace(draft, form=f"{form}, with {' and '.join(repr(layer.name) for layer in chosen)}")
@@ -85,21 +90,23 @@ def _named(layers: Sequence[MapLayer], name: str) -> list[MapLayer]:
 
 
 def _chosen(layers: Sequence[MapLayer], source: Source) -> list[MapLayer]:
-    """The named or only layer of lines, with the only layer of points."""
+    """The named layers, or the only one of lines. Unless one of them has points, the only one that has."""
     lines = [layer for layer in layers if any(is_line(feature.shape) for feature in layer.features)]
     points = [layer for layer in layers if any(is_point(feature.shape) for feature in layer.features)]
-    leading = points if source.only_sites or not lines else lines
-    leading = _named(layers, source.sheet) if source.sheet else leading
-    if len(leading) > 1:
+    usable = points if source.only_sites else [layer for layer in layers if layer in lines or layer in points]
+    named = [usable if name == EVERY_LAYER else _named(layers, name) for name in source.layers]
+    leading = list(dict.fromkeys(layer for found in named for layer in found))
+    if not named and len(leading := points if source.only_sites or not lines else lines) > 1:
         names = some([layer.name for layer in leading], 12)
-        cause = f"the layers {names} could each be meant: choose one with --sheet, or as in 'FILE.gpkg#NAME'"
-        raise InputError(cause)
+        fixes = "choose with --sheet or as in 'FILE.gpkg#NAME', where * stands for all"
+        raise InputError(f"the layers {names} could each be meant: {fixes}")
     has_sites = len(points) == 1 and points[0] not in leading and not source.only_sites
     return leading + points if has_sites and not source.options.has_sites_file else leading
 
 
-def _in_degrees(layer: MapLayer) -> MapLayer:
-    shapes, geographic = converted([feature.shape for feature in layer.features], layer.crs or "")
+def _in_degrees(layer: MapLayer, source: Source) -> MapLayer:
+    given = [feature.shape for feature in layer.features]
+    shapes, geographic = converted(given, layer.crs or "", source.options)
     if not geographic:
         raise InputError(f"the layer {layer.name!r} is not on the globe, but another is")
     pairs = zip(layer.features, shapes, strict=True)

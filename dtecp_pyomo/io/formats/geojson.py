@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Floats
 from ...attributes.names import names_an_id
 from ...errors import InputError
+from ..network.crs import NO_CRS
 from ..network.draft import Draft
-from ..network.geometry import NO_CRS
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import Shape, is_line
 from ..source import Format, Source

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
+from ...maps.distances import look_like_degrees
 from ..network.draft import Draft
-from ..network.geometry import look_like_degrees
 from ..network.graphs import Graph, draft_of_graph
 from ..source import Format, Source
 from ..text.labels import quote

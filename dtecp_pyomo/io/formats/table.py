@@ -5,13 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ...attributes.names import GLOBE, PLANE, places_by_role
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.links import ENDS, draft_of_links, end_roles
 from ..network.maps import LINE_ROLES, NO_LAYER, Layer, draft_of_layers
-from ..network.shapes import is_line, is_point, shapes_in, wkt_kinds
+from ..network.shapes import Shape, is_line, is_point, shapes_in, shapes_of, wkt_kinds
 from ..network.sites import SITE_ROLES, draft_of_sites
 from ..rules.files import CONFLICT_LAYOUTS, LIST_LAYOUTS
 from ..source import Format, Source
@@ -87,7 +88,7 @@ def _with_needed_coordinates(table: Table, read: TableReader, source: Source) ->
 
 
 def _map(table: Table, read: TableReader, source: Source) -> Draft:
-    shapes, crs = shapes_in(table)
+    shapes, crs = _projected_shapes(source.frame, table) or shapes_in(table)
     named = [all(ends) for ends in zip(*map(table.given, ENDS), strict=True)]
     lines = [row for row, shape in enumerate(shapes) if is_line(shape) or (named[row] and not shape)]
     points = [row for row, shape in enumerate(shapes) if is_point(shape)]
@@ -95,6 +96,15 @@ def _map(table: Table, read: TableReader, source: Source) -> Draft:
         raise table.error(row, "the row is neither a line nor a single point, and does not name two ends")
     point_layer = Layer(read([POINTS]), shapes).take(points) if points else NO_LAYER
     return draft_of_layers(Layer(table, shapes).take(lines), point_layer, crs, source.name, source.options)
+
+
+def _projected_shapes(frame: Any, table: Table) -> tuple[list[Shape], str] | None:
+    """A GeoDataFrame's lines are straight in its own system, and not in the degrees of its table."""
+    if table.headers["geometry"] != getattr(frame, "active_geometry_name", None):
+        return None
+    if frame.crs is None or not frame.crs.is_projected:
+        return None
+    return shapes_of(frame.geometry.to_numpy()[[line - 2 for line in table.lines]]), frame.crs.to_wkt()
 
 
 def _draft_of_workbook(source: Source) -> Draft:

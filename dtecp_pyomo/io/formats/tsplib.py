@@ -7,9 +7,9 @@ import numpy as np
 from ...arrays import NO_INTS, Floats, Ints
 from ...errors import InputError
 from ...instance import Instance
+from ...maps.distances import euclidean
 from ..network.candidates import Metric, RowCosts, all_links, candidate_pairs, distances, which_pairs
 from ..network.draft import Draft
-from ..network.geometry import euclidean
 from ..rules.lookup import pair_codes
 from ..source import Format, Source
 from ..text.decoding import FilePath, blame, line_at, read_text, stem

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from ..options import Options
 from ..rules.columns import without_decommissioned
 from ..tables.table import Table
 from ..text.labels import quote, some
-from .candidates import between_sites, upgraded
+from .candidates import all_built, between_sites, upgraded
 from .costs import priced
 from .draft import Draft
+from .drawings import connected
 from .mirrors import with_mirrors_settled
+from .roads import Roads
 
 _SLIPS = re.compile(r"\s|\.0*$")
 
@@ -28,36 +30,53 @@ _SLIPS = re.compile(r"\s|\.0*$")
 class Assembled:
     instance: Instance
     headline: str  # the format, the sheet and the cost
-    file_order: Ints | None  # the position of each link of the file, if links were merged
+    file_order: Ints | None  # the position of each link of the file, or of its first part, if that differs
     unused_ids: dict[str, list[str]]  # the columns that look like the links' ids, but are not taken for them
     is_numbered: bool  # the links go by their rows, and the user has not asked for that
+    decommissioned: Ints
 
 
-def assemble(draft: Draft, options: Options) -> Assembled:
-    file_order = None
-    if draft.all_pairs:
-        instance, cost = (draft.instance, draft.cost) if draft.cost else between_sites(draft, options)
-        if options.upgrade:
-            options.note("The file lists no links, so nothing is built yet.")
-    else:
+def assemble(draft: Draft, roads: Roads | None, options: Options) -> Assembled:
+    if roads and not (draft.all_pairs or options.upgrade):
+        raise InputError("with --roads the file lists only sites: if its links exist already, add --upgrade")
+    draft = roads.beside(draft, options) if roads else draft
+    instance, cost, file_order = draft.instance, draft.cost or "", None
+    if draft.all_pairs and options.upgrade:
+        options.note("The file lists no links, so nothing is built yet.")
+    if not draft.all_pairs:
         if options.nearest and not options.upgrade:
             raise InputError("--nearest chooses candidates for a table of sites, or for --upgrade")
         instance, cost = priced(draft, options)
-        instance, file_order = with_mirrors_settled(instance, draft.directed_at, options)
-        if options.upgrade:
-            listed = instance.edge_count
-            if instance.coordinates is not None and (draft.cost or "cost" in (draft.table or ())):
-                options.note("The total may mix units: the file's costs, and the new links' lengths.")
-            instance, cost = upgraded(instance, cost, options)
-            if file_order is not None:
-                file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
+        draft, file_order = connected(replace(draft, instance=instance), options)
+        instance, places = with_mirrors_settled(draft.instance, draft.directed_at, options)
+        if places is not None:
+            file_order = places if file_order is None else places[file_order]
+        instance = all_built(instance, cost, options) if options.upgrade else instance
+
+    listed = 0 if draft.all_pairs else instance.edge_count
+    if roads:
+        if draft.all_pairs and instance.edge_count:
+            raise InputError("with --roads the file lists only sites, but this one gives their distances")
+        instance, first_links = roads.added_to(replace(draft, instance=instance), options)
+        file_order = np.r_[np.arange(listed) if file_order is None else file_order, first_links]
+        cost = f"{roads.cost}, for each road"
+    elif draft.all_pairs and not draft.cost:
+        instance, cost = between_sites(draft, options)
+    elif options.upgrade and not draft.all_pairs:
+        if instance.coordinates is not None and (draft.cost or "cost" in (draft.table or ())):
+            options.note("The total may mix units: the file's costs, and the new links' lengths.")
+        instance, cost = upgraded(instance, cost, options)
+        if file_order is not None:
+            file_order = np.concatenate([file_order, np.arange(listed, instance.edge_count)])
     instance = without_decommissioned(instance, draft, options)
     _note_negative_costs(instance, options)
     _note_unused_columns(draft, options)
-    links = draft.table if draft.table and not draft.all_pairs else Table({}, [])
+    linked = roads.draft if roads and draft.all_pairs else draft
+    links = linked.table if linked.table and not linked.all_pairs else Table({}, [])
     is_numbered = "id" not in links and "id" not in options.columns.names
     headline = f"Read as {draft.form}. The cost is {cost}."
-    return Assembled(instance, headline, file_order, _unused_ids(links, is_numbered, options), is_numbered)
+    unused_ids = _unused_ids(links, is_numbered, options)
+    return Assembled(instance, headline, file_order, unused_ids, is_numbered, draft.decommissioned)
 
 
 def _unused_ids(links: Table, is_numbered: bool, options: Options) -> dict[str, list[str]]:

@@ -9,13 +9,13 @@ import numpy as np
 from ...arrays import Floats, Ints, chunks
 from ...errors import InputError
 from ...instance import EdgeId, Instance
+from ...maps.distances import apart, euclidean, great_circle, in_space, placed
 from ..options import Options
 from ..rules.lookup import pair_codes
 from ..text.labels import quote, some
 from ..text.limits import NEAREST_HINT, check_limit
 from .costs import distance_words, in_lengths
 from .draft import Draft
-from .geometry import apart, euclidean, great_circle, in_space, placed
 
 Metric = Callable[[Floats, Floats], Floats]  # the distances between points, which hold one axis per row
 RowCosts = Callable[[int], Floats]  # the costs from node i to the nodes after it
@@ -40,8 +40,7 @@ def between_sites(draft: Draft, options: Options) -> tuple[Instance, str]:
     return in_lengths(linked), distance_words(instance, options)
 
 
-def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Instance, str]:
-    """The file's links are built, and any two other sites may get a new one."""
+def all_built(instance: Instance, built_cost: str, options: Options) -> Instance:
     built = np.flatnonzero(instance.usable)
     exception = ", but for the forbidden ones" if len(instance.forbidden) else ""
     options.note(
@@ -50,10 +49,15 @@ def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Ins
     )
     if 0 < len(instance.built) < len(built):
         options.note("That includes the links that the file does not mark as built.")
+    return replace(instance, built=built)
+
+
+def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Instance, str]:
+    """Any two sites that have no link may get a new one."""
     points = instance.coordinates
     if points is None:
         options.note("The sites have no coordinates, so there are no candidates: add --sites FILE.")
-        return replace(instance, built=built), built_cost
+        return instance, built_cost
     sites = np.flatnonzero(placed(points)).astype(np.int32)
     tails, heads = map(sites.take, candidate_pairs(points[sites], instance.geographic, options.nearest))
     is_new = ~np.isin(pair_codes(tails, heads), pair_codes(instance.tails, instance.heads))
@@ -70,7 +74,6 @@ def upgraded(instance: Instance, built_cost: str, options: Options) -> tuple[Ins
         tails=np.concatenate([instance.tails, tails]),
         heads=np.concatenate([instance.heads, heads]),
         costs=np.concatenate([instance.costs, _distances(instance, points, tails, heads)]),
-        built=built,
     )
     return in_lengths(larger), f"{distance_words(instance, options)}, for each new link"
 
@@ -93,7 +96,7 @@ def _with_new_ids(instance: Instance, count: int) -> Sequence[EdgeId]:
     ids = instance.edge_ids
     if isinstance(ids, range):
         return range(len(ids) + count)
-    taken = [*ids, *(instance.aliases or ())]
+    taken = [*ids, *(instance.aliases or ()), *(instance.parts or ())]
     if all(isinstance(key, int) for key in taken):
         start = max(map(int, taken)) + 1
         return (*ids, *range(start, start + count))

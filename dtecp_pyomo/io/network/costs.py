@@ -10,11 +10,11 @@ from ...attributes.names import LENGTHS, key_of
 from ...attributes.units import unit_in
 from ...errors import InputError
 from ...instance import Instance
+from ...maps.distances import apart, look_like_degrees, placed
 from ..options import Options
 from ..tables.table import Table
 from ..text.labels import quote, some, some_at
 from .draft import Draft
-from .geometry import apart, look_like_degrees, placed
 
 # Any other attribute that holds numbers may be the cost under a name that we do not know.
 _NO_COST = re.compile(r"(?i)speed|capacity|bandwidth|bps|count|label|note|type|year|date|volt|key$|id$|index")
@@ -27,7 +27,8 @@ def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
     instance, table = draft.instance, draft.table
     if draft.cost or table is None:
         return instance, draft.cost or ""
-    if (named := options.columns.names.get("cost")) and "cost" not in table and len(table):
+    named = options.columns.names.get("cost")
+    if named and "cost" not in table and len(table) and not options.has_roads:  # the other file may have it
         raise InputError(f"there is no column {named!r} for --column cost={named}")
     lengths = _lengths(draft)
     if "cost" in table and not _gives_way_to_lengths(table, draft, lengths, options):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,8 +25,11 @@ class Draft:
     lengths: Floats | None = None  # of the routes; NaN for a link that has none
     directed_at: int | None = None  # the line that makes the graph directed, or 0 if that is not known
     other_names: Sequence[str] | None = None  # for each site, by which another table may know it
-    decommissioned: Ints | tuple[()] = ()  # sites that no longer exist
-    bare_junctions: bool = False  # some sites are known only by their points
+    decommissioned: Ints = field(default_factory=lambda: NO_INTS)  # sites that no longer exist
+    has_loose_ends: bool = False  # some ends of lines are known only by their points
+    loose: Ints = field(default_factory=lambda: NO_INTS)  # the lines that name neither end
+    nameless: Ints = field(default_factory=lambda: NO_INTS)  # the sites that the user gave no name
+    crs: str | None = None  # the coordinate system that the file names
     sites: Draft | None = None  # from another sheet
 
 

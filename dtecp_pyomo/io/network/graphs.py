@@ -10,16 +10,16 @@ from ...attributes.graph import WGS84, with_drawn_position
 from ...attributes.names import GLOBE, PLANE
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
+from ...maps.distances import fit_on_globe
 from ..options import Options
 from ..rules.columns import with_site_rules
 from ..tables.columns import Layout
 from ..tables.table import table_of_records
 from ..text.labels import are_serial, name_of, names_of, told_apart
 from .draft import Draft
-from .geometry import fit_on_globe
 from .lines import with_routes
 from .links import LINK_ROLES, links_of, with_usable_ids
-from .shapes import shapes_in
+from .shapes import converted, shapes_in
 from .sites import coordinates_in
 
 Attributes = dict[Any, Any]
@@ -68,7 +68,11 @@ def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
     points, geographic = _coordinates(graph, options)
     instance = replace(instance, coordinates=points, geographic=geographic)
     draft = Draft(
-        instance=instance, table=table, directed_at=graph.directed_at, other_names=names_of(graph.nodes)
+        instance=instance,
+        table=table,
+        directed_at=graph.directed_at,
+        other_names=names_of(graph.nodes),
+        crs=str(graph.crs) if graph.crs else None,
     )
     layout = Layout((), ("optional", "status"))
     sites = table_of_records(list(graph.nodes.values()), graph.node_lines, layout, options)
@@ -76,6 +80,8 @@ def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
     if "geometry" in table and points is not None:
         with suppress(InputError):  # the links have their ends, so routes are a nicety
             shapes, _ = shapes_in(table)
+            if geographic and draft.crs and options.are_roads and any(shapes):
+                shapes, _ = converted(shapes, draft.crs, options)  # OSMnx keeps degrees on projected nodes
             if not geographic or all(fit_on_globe(part) for shape in shapes for part in shape):
                 return with_routes(draft, shapes, options)
     return draft

@@ -1,49 +1,93 @@
-"""The lines of a map: their parts, their lengths, their direction, and where they meet."""
+"""The lines of a map: their parts, their lengths, and their direction."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...instance import Instance
+from ...attributes.graph import WGS84
+from ...maps.distances import apart, fit_on_globe, placed
+from ...maps.polylines import Crowded
+from ...maps.snapping import leaders
 from ..options import Options
-from ..text.labels import some_at
 from .draft import Draft
-from .geometry import apart, in_space, placed
-from .shapes import Shape, is_line
+from .shapes import Shape, converted, is_line
 
 _SPOT_DIGITS = 8  # in degrees 1 mm, and in metres far less
 _ASTRAY = 0.5  # a route that misses its site by this share of its length is worth a note
-# In kilometres on the globe. Elsewhere the map's extent stands for 1,000 km.
-_ONE_SITE, _NEAR_MISS, _USUAL_EXTENT = 1e-5, 1e-2, 1e3
 
 
-def stitched(parts: Shape, geographic: bool) -> Shape:
-    """Parts that meet end to end become one, in whichever order and direction they were drawn."""
+def stitched(parts: Shape, geographic: bool, spots: Sequence[Sequence[Hashable]] = ()) -> Shape:
+    """Parts that meet end to end become one, in whichever order and direction they were drawn.
+
+    `spots` may say where each part starts and ends.
+    """
     if len(parts) < 2:
         return parts
+    spots = spots or [[_spot(tip, geographic) for tip in part[[0, -1]]] for part in parts]
     ending_at = defaultdict(list)
     for place, part in reversed(list(enumerate(parts))):  # so that the earliest part is tried first
-        for piece in (part[::-1], part):
-            ending_at[_spot(piece[0], geographic)].append((place, piece))
+        start, end = spots[place]
+        ending_at[end].append((place, part[::-1], start))
+        ending_at[start].append((place, part, end))
     used, lines = set(), []
     for place, line in enumerate(parts):
         if place in used:
             continue
         used.add(place)
-        for _ in ("forwards", "backwards"):
-            chain, tip = [line], line[-1]
-            while waiting := ending_at[_spot(tip, geographic)]:
-                other, piece = waiting.pop()
+        for tip in reversed(spots[place]):
+            chain = [line]
+            while waiting := ending_at[tip]:
+                other, piece, far_tip = waiting.pop()
                 if other not in used:
                     used.add(other)
-                    chain.append(piece[1:])
-                    tip = piece[-1]
+                    is_repeat = _spot(piece[0], geographic) == _spot(chain[-1][-1], geographic)
+                    chain.append(piece[int(is_repeat) :])
+                    tip = far_tip
             line = np.concatenate(chain)[::-1]
         lines.append(line)
     return lines
+
+
+def stitched_within(shapes: list[Shape], distance: float, geographic: bool) -> list[Shape]:
+    """Each line with those of its pieces stitched whose ends snap together."""
+    tips = np.array([piece[[0, -1]] for shape in shapes if len(shape) > 1 for piece in shape]).reshape(-1, 2)
+    try:
+        found = leaders(tips, np.zeros(len(tips), bool), np.ones(len(tips), int), distance, geographic)
+    except Crowded:  # snapping will refuse this distance
+        return shapes
+    spots = iter(found.reshape(-1, 2).tolist())
+    return [stitched(s, geographic, list(islice(spots, len(s)))) if len(s) > 1 else s for s in shapes]
+
+
+def on_the_globe(draft: Draft, crs: str | None, options: Options, or_degrees: bool = False) -> Draft:
+    """A draft in the plane of this system comes to be in longitude and latitude, if that is possible."""
+    instance, points = draft.instance, draft.instance.coordinates
+    if points is None or instance.geographic:
+        return draft
+    if or_degrees and not draft.crs and fit_on_globe(points):
+        crs, note = "EPSG:4326", "x and y are taken for longitude and latitude."
+    elif crs and not WGS84.fullmatch(crs):
+        note = (
+            "x and y are converted to longitude and latitude"
+            + " from the lines' system" * (not draft.crs)
+            + "."
+        )
+    else:
+        return draft
+    known, routes = np.flatnonzero(placed(points)), instance.routes or {}
+    lines = [[routes[link]] if link in routes else [] for link in range(instance.edge_count)]
+    (sites, *lines), geographic = converted([list(points[known, None]), *lines], crs, options)
+    if not geographic:
+        return draft
+    options.note(note)
+    points = points.copy()
+    points[known] = np.concatenate(sites)
+    instance = replace(instance, coordinates=points, geographic=True)
+    return with_routes(replace(draft, instance=instance), lines, options)
 
 
 def with_routes(draft: Draft, shapes: Sequence[Shape], options: Options) -> Draft:
@@ -112,51 +156,3 @@ def locate_named_sites(points: Floats, ends: Ints, tips: Floats, geographic: boo
     tips[backwards] = tips[backwards, ::-1]
     open_ends = (ends[drawn] >= 0) & np.isnan(at_ends[:, :, 0])
     points[ends[drawn][open_ends][::-1]] = tips[drawn][open_ends][::-1]
-
-
-def join_loose_ends(points: Floats, tips: Floats, geographic: bool) -> tuple[Ints, Floats]:
-    """The site at each tip, and the points of the sites that this adds. Rounding errors do not part tips."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import KDTree
-
-    known = np.flatnonzero(placed(points))
-    everything = np.concatenate([points[known], tips])
-    grid = np.round(_in_kilometres(everything, everything, geographic) / _ONE_SITE)
-    cells, cell_of = np.unique(grid, axis=0, return_inverse=True)
-    touching = KDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
-    adjacency = coo_array((np.ones(len(touching)), touching.T), shape=(len(cells),) * 2)
-    spot_of = connected_components(adjacency, directed=False)[1][cell_of]
-    first = np.unique(spot_of, return_index=True)[1][spot_of[len(known) :]]  # the first point at each tip
-    new = np.unique(first[first >= len(known)])
-    sites = np.r_[known, len(points) + np.searchsorted(new, np.arange(len(known), len(everything)))]
-    return sites[first], everything[new]
-
-
-def note_near_misses(instance: Instance, options: Options) -> None:
-    """Only equal end points join lines. Say where a map seems to mean more."""
-    from scipy.spatial import KDTree
-
-    assert instance.coordinates is not None and instance.routes
-    sites = np.flatnonzero(placed(instance.coordinates))
-    points, geographic = instance.coordinates[sites], instance.geographic
-    tree = KDTree(_in_kilometres(points, points, geographic))
-    degrees = np.bincount(np.concatenate([instance.tails, instance.heads]), minlength=instance.node_count)
-    is_near = np.isfinite(tree.query(tree.data, 2, distance_upper_bound=_NEAR_MISS)[0][:, 1])
-    if near := some_at(instance.nodes, sites[is_near & (degrees[sites] < 2)]):
-        options.note(f"Another site is very near to {near}, but only equal points are joined: snap them.")
-
-    routes = instance.routes
-    bends = np.concatenate([route[1:-1] for route in routes.values()])
-    owners = np.repeat(list(routes), [len(route) - 2 for route in routes.values()])
-    gaps, nearest = tree.query(_in_kilometres(bends, points, geographic), distance_upper_bound=_ONE_SITE)
-    passed, owners = sites[nearest[np.isfinite(gaps)]], owners[np.isfinite(gaps)]
-    passed = passed[(passed != instance.tails[owners]) & (passed != instance.heads[owners])]
-    if through := some_at(instance.nodes, np.unique(passed)):
-        options.note(f"A line passes through {through}, but joins only at its ends: split it there.")
-
-
-def _in_kilometres(points: Floats, whole_map: Floats, geographic: bool) -> Floats:
-    if geographic:
-        return in_space(points, True)
-    return (points - whole_map.min(axis=0)) / (np.ptp(whole_map, axis=0).max() or 1) * _USUAL_EXTENT

@@ -63,7 +63,7 @@ def links_of(
     check_limit("links", len(table))
     instance = numbered(name, nodes, np.array(ends, dtype=np.int32))
     instance = replace(instance, edge_ids=_ids(table)) if "id" in table else instance
-    return with_link_rules(instance, table, options, lenient or options.upgrade)
+    return with_link_rules(instance, table, options, lenient or options.upgrade or options.are_roads)
 
 
 def with_usable_ids(table: Table, options: Options) -> Table:

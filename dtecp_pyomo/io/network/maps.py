@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...attributes.names import GLOBE, PLANE
+from ...attributes.names import GLOBE, LENGTHS, PLANE, key_of
 from ...attributes.values import MISSING, cell_of, typed
 from ...errors import InputError
+from ...maps.distances import fit_on_globe, look_like_degrees, spot_name
+from ...maps.snapping import join_loose_ends
 from ..options import Options
 from ..rules.columns import with_site_rules
 from ..tables.columns import Layout
 from ..tables.table import Table, table_of_records
-from ..text.labels import are_serial, quote, some, told_apart, unique_places
+from ..text.labels import are_serial, quote, some_at, told_apart, unique_places
 from .draft import Draft, numbered
-from .geometry import fit_on_globe, look_like_degrees
-from .lines import join_loose_ends, locate_named_sites, note_near_misses, stitched, with_routes
+from .lines import locate_named_sites, stitched, stitched_within, with_routes
 from .links import ENDS, LINK_ROLES, links_of, naming_ends, with_usable_ids
 from .shapes import Shape, converted, is_line, is_point
 from .sites import SITE_ROLES
@@ -71,32 +72,41 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     sites = _Sites(_without_repeats(points))
     if not lines.shapes:
         instance = replace(numbered(name, sites.labels()), coordinates=sites.points, geographic=geographic)
-        draft = Draft(instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names())
+        draft = Draft(
+            instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names(), crs=crs
+        )
         return with_site_rules(draft, sites.table, options)
 
     lines = _in_one_piece(lines, geographic, options)
     ends = sites.named(_end_names(lines.table, options), options)
+    nameless = np.setdiff1d(sites.nameless(), ends)
     tips = np.array([[shape[0][0], shape[-1][-1]] if shape else [_NOWHERE] * 2 for shape in lines.shapes])
     for row in np.flatnonzero((ends < 0).any(axis=1) & np.isnan(tips[:, 0, 0]))[:1]:
         raise lines.table.error(row, "the link has no line, and no site of its own name at each end")
     locate_named_sites(sites.points, ends, tips, geographic)
+    loose = np.flatnonzero((ends < 0).all(axis=1))
     if has_loose_ends := bool((ends < 0).any()):
         ends[ends < 0], junctions = join_loose_ends(sites.points, tips[ends < 0], geographic)
-        sites.add([f"{round(x, 6):.12g} {round(y, 6):.12g}" for x, y in junctions.tolist()], junctions)
+        sites.add(list(map(spot_name, junctions)), junctions)
+        nameless = np.r_[nameless, len(sites.points) - len(junctions) : len(sites.points)]
 
     table = with_usable_ids(lines.table, options)
     instance = links_of(table, sites.labels(), ends, name, options, lenient=True)
     if np.isfinite(sites.points).any():
         instance = replace(instance, coordinates=sites.points, geographic=geographic)
     draft = Draft(
-        instance=instance, table=table, other_names=sites.other_names(), bare_junctions=has_loose_ends
+        instance=instance,
+        table=table,
+        other_names=sites.other_names(),
+        has_loose_ends=has_loose_ends,
+        loose=loose,
+        nameless=nameless,
+        crs=crs,
     )
     draft = with_routes(with_site_rules(draft, sites.table, options), lines.shapes, options)
-    if unlinked := [instance.nodes[site] for site in np.setdiff1d(np.arange(instance.node_count), ends)]:
-        options.note(f"No line ends at {some(unlinked)}.")
-    if has_loose_ends:
-        options.note("Lines that do not name their ends are joined where their end points are equal.")
-        note_near_misses(draft.instance, options)
+    unlinked = np.setdiff1d(np.arange(instance.node_count), ends)
+    if len(unlinked) and not (has_loose_ends or options.are_roads):
+        options.note(f"No line ends at {some_at(instance.nodes, unlinked)}.")
     return draft
 
 
@@ -135,6 +145,9 @@ class _Sites:
         names = [(name or key) if self._by_name else (key or name) for name, key in pairs]
         return typed(told_apart(names, keys))
 
+    def nameless(self) -> Ints:
+        return np.flatnonzero([not (key or name) for key, name in zip(self._ids, self._names, strict=True)])
+
     def other_names(self) -> list[str]:
         return self._ids if self._by_name else self._names
 
@@ -158,7 +171,7 @@ def _in_degrees(lines: Layer, points: Layer, crs: str | None, options: Options) 
         for row, shape in enumerate(layer.shapes):
             if not all(np.abs(part).max() < _FARTHEST for part in shape):
                 raise layer.table.error(row, "a coordinate is not a finite number")
-    shapes, geographic = converted(given, crs) if crs else (given, look_like_degrees(vertices))
+    shapes, geographic = converted(given, crs, options) if crs else (given, look_like_degrees(vertices))
     if tuple(options.columns.names.get(axis, "").lower() for axis in GLOBE) == PLANE:  # the user's word
         geographic = True
         options.columns.found.update(GLOBE)
@@ -197,15 +210,23 @@ def _end_names(table: Table, options: Options) -> list[str]:
 def _in_one_piece(lines: Layer, geographic: bool, options: Options) -> Layer:
     """A line of separate pieces is a link for each piece, unless it names its ends."""
     rows, shapes, names = [], [], _end_names(lines.table, options)
-    for row, shape in enumerate(lines.shapes):
-        pieces = stitched(shape, geographic)
+    whole = [stitched(shape, geographic) for shape in lines.shapes]
+    header = lines.table.headers.get("cost", "")
+    may_lose_cost = options.upgrade or (options.are_roads and key_of(header) in LENGTHS.split())
+    if options.snap and (count := sum(map(len, whole))) > sum(map(bool, whole)):
+        whole = stitched_within(whole, options.snap, geographic)
+        if closed := count - sum(map(len, whole)):
+            options.note(f"Gaps between the parts of one line are snapped shut: {closed:,}.")
+    for row, pieces in enumerate(whole):
         links = [pieces] if len(pieces) < 2 or all(names[2 * row : 2 * row + 2]) else [[p] for p in pieces]
-        if len(links) > 1 and "cost" in lines.table and not options.upgrade:
-            cause = f"the line has {len(links)} separate pieces, but one {quote(lines.table.headers['cost'])}"
+        if len(links) > 1 and "cost" in lines.table and not may_lose_cost:
+            cause = f"the line has {len(links)} separate pieces, but one {quote(header)}"
             raise lines.table.error(row, f"{cause}: split it, or take the lengths with --column cost=")
         rows += [row] * len(links)
         shapes += links
     if len(rows) == len(lines.shapes):
         return Layer(lines.table, shapes)
     options.note("Each separate piece of a line is a link of its own.")
+    if "cost" in lines.table:
+        options.note(f"The column {quote(header)} is not used, since it speaks of whole lines.")
     return Layer(lines.table.take(rows).without("cost"), shapes)

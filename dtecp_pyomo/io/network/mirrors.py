@@ -28,6 +28,9 @@ def with_mirrors_settled(
     for link in _with_a_reverse(instance, np.setdiff1d(two_way, [kept, mirrors]))[:1]:
         cause = f"Some links, such as {instance.describe(link)}, have a reverse link at another cost"
         options.note(f"{cause}: these count as separate links.")
+    if instance.parts:  # a line that comes back on itself is two cables
+        are_two_lines = instance.lines[kept] != instance.lines[mirrors]
+        kept, mirrors = kept[are_two_lines], mirrors[are_two_lines]
     if not len(kept):
         return instance, None
     is_whole = 2 * len(kept) == (instance.tails != instance.heads).sum() and instance.node_count >= 3
@@ -98,5 +101,6 @@ def _merged(instance: Instance, kept: Ints, mirrors: Ints) -> tuple[Instance, In
         requirement=replace(instance.requirement, risks=risks),
         routes=routes or None,
         aliases={ids[link]: int(places[link]) for link in mirrors.tolist()},
+        parts=instance.parts and {line: places[parts] for line, parts in instance.parts.items()},
     )
     return merged, places

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
+from ...attributes.graph import WGS84
 from ...attributes.values import NOTHING
+from ...maps.splitting import pinned
+from ..options import Options
 from ..tables.table import Table
 from ..text.labels import quote
-from .geometry import gis_library, to_degrees
+from .crs import NO_CRS, to_degrees
 
 # The parts of a geometry, each with a row for each point. A point is one part of one row.
 Shape = list[Floats]
@@ -21,6 +24,8 @@ _WKT = re.compile(
 )
 _KINDS = ("POINT", "LINESTRING")
 _SHAPELY_KINDS = (0, 1, 2, 4, 5)  # points and lines, single or multiple
+# In a projection's units, which may be feet or Mercator's short metres. Short segments hardly bend.
+_BENDING_SEGMENT, _USUAL_PIN, _UNITS_IN_A_METRE = 100, 0.01, 10
 
 
 def is_line(shape: Shape) -> bool:
@@ -31,9 +36,11 @@ def is_point(shape: Shape) -> bool:
     return len(shape) == 1 and len(shape[0]) == 1
 
 
-def converted(shapes: list[Shape], crs: str) -> tuple[list[Shape], bool]:
+def converted(shapes: list[Shape], crs: str, options: Options) -> tuple[list[Shape], bool]:
     """The shapes in longitude and latitude, and True. Those that need no change, or allow none, stay."""
     parts = [part for shape in shapes for part in shape]
+    if options.split and not (WGS84.fullmatch(crs) or crs == NO_CRS):
+        parts = pinned(parts, _UNITS_IN_A_METRE * (options.snap or _USUAL_PIN), _BENDING_SEGMENT)
     given = np.concatenate(parts)
     points, geographic = to_degrees(given, crs)
     if points is given:
@@ -50,7 +57,8 @@ def wkt_kinds(table: Table) -> set[str]:
 
 def shapes_in(table: Table) -> tuple[list[Shape], str | None]:
     """The shape of each row, and the coordinate system if the cells name one."""
-    shapely = gis_library("shapely")
+    import shapely
+
     cells = table.cells("geometry")
     matches = [_WKT.fullmatch(cell) for cell in cells]
     # Only flat kinds reach the parser, which would recurse into nested collections without end.
@@ -70,7 +78,8 @@ def shapes_in(table: Table) -> tuple[list[Shape], str | None]:
 
 def shapes_of(geometries: Sequence[Any]) -> list[Shape]:
     """Shapely's geometries. All but points and lines come out empty."""
-    shapely = gis_library("shapely")
+    import shapely
+
     wanted = np.flatnonzero(np.isin(shapely.get_type_id(geometries), _SHAPELY_KINDS))
     parts, owners = shapely.get_parts(np.asarray(geometries)[wanted], return_index=True)
     points = np.split(shapely.get_coordinates(parts), np.cumsum(shapely.get_num_coordinates(parts)))

@@ -12,14 +12,15 @@ from ...attributes.names import GLOBE, PLANE
 from ...attributes.values import typed
 from ...errors import InputError
 from ...instance import Instance
+from ...maps.distances import fit_on_globe, placed
+from ...maps.snapping import join_loose_ends
 from ..options import Options
 from ..rules.columns import with_optional, with_site_rules
 from ..tables.table import TOTAL, Table
 from ..text.labels import is_uuid, names_of, some, told_apart, unique_places
 from ..text.limits import check_limit
 from .draft import Draft, numbered
-from .geometry import fit_on_globe, placed
-from .lines import join_loose_ends
+from .lines import on_the_globe
 
 SITE_ROLES = ("site", "name", "optional", "status")
 Names = Sequence[str]
@@ -68,20 +69,26 @@ def points_in(table: Table, roles: Sequence[str]) -> Floats:
 
 def with_sites(draft: Draft, sites: Draft, options: Options) -> Draft:
     """The network with the coordinates and the optional sites of a table. Its unlinked sites are added."""
+    if len(draft.loose) and draft.instance.geographic:
+        sites = on_the_globe(sites, draft.crs, options, or_degrees=True)
     network, listed = draft.instance, sites.instance
+    # The lines are yet to be snapped and split, which may bring them to more of these sites.
+    may_reach = (
+        len(draft.loose) and listed.coordinates is not None and listed.geographic == network.geographic
+    )
     own_names, names = names_of(network.nodes), names_of(listed.nodes)
     rows, matched = _matching_rows([draft.other_names, own_names], [names, sites.other_names])
     names = [name if not key or is_uuid(key) else key for name, key in zip(names, matched, strict=True)]
-    by_point = np.flatnonzero(rows < 0) if draft.bare_junctions else NO_INTS
+    by_point = np.flatnonzero(rows < 0) if draft.has_loose_ends else NO_INTS
     rows[by_point] = _rows_at(network, by_point, listed)
-    if (rows < 0).all():
+    if (rows < 0).all() and not may_reach:
         raise InputError(f"none of these sites is in the network, which has {some(own_names)}")
     if sites.table and "site" not in sites.table and matched is not sites.other_names and not len(by_point):
         options.note("The table of sites has no site column, so its rows are the sites 1, 2, 3 and so on.")
-    if unlisted := [own_names[site] for site in np.flatnonzero(rows < 0)]:
+    if unlisted := [own_names[site] for site in np.setdiff1d(np.flatnonzero(rows < 0), draft.nameless)]:
         options.note(f"The table of sites lacks {some(unlisted)}.")
     unlinked = np.setdiff1d(np.arange(listed.node_count), rows)
-    if len(unlinked) and network.edge_count:
+    if len(unlinked) and network.edge_count and not (may_reach or options.has_roads):
         options.note(f"No link reaches {some([names[row] for row in unlinked])} from the table of sites.")
 
     nameless = {*by_point.tolist(), *(site for site, name in enumerate(own_names) if is_uuid(name))}
@@ -96,8 +103,11 @@ def with_sites(draft: Draft, sites: Draft, options: Options) -> Draft:
     joined = with_optional(joined, np.flatnonzero(np.isin(rows, listed.requirement.optional)))
     joined = _with_listed_points(joined, listed, rows, options)
     gone = np.union1d(draft.decommissioned, np.flatnonzero(np.isin(rows, sites.decommissioned)))
+    unnamed = draft.nameless[rows[draft.nameless] < 0]
     lengths = draft.lengths if joined.routes else None
-    return replace(draft, instance=joined, lengths=lengths, other_names=None, decommissioned=gone)
+    return replace(
+        draft, instance=joined, lengths=lengths, other_names=None, decommissioned=gone, nameless=unnamed
+    )
 
 
 def _matching_rows(own: Sequence[Names | None], listed: Sequence[Names | None]) -> tuple[Ints, Names]:

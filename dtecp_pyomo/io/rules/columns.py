@@ -42,6 +42,11 @@ def with_link_rules(instance: Instance, table: Table, options: Options, lenient:
     )
 
 
+def built_rows(table: Table, options: Options) -> Ints:
+    """With the closed lines, which are built links once they are split."""
+    return np.flatnonzero(_columns(table, LINK_RULES, options, lenient=True).marked("built"))
+
+
 def with_site_rules(draft: Draft, sites: Table, options: Options) -> Draft:
     """Of a site's statuses only one matters: that it is gone."""
     statuses = RuleColumns({"status": sites.cells("status")}, len(sites), lambda *_: None)

@@ -1,4 +1,4 @@
-"""The files that go with a network: conflicts, risks, built and forbidden links, and optional sites."""
+"""The files that go with a network: conflicts, risks, built and forbidden links, and lists of sites."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -10,6 +10,7 @@ from ...arrays import NO_INTS, Ints, Mask
 from ...attributes.names import key_of
 from ...attributes.values import items_in, typed
 from ...conflicts import Conflicts
+from ...errors import InputError
 from ...instance import Instance
 from ..network.assembly import Assembled
 from ..network.links import ENDS
@@ -19,7 +20,7 @@ from ..tables.table import Table
 from ..text.labels import name_of, names_of, quote
 from .columns import optional_rows, with_optional
 from .dimacs import is_dimacs, parse_dimacs
-from .lookup import links_by_id, listed_links, listed_sites
+from .lookup import links_by_id, listed_links, listed_sites, parts_of, with_whole_lines
 
 LIST_LAYOUTS = (Layout(ENDS, ("link",)), Layout(("link",), ENDS))
 CONFLICT_LAYOUTS = (
@@ -38,12 +39,13 @@ def _conflicts_in(instance: Instance, table: Table) -> Conflicts:
             for name in items_in(cell):
                 members[name].append(link)
         return Conflicts(groups=dict(zip(typed(list(members)), members.values(), strict=True)))
-    for row in np.flatnonzero(links_by_id(instance, table, "third") >= 0)[:1]:
+    whole = with_whole_lines(instance)
+    for row in np.flatnonzero(links_by_id(whole, table, "third") >= 0)[:1]:
         raise table.error(row, "a conflict is a pair: list more links in a table of 'group,link'")
     first = listed_links(instance, table, "first", ("source1", "target1"))
     second = listed_links(instance, table, "second", ("source2", "target2"))
     for row in np.flatnonzero((first == second) & ~are_merged(instance, first))[:1]:
-        raise table.error(row, f"{instance.describe(first[row])} is in conflict with itself")
+        raise table.error(row, f"{whole.describe(first[row])} is in conflict with itself")
     return Conflicts(np.column_stack([first, second])[first != second])
 
 
@@ -63,16 +65,17 @@ def are_merged(instance: Instance, links: Ints) -> Mask:
 
 def _built(network: Assembled, source: Source) -> Instance:
     instance, table = network.instance, _table_of_links(network, source, LIST_LAYOUTS)
-    links = _links_outside(instance.forbidden, instance, table)
-    for row in np.flatnonzero(instance.tails[links] == instance.heads[links])[:1]:
-        raise table.error(row, f"{instance.describe(links[row])} is a loop, so it cannot be a built link")
-    _refuse_second_circuits(instance, table, links)
-    return replace(instance, built=np.union1d(instance.built, links))
+    named, links = _links_outside(instance.forbidden, instance, table)
+    whole = with_whole_lines(instance)
+    for row in np.flatnonzero((whole.tails[named] == whole.heads[named]) & (named < instance.edge_count))[:1]:
+        raise table.error(row, f"{instance.describe(named[row])} is a loop, so it cannot be a built link")
+    _refuse_second_circuits(whole, table, named)
+    return replace(instance, built=np.union1d(instance.built, links[instance.usable[links]]))
 
 
 def _forbidden(network: Assembled, source: Source) -> Instance:
     instance, table = network.instance, _table_of_links(network, source, LIST_LAYOUTS)
-    links = _links_outside(instance.built, instance, table)
+    _, links = _links_outside(instance.built, instance, table)
     return replace(instance, forbidden=np.union1d(instance.forbidden, links))
 
 
@@ -99,11 +102,12 @@ def _table_of_links(network: Assembled, source: Source, layouts: Sequence[Layout
     return table
 
 
-def _links_outside(others: Ints, instance: Instance, table: Table) -> Ints:
-    links = listed_links(instance, table)
-    for row in np.flatnonzero(np.isin(links, others))[:1]:
-        raise table.error(row, f"{instance.describe(links[row])} is both built and forbidden")
-    return links
+def _links_outside(others: Ints, instance: Instance, table: Table) -> tuple[Ints, Ints]:
+    """The link or whole line of each row, and all their parts."""
+    rows, links = parts_of(instance, named := listed_links(instance, table))
+    for place in np.flatnonzero(np.isin(links, others))[:1]:
+        raise table.error(rows[place], f"{instance.describe(links[place])} is both built and forbidden")
+    return named, links
 
 
 def _refuse_second_circuits(instance: Instance, table: Table, links: Ints) -> None:
@@ -123,15 +127,27 @@ def _refuse_second_circuits(instance: Instance, table: Table, links: Ints) -> No
 
 
 def _conflicts(network: Assembled, source: Source) -> Instance:
-    known = network.instance.conflicts
+    instance, known = network.instance, network.instance.conflicts
     more, header = _link_sets(network, source)
     if key_of(header).startswith(_RISK_WORDS):
         source.options.note(
             f"Each {quote(header)} counts as a conflict, which allows only one of its links. "
             "If its links fail together, give the file as --risks instead."
         )
-    pairs = np.concatenate([known.pairs, more.pairs])
-    return replace(network.instance, conflicts=Conflicts(pairs, _united(known.groups, more.groups)))
+    rows, firsts = parts_of(instance, more.pairs[:, 0])
+    rows, seconds = parts_of(instance, more.pairs[rows, 1])
+    pairs = np.concatenate([known.pairs, np.column_stack([firsts[rows], seconds])[firsts[rows] != seconds]])
+    return replace(
+        instance, conflicts=Conflicts(pairs, _united(known.groups, _in_parts(instance, more.groups)))
+    )
+
+
+def _in_parts(instance: Instance, sets: Mapping[Hashable, Ints]) -> Mapping[Hashable, Ints]:
+    if not (instance.parts and sets):
+        return sets
+    rows, links = parts_of(instance, np.concatenate(list(sets.values())))
+    bounds = np.searchsorted(rows, np.cumsum([len(members) for members in sets.values()]))
+    return dict(zip(sets, map(np.unique, np.split(links, bounds)), strict=False))
 
 
 def _risks(network: Assembled, source: Source) -> Instance:
@@ -142,16 +158,22 @@ def _risks(network: Assembled, source: Source) -> Instance:
     source.options = replace(source.options, columns=Naming(names))
     sets, _ = _link_sets(network, source)
     naming.found.update("risk" if role == "group" else role for role in source.options.columns.found)
-    ids = instance.edge_ids
+    ids = with_whole_lines(instance).edge_ids
     pairs: dict[Hashable, Ints] = {f"{ids[pair[0]]} + {ids[pair[1]]}": pair for pair in sets.pairs}
-    risks = _united(instance.requirement.risks, sets.groups | pairs)
+    risks = _united(instance.requirement.risks, _in_parts(instance, sets.groups | pairs))
     return replace(instance, requirement=replace(instance.requirement, risks=risks))
 
 
 def _link_sets(network: Assembled, source: Source) -> tuple[Conflicts, str]:
-    """A file's pairs and groups, and what it calls the groups."""
+    """A file's pairs and groups of links and whole lines, and what it calls the groups."""
     if source.suffix in (".col", ".clq", ".dimacs") or is_dimacs(source.text):
-        return parse_dimacs(source.text, network.instance.edge_count, network.file_order), ""
+        count, order = network.instance.edge_count, network.file_order
+        if order is not None and network.instance.parts:
+            lines = np.arange(count)
+            for line, parts in enumerate(network.instance.parts.values(), count):
+                lines[parts[0]] = line
+            order = lines[order]
+        return parse_dimacs(source.text, count, order), ""
     table = _table_of_links(network, source, CONFLICT_LAYOUTS)
     return _conflicts_in(network.instance, table), table.headers.get("group", "")
 
@@ -164,10 +186,32 @@ def _optional(network: Assembled, source: Source) -> Instance:
     return with_optional(network.instance, listed_sites(network.instance, table) if len(table) else NO_INTS)
 
 
+def _served(network: Assembled, source: Source) -> Instance:
+    """All other sites are optional, and so are those that no longer exist."""
+    instance = network.instance
+    optional = np.setdiff1d(np.arange(instance.node_count), _listed(instance, source))
+    requirement = replace(instance.requirement, optional=np.union1d(optional, network.decommissioned))
+    return replace(instance, requirement=requirement)
+
+
+def _hubs(network: Assembled, source: Source) -> Instance:
+    instance = network.instance
+    return instance.with_requirement(hubs=[instance.nodes[site] for site in _listed(instance, source)])
+
+
+def _listed(instance: Instance, source: Source) -> Ints:
+    table = source.table(Layout(("site",), ("name",)))
+    if not len(table):
+        raise InputError("the file lists no sites")
+    return listed_sites(instance, table)
+
+
 RULE_READERS: dict[str, Callable[[Assembled, Source], Instance]] = {
     "conflicts": _conflicts,
     "built": _built,
     "forbidden": _forbidden,
     "risks": _risks,
+    "served": _served,
     "optional": _optional,
+    "hubs": _hubs,
 }

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints, locate
+from ...arrays import Ints, locate, spans
 from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import EdgeId, Instance
@@ -19,7 +20,8 @@ _BLOCK = 1 << 20
 def listed_links(
     instance: Instance, table: Table, id_role: str = "link", ends: Sequence[str] = ("source", "target")
 ) -> Ints:
-    """The link of each row, by its id, its ends, or both if they agree."""
+    """The link of each row, by its id, its ends, or both if they agree, as `with_whole_lines` has it."""
+    split, instance = instance, with_whole_lines(instance)
     links = links_by_id(instance, table, id_role)
     tails, heads = _sites(instance, table, ends[0]), _sites(instance, table, ends[1])
     has_ends = (tails >= 0) & (heads >= 0)
@@ -33,13 +35,40 @@ def listed_links(
         stated = f"{instance.nodes[tails[row]]} – {instance.nodes[heads[row]]}"
         raise table.error(row, f"this says {stated}, but the network has {instance.describe(links[row])}")
 
-    nameless = np.flatnonzero(links < 0)
-    if len(nameless):
-        links[nameless] = links_between(instance, tails[nameless], heads[nameless])
+    for known in (split, instance) if split.parts else (instance,):
+        if len(nameless := np.flatnonzero(links < 0)):
+            links[nameless] = links_between(known, tails[nameless], heads[nameless])
     for row in np.flatnonzero(links < 0)[:1]:
         with blame(line=table.lines[row] or None):  # raises, and says whether it is missing or ambiguous
             instance.position((instance.nodes[tails[row]], instance.nodes[heads[row]]))
     return links
+
+
+def with_whole_lines(instance: Instance) -> Instance:
+    """After the links comes one more for each line that was split, by which files may name all its parts."""
+    if not instance.parts:
+        return instance
+    firsts, lasts = np.array([parts[[0, -1]] for parts in instance.parts.values()]).T
+    return replace(
+        instance,
+        edge_ids=(*instance.edge_ids, *instance.parts),
+        tails=np.r_[instance.tails, instance.tails[firsts]],
+        heads=np.r_[instance.heads, instance.heads[lasts]],
+        costs=np.r_[instance.costs, np.zeros(len(firsts))],
+        parts=None,
+    )
+
+
+def parts_of(instance: Instance, links: Ints) -> tuple[Ints, Ints]:
+    """Each whole line among the links gives way to its parts. First comes the place that each is from."""
+    if not instance.parts:
+        return np.arange(len(links)), links
+    count, parts = instance.edge_count, instance.parts.values()
+    sizes = np.r_[np.ones(count, dtype=np.int64), list(map(len, parts))]
+    members = np.concatenate([np.arange(count), *parts])[
+        spans((np.cumsum(sizes) - sizes)[links], sizes[links])
+    ]
+    return np.arange(len(links)).repeat(sizes[links]), members
 
 
 def id_names(instance: Instance) -> Sequence[EdgeId]:

@@ -54,7 +54,7 @@ def test_lines_join_at_equal_points_and_near_misses_are_noted(tmp_path):
         feature("Polygon", [[[0, 0], [1, 0], [0, 1], [0, 0]]]),
     )
     assert instance.node_count == 7 and instance.heads[0] == instance.tails[1]
-    assert noted(instance, "very near", "'1 1'") and noted(instance, "passes through '0.5 0'")
+    assert noted(instance, "2 pieces", "2.21 m at '1 1", "--snap 3 ") and noted(instance, "split", "'0.5 0'")
     assert noted(instance, "left out: 1")
 
 

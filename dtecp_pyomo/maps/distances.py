@@ -1,16 +1,15 @@
-"""Distances in the plane and on the globe, and coordinate systems."""
+"""Distances in the plane and on the globe.
 
-from importlib import import_module
-from typing import Any
+Costs are kilometres on a sphere. Tolerances are metres on the WGS 84 ellipsoid, or a plane's own units.
+"""
 
 import numpy as np
 
-from ...arrays import Floats, Mask
-from ...attributes.graph import WGS84
-from ...errors import InputError
+from ..arrays import Floats, Mask
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
-NO_CRS = "EPSG:0"  # the file says that its points are not on the globe
+_EQUATORIAL_RADIUS, _SQUARED_ECCENTRICITY = 6378137.0, 0.00669437999014
+_NEAR_POLE = 89.9999
 
 
 def euclidean(here: Floats, there: Floats) -> Floats:
@@ -57,23 +56,31 @@ def look_like_degrees(points: Floats) -> bool:
     return bool((points % 1).any() or np.abs(points).min(axis=0).max() > np.ptp(points, axis=0).max())
 
 
-def to_degrees(points: Floats, crs: str) -> tuple[Floats, bool]:
-    """The points as (longitude, latitude), and True. In a system that is not on the globe they stay."""
-    if WGS84.fullmatch(crs) or crs == NO_CRS:
-        return points, crs != NO_CRS
-    pyproj = gis_library("pyproj")
-    try:
-        system = pyproj.CRS.from_user_input(crs)
-        if system.is_engineering or system.name.startswith("Undefined"):
-            return points, False
-        transformer = pyproj.Transformer.from_crs(system, 4326, always_xy=True)
-        return np.column_stack(transformer.transform(*points.T.tolist(), errcheck=True)), True
-    except (pyproj.exceptions.ProjError, UnicodeError) as error:
-        raise InputError(f"cannot use the coordinate system: {str(error)[:200]}") from None
+def scales_at(ys: Floats, geographic: bool) -> Floats:
+    """The metres in one unit of x and of y at each latitude, from the ellipsoid's radii of curvature."""
+    if not geographic:
+        return np.ones((len(ys), 2))
+    latitudes = np.radians(np.minimum(np.abs(ys), _NEAR_POLE))
+    bend = 1 - _SQUARED_ECCENTRICITY * np.sin(latitudes) ** 2
+    across = np.radians(_EQUATORIAL_RADIUS) / np.sqrt(bend)
+    return np.column_stack([across * np.cos(latitudes), across * (1 - _SQUARED_ECCENTRICITY) / bend])
 
 
-def gis_library(name: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise InputError(f"this needs {name}: pip install 'dtecp-pyomo[gis]'") from None
+def short_way(steps: Floats, geographic: bool) -> Floats:
+    """A step of more than 180° of longitude goes the other way round, over the antimeridian."""
+    if not geographic:
+        return steps
+    return np.column_stack([steps[:, 0] - 360 * np.round(steps[:, 0] / 360), steps[:, 1]])
+
+
+def measure(length: float, geographic: bool) -> str:
+    """A length in metres or in a plane's units, as a message gives it."""
+    if geographic and length >= 1000:
+        return f"{measure(length / 1000, False)} km"
+    return (f"{length:,.0f}" if length >= 10 else f"{length:.3g}") + " m" * geographic
+
+
+def spot_name(point: Floats) -> str:
+    """What a place is called that has no name."""
+    x, y = point.tolist()
+    return f"{round(x, 6):.12g} {round(y, 6):.12g}"
