@@ -1,7 +1,7 @@
 """What the map says of a design: its runs along roads, and the corridors that its links share."""
 
+import warnings
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +9,10 @@ import numpy as np
 from ..arrays import NO_INTS, Floats, Ints
 from ..instance import Corridor, Instance
 from .corridors import corridors_of, shared_stretches
-from .distances import apart, measure, spot_name
 from .drawing import drawn_links, routes_of
 from .polylines import Crowded, Polylines
 
 NOTED_WIDTH = 10.0
-_MOST_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,44 +62,8 @@ def shared_corridors(instance: Instance, links: Ints) -> list[Corridor]:
     """The corridors that the links at these positions share, longest first.
 
     They are sought among these links alone, at the instance's width, or else at 10 m if it has routes.
-    A run of roads counts as one line. Where too many links are near each other, none is found.
+    A run of roads counts as one line.
     """
-    with suppress(Crowded):
-        return _shared(instance, links)
-    return []
-
-
-def corridor_notes(instance: Instance, links: Ints) -> list[str]:
-    """A sentence on where the links at these positions share a trench, if they do."""
-    width = instance.corridor_width or NOTED_WIDTH
-    within = measure(width, instance.geographic)
-    try:
-        corridors = _shared(instance, links)
-    except Crowded:
-        return [f"Too many links lie within {within} of each other to say which share a trench."]
-    if not corridors:
-        return []
-    places = "; ".join(
-        f"{corridor.name} for {measure(corridor.length, instance.geographic)} {_where(instance, corridor)}"
-        for corridor in corridors[:_MOST_SHOWN]
-    )
-    more = f"; and {len(corridors) - _MOST_SHOWN:,} more" * (len(corridors) > _MOST_SHOWN)
-    fix = "" if instance.corridor_width else f" With --corridor {width:g} they fail together."
-    return [f"Links may share a trench, for they run within {within} of each other: {places}{more}.{fix}"]
-
-
-def _where(instance: Instance, corridor: Corridor) -> str:
-    assert instance.coordinates is not None
-    sites, start = (
-        np.r_[instance.tails[corridor.links], instance.heads[corridor.links]],
-        corridor.stretches[0][:1],
-    )
-    distances = np.nan_to_num(apart(instance.coordinates[sites], start, instance.geographic), nan=np.inf)
-    spot, site = spot_name(start[0]), str(instance.nodes[sites[distances.argmin()]])
-    return f"from {site}" if distances.min() == 0 else f"from {spot}, near {site}"
-
-
-def _shared(instance: Instance, links: Ints) -> list[Corridor]:
     if not (instance.routes or instance.corridor_width):
         return []
     links, runs = drawn_links(instance, np.unique(links)), road_runs(instance, np.unique(links))
@@ -115,5 +77,9 @@ def _shared(instance: Instance, links: Ints) -> list[Corridor]:
             routes[place], chains[place] = routes[place][:: 1 if instance.tails[link] == site else -1], number
             site, place = int(instance.tails[link] + instance.heads[link]) - site, place + 1
     lines, width = Polylines.of(routes, instance.geographic), instance.corridor_width or NOTED_WIDTH
-    corridors = corridors_of(instance, order, lines, shared_stretches(lines, chains, width), width)
+    try:
+        corridors = corridors_of(instance, order, lines, shared_stretches(lines, chains, width), width)
+    except Crowded as error:
+        warnings.warn(f"shared corridors are not sought, for {error.cause}", RuntimeWarning, stacklevel=2)
+        return []
     return sorted(corridors, key=lambda corridor: -corridor.length)

@@ -9,7 +9,7 @@ from drawn import ids, line, noted, point
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.maps import corridors
-from dtecp_pyomo.maps.designs import corridor_notes, shared_corridors
+from dtecp_pyomo.maps.designs import shared_corridors
 
 
 def risks(instance):
@@ -77,15 +77,15 @@ def test_two_built_links_never_conflict(plane):
     ]
     instance = plane.read(*shapes, corridor=10, corridor_as="conflict")
     assert instance.conflicts.pairs.tolist() == [[0, 2], [1, 2]]
-    assert "0 + 1 for" in corridor_notes(instance, instance.built)[0]
+    assert [corridor.name for corridor in shared_corridors(instance, instance.built)] == ["0 + 1"]
 
 
 @pytest.mark.parametrize("kind", ["risk", "conflict"])
 def test_the_backup_leaves_the_trench(globe, kind):
     shapes = [line((0, 0), (500, y), (1000, 0), cost=cost) for y, cost in ((0, 1), (5, 2), (400, 7))]
-    plain = dtecp.solve(globe.read(*shapes, point(0, 0, "Ash")))
-    (note,) = corridor_notes(plain.instance, plain.instance.positions(plain.edges))
-    assert plain.cost == 3 and "0 + 1 for 1" in note and "from Ash" in note and "--corridor 10" in note
+    plain = dtecp.solve(globe.read(*shapes))
+    (trench,) = shared_corridors(plain.instance, plain.instance.positions(plain.edges))
+    assert plain.cost == 3 and trench.name == "0 + 1" and trench.length == pytest.approx(1000, abs=0.1)
     instance = globe.read(*shapes, corridor=10, corridor_as=kind)
     result = dtecp.solve(dtecp.build_model(instance))
     assert result.cost == 8 and result.instance.corridors == instance.corridors
@@ -105,4 +105,5 @@ def test_a_flood_of_pairs_is_refused(plane, monkeypatch):
     shapes = [line((0, n / 10), (900, n / 10)) for n in range(20)]
     with pytest.raises(dtecp.InputError, match="too many links lie within --corridor 10"):
         plane.read(*shapes, corridor=10)
-    assert "Too many" in corridor_notes(plane.read(*shapes), np.arange(20))[0]
+    with pytest.warns(RuntimeWarning, match="not sought"):
+        shared_corridors(plane.read(*shapes), np.arange(20))

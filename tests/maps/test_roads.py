@@ -14,7 +14,7 @@ from drawn import Desk, ids, line, noted, point
 from oracles import optimum_by_rounds
 
 import dtecp_pyomo as dtecp
-from dtecp_pyomo.maps.designs import corridor_notes, road_runs
+from dtecp_pyomo.maps.designs import road_runs, shared_corridors
 
 STEPS = range(0, 401, 100)
 GRID = [line(*((x, y) for x in STEPS)) for y in STEPS] + [line(*((x, y) for y in STEPS)) for x in STEPS]
@@ -142,7 +142,7 @@ def test_an_upgrade_keeps_off_the_built_route(globe):
     assert ids(instance, instance.built) == ["old"] and result.instance.cost_unit == "km"
     assert ids(instance, instance.forbidden) == ["road-2.1", "road-2.2", "road-2.3", "road-2.4"]
     assert result.new_cost == pytest.approx(0.594, rel=0.006)
-    assert not corridor_notes(instance, instance.positions(result.edges))
+    assert not shared_corridors(instance, instance.positions(result.edges))
 
 
 def test_a_road_beside_a_built_line_by_the_given_width(plane):
@@ -159,7 +159,7 @@ def test_a_ring_out_and_back_on_a_dual_carriageway_is_noted(plane):
         [point(-5, 4, "a"), point(405, 4, "b")],
         [*lanes, line((0, 0), (0, 8)), line((400, 0), (400, 8))],
     )
-    assert "share a trench" in corridor_notes(result.instance, result.instance.positions(result.edges))[0]
+    assert len(shared_corridors(result.instance, result.instance.positions(result.edges))) == 8
 
 
 TOWNS = [f"{city}-{size}" for size in ("1000-20", "3000-50") for city in ("liege", "slc", "auckland")]

@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 
 from ...attributes.names import names_an_id
 from ...errors import InputError
+from ..extras import gis_library
 from ..network.draft import Draft
 from ..network.maps import Feature, draft_of_features
 from ..network.shapes import converted, is_line, is_point, shapes_of
@@ -51,10 +52,7 @@ def _private_copies(files: Mapping[str, bytes]) -> Iterator[Path]:
 def _read_layer(path: Path, name: str, layer: str | None = None, encoding: str | None = None) -> MapLayer:
     import shapely
 
-    try:
-        import pyogrio
-    except ImportError:
-        raise InputError("this needs pyogrio: pip install 'dtecp-pyomo[gis]'") from None
+    pyogrio = gis_library("pyogrio")
     about = pyogrio.read_info(path, layer=layer, encoding=encoding)
     check_limit("rows", about["features"])
     _, keys, binary, columns = pyogrio.raw.read(
