@@ -48,7 +48,6 @@ class _Search(Generic[Node]):
     def run(self, *, branch: bool) -> Ints:
         state, streets = self._state, self._town.streets
         if state.best.edges() is None and len(streets.terminals) * streets.junction_count > _QUICK_ROOT:
-            state.enter("first network")
             self._rerouter.first_network()
         state.enter("root LP")
         root = self._relaxation.root()

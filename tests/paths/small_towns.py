@@ -135,3 +135,26 @@ def _parted(town, chosen):
         for first, *others in filter(None, map(sorted, to_be_joined(town, failed, site))):
             for other in set(others) - nx.node_connected_component(graph, first):
                 yield first, other, 1, list(failed)
+
+
+def tangled_town(seed):
+    """A dozen sites with links from anywhere to anywhere and many risks, so that failures bite and LPs split."""
+    rng = random.Random(seed)
+    size, paths = rng.choice([8, 10, 12]), rng.choice([2, 2, 2, 3])
+    ends = list(nx.random_regular_graph(paths + 1, size, seed).edges)
+    ends += [tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(2, 6))]
+    where_possible = paths == 2 and rng.random() < 0.3
+    ends += [(site, rng.randrange(site)) for site in range(size, size + 3 * where_possible)]
+    links, cheapest = range(len(ends)), rng.choice([-2, 0, 5, 10])
+    town = dtecp.Instance.from_edges(
+        [(*pair, rng.randint(cheapest, 14)) for pair in ends],
+        [rng.sample(links, 2) for _ in range(rng.choice([0, 3]))],
+        built=rng.sample(links, rng.choice([0, 2, 5])),
+    )
+    return town.with_requirement(
+        paths=paths,
+        optional=rng.sample(town.nodes, town.node_count - rng.randint(2, 4)),
+        where_possible=where_possible,
+        site_failures=rng.random() < 0.4,
+        risks={risk: rng.sample(links, rng.randint(2, paths + 1)) for risk in range(rng.choice([0, 4, 8]))},
+    )

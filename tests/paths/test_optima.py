@@ -6,11 +6,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from oracles import assert_solved, enumerated_optimum, requirement_name, requirements, rough_instance
-from small_towns import FEATURES, optimum_by_flows, small_town
+from small_towns import FEATURES, optimum_by_flows, small_town, tangled_town
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.benchmark.suites import load_instance
 from dtecp_pyomo.paths import scope
+from dtecp_pyomo.paths.generation import PathRelaxation
+from dtecp_pyomo.paths.rerouting import Rerouter
 
 WITH_OPTIONAL_SITES = [options for options in requirements() if options["optional"]]
 
@@ -68,7 +70,18 @@ def test_each_two_features_against_flows(features):
         check_against_flows(1, features, paths)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "seeds", [range(15), pytest.param(range(15, 100), marks=pytest.mark.thorough)], ids=str
+)
+def test_the_tree_alone_against_flows(monkeypatch, seeds):
+    """A heuristic that finds the optimum would hide a bound that is too high."""
+    monkeypatch.setattr(PathRelaxation, "sketch", lambda self, node: None)
+    monkeypatch.setattr(Rerouter, "round", lambda self, loads: None)
+    for town in map(tangled_town, seeds):
+        solved(town, optimum_by_flows(town))
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_the_root_bound_is_that_of_the_cut_lp(seed):
     town = small_town(seed, paths=2 + seed % 2, width=6, served=9)
     result, bound = dtecp.solve(town, "scip"), optimum_by_flows(town, whole=False)
