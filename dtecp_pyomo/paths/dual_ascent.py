@@ -130,7 +130,7 @@ class DualAscent:
         router, streets = self._town.router, []
         weights, reached = np.where(residual > 0, np.inf, np.tile(self._town.lengths, 2)), roots.tolist()
         while len(leaves):
-            distances, before = router.nearest(weights, np.array(reached))
+            distances, before, _ = router.nearest(weights, np.array(reached))
             junctions = router.trace(before, int(leaves[distances[leaves].argmin()]))
             streets += router.streets_along(junctions).tolist()
             reached += junctions[:-1]

@@ -21,6 +21,7 @@ from .town import Town
 from .tree import Branching, Decision, Floors
 
 _COLUMNS_PER_PORTAL = 6  # that a node hands to its children
+_SPLIT_PATHS_PER_STEP = 15  # a step of a dive makes one of so many whole
 _PENALTY_GROWTH, _MOST_PENALTY = 30, 1e5  # of the artificial column, while the LP leans on it
 
 
@@ -67,18 +68,21 @@ class PathRelaxation:
         return branchings(self._town, node.flows, *self._values_at(node))
 
     def sketch(self, node: PathNode) -> Floats:
-        """Dive: make the fullest fractional path whole and solve again, for as long as that works."""
+        """Dive: make the fullest fractional paths whole and solve again, for as long as that works."""
         master, loads = self._master_of(node.lp, node), self._values_at(node)[0]
-        while (
-            node.flows and (flows := self._optimum(node, master, lambda *_: True, is_dive=True)) is not None
-        ):
-            loads = self._values(master.totals(flows))[0]
-            merits = np.where(
-                (flows > ZERO) & (flows < 1 - ZERO), flows + self._random.random(len(flows)) / 100, 0
-            )
-            if not merits.any():
+        while node.flows:
+            flows = self._optimum(node, master, lambda bound, prices: True, is_dive=True)
+            if flows is None:
                 break
-            master.insist_on(int(merits.argmax()))
+            loads = self._values(master.totals(flows))[0]
+            split = self._random.permutation(np.flatnonzero((flows > ZERO) & (flows < 1 - ZERO)))
+            if not len(split):
+                break
+            fullest, busy = split[np.argsort(-flows[split].round(6), kind="stable")], set[int]()
+            for place in fullest[: 1 + len(split) // _SPLIT_PATHS_PER_STEP].tolist():
+                if busy.isdisjoint(junctions := master.columns[place].junctions):
+                    master.insist_on(place)
+                    busy.update(junctions)
         return loads
 
     def floors(self) -> Floors:

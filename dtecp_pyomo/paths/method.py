@@ -16,8 +16,6 @@ from .rerouting import Rerouter
 from .town import Town
 from .tree import Floors, Node, Relaxation, Tree
 
-_QUICK_ROOT = 50_000  # terminals times junctions, up to which the first network can wait for the root LP
-
 
 def search_paths(state: State, separators: Sequence[Separator], *, branch: bool = True) -> Ints:
     """Bound the problem, find networks and, with `branch`, search the tree as far as the rules allow.
@@ -46,8 +44,8 @@ class _Search(Generic[Node]):
         self._floors: Floors | None = None
 
     def run(self, *, branch: bool) -> Ints:
-        state, streets = self._state, self._town.streets
-        if state.best.edges() is None and len(streets.terminals) * streets.junction_count > _QUICK_ROOT:
+        state = self._state
+        if state.best.edges() is None:
             self._rerouter.first_network()
         state.enter("root LP")
         root = self._relaxation.root()

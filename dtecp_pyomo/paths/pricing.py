@@ -23,7 +23,7 @@ from .town import Town
 _PATHS_PER_PORTAL = 4  # in one round
 _WORTH_ADDING = 1e-6  # a path's reduced cost must be this far below 0
 _ROUNDING = 1e-15  # the error of a reduced cost, as a share of the sum of the duals
-_REMEMBERED_DISTANCES = 10_000_000  # from portals to junctions
+_REMEMBERED_DISTANCES = 4_000_000  # from portals to junctions
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,20 @@ class Pricer:
         self._router, self._lengths = town.router, town.lengths
         self._item_costs = np.append(streets.totals(town.costs), town.costs)
         self._among = NO_INTS, np.empty((0, 0))
+        self._among_terminals = np.array([town.router.distances(town.lengths, terminal)[streets.terminals] for terminal in streets.terminals.tolist()])
         self._degrees = np.bincount(np.append(streets.tails, streets.heads))
-        self.distances_from = lru_cache(_REMEMBERED_DISTANCES // streets.junction_count)(
+        self.distances_from = lru_cache(max(_REMEMBERED_DISTANCES // streets.junction_count, 100))(
             lambda junction: self._router.distances(self._lengths, junction)
         )
 
     def distances_among(self, portals: Ints) -> Floats:
-        """By the plain costs, with all streets open."""
+        """By the plain lengths, with all streets open. The terminals are the first portals."""
         if self._among[0] is not portals:
-            self._among = (
-                portals,
-                np.array([self.distances_from(portal)[portals] for portal in portals.tolist()]),
-            )
+            count, distances = len(self._among_terminals), np.empty((len(portals),) * 2)
+            distances[:count, :count] = self._among_terminals
+            for place, portal in enumerate(portals[count:].tolist(), count):
+                distances[place] = distances[:, place] = self.distances_from(portal)[portals]
+            self._among = portals, distances
         return self._among[1]
 
     def _path(self, junctions: Sequence[int]) -> Column:

@@ -7,6 +7,7 @@ its ends again by the cheapest disjoint paths, for which the rest of the network
 from collections.abc import Iterator
 
 import numpy as np
+from igraph import Graph
 
 from ..arrays import Floats, Ints, bucket
 from ..graph.demands import NO_TERMINAL
@@ -26,7 +27,12 @@ class Rerouter:
         self._mender = Mender(self._instance, np.flatnonzero(~town.closed), town.lengths, context.is_over)
 
     def first_network(self) -> None:
-        self._mender.start_from(())
+        """A Steiner tree for each path, each on the streets that the others leave, and then mended."""
+        weights, chosen = np.where(self._town.closed, np.inf, self._town.lengths), []
+        for _ in range(self._instance.requirement.paths):
+            chosen += self._steiner_forest(weights)
+            weights[chosen] = np.inf
+        self._mender.start_from(chosen)
         if self._mender.mend(1.0):
             self._offer()
 
@@ -41,6 +47,21 @@ class Rerouter:
             if mender.cost <= upper + _WORTH_REROUTING * abs(upper):
                 self._reroute()
 
+    def _steiner_forest(self, weights: Floats) -> list[int]:
+        """Mehlhorn's method: a cheapest tree of the ways between the terminals' Voronoi regions."""
+        streets, router = self._town.streets, self._town.router
+        distances, before, region = router.nearest(np.tile(weights, 2), streets.terminals)
+        lengths = distances[streets.tails] + weights + distances[streets.heads]
+        borders = np.flatnonzero((region[streets.tails] != region[streets.heads]) & (lengths < np.inf))
+        regions = Graph(
+            streets.junction_count, region[np.stack([streets.tails, streets.heads]).T[borders]].tolist()
+        )
+        bridges = borders[regions.spanning_tree(lengths[borders].tolist(), return_tree=False)]
+        ends = np.append(streets.tails[bridges], streets.heads[bridges]).tolist()
+        return np.concatenate(
+            [bridges, *(router.streets_along(router.trace(before, end)) for end in ends)]
+        ).tolist()
+
     def _reroute(self) -> None:
         """Try each key path once, and those that this makes."""
         tried: set[bytes] = set()
@@ -49,7 +70,7 @@ class Rerouter:
                 if self._context.is_over():
                     return
                 tried.add(streets.tobytes())
-                if self._exchange(streets, *ends):
+                if ends[0] != ends[1] and self._exchange(streets, *ends):
                     self._offer()
                     break
 

@@ -28,10 +28,10 @@ class Router:
         """A row for each source."""
         return dijkstra(self._graph(weights[self._street]), indices=sources)
 
-    def nearest(self, arc_weights: Floats, sources: Ints) -> tuple[Floats, Ints]:
-        """The distances and predecessors from the nearest source. The arcs are all streets, then all back."""
+    def nearest(self, arc_weights: Floats, sources: Ints) -> tuple[Floats, Ints, Ints]:
+        """Each junction's distance, predecessor and nearest source. The arcs are all streets, then all back."""
         graph = self._graph(arc_weights[self._order])
-        return dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)[:2]
+        return dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
 
     def search(self, weights: Floats, sources: Ints, reaches: Floats, targets: Ints) -> tuple[Floats, Ints]:
         """The distances to the targets and the predecessors, from each source as far as its reach."""

@@ -18,10 +18,10 @@ def suits(problem: Problem) -> bool:
     instance, requirement = problem.instance, problem.instance.requirement
     if not len(requirement.optional) or (problem.own and problem.own.least_cost == -math.inf):
         return False
-    links = np.count_nonzero(instance.usable)
+    links, served = np.count_nonzero(instance.usable), instance.node_count - len(requirement.optional)
     is_sparse = links <= _SPARSE * instance.node_count
     return bool(
-        instance.node_count - len(requirement.optional) <= MOST_SERVED_SHARE * instance.node_count
+        (requirement.paths == 1 or served <= MOST_SERVED_SHARE * instance.node_count)
         and (is_sparse or (requirement.paths < 3 and links <= _MOST_DENSE_LINKS))
         and instance.conflicts.counts(instance.edge_count).sum() <= _MOST_RIVALS * links
         and np.count_nonzero(demands_of(instance).terminal_sets != NO_TERMINAL) <= _MOST_TERMINALS

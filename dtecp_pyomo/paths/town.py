@@ -35,17 +35,13 @@ class Town:
         chosen[self.certain] = chosen[self._windfalls] = True
         return np.flatnonzero(chosen)
 
-    def streets_within(self, links: Ints) -> Ints:
-        """The streets that lack none of their links."""
-        lacking = np.ones(self.instance.edge_count)
-        lacking[links] = 0
-        return np.flatnonzero(self.streets.totals(lacking) == 0)
-
     @cached_property
     def as_instance(self) -> Instance:
         """The streets as the links of an instance. Users' rows are not in it."""
         streets, conflicts, requirement = self.streets, self.instance.conflicts, self.instance.requirement
-        pairs = streets.street_of[conflicts.pairs]
+        pairs, is_new = streets.street_of[conflicts.pairs], np.ones(self.instance.edge_count)
+        is_new[self.certain] = 0
+        built = np.setdiff1d(streets.holding(self.certain), np.flatnonzero(streets.totals(is_new)))
         return Instance(
             nodes=tuple(range(streets.junction_count)),
             edge_ids=range(len(streets)),
@@ -56,7 +52,7 @@ class Town:
                 pairs[(pairs != NOWHERE).all(axis=1) & (pairs[:, 0] != pairs[:, 1])],
                 {name: streets.holding(links) for name, links in conflicts.groups.items()},
             ),
-            built=np.intersect1d(self.streets_within(self.certain), streets.holding(self.certain)),
+            built=built[~self.closed[built]],
             requirement=Requirement(
                 paths=requirement.paths,
                 site_failures=requirement.site_failures,

@@ -138,7 +138,7 @@ def _parted(town, chosen):
 
 
 def tangled_town(seed):
-    """A dozen sites with links from anywhere to anywhere and many risks, so that failures bite and LPs split."""
+    """A dozen sites with random links and many risks, so that failures bite and LPs are fractional."""
     rng = random.Random(seed)
     size, paths = rng.choice([8, 10, 12]), rng.choice([2, 2, 2, 3])
     ends = list(nx.random_regular_graph(paths + 1, size, seed).edges)
