@@ -15,6 +15,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..search.state import State
+from .steiner import steiner_forest
 from .town import Town
 from .tree import Branching, Decision, Floors
 
@@ -80,7 +81,7 @@ class DualAscent:
         gain, residual = self._ascend(np.tile(np.where(node.closed, np.inf, town.lengths), 2), roots, leaves)
         bound, floors, tree = town.least_cost + gain, np.full(len(node.closed), -np.inf), node.tree
         if gain < math.inf:
-            tree = self._steiner_tree(residual, roots, leaves)
+            tree = self._steiner_tree(residual, roots, terminals)
             self._state.best.offer(town.network_of(tree))
             if self._tree_suffices:
                 arriving = town.router.nearest(residual, roots)[0]
@@ -125,14 +126,18 @@ class DualAscent:
             heapq.heappush(waiting, (len(arcs), leaf, inside, arcs))
         return total, np.array(residual)
 
-    def _steiner_tree(self, residual: Floats, roots: Ints, leaves: Ints) -> Ints:
-        """Takahashi and Matsuyama's tree: the nearest terminal joins, by arcs of no residual length."""
-        router, streets = self._town.router, []
-        weights, reached = np.where(residual > 0, np.inf, np.tile(self._town.lengths, 2)), roots.tolist()
-        while len(leaves):
-            distances, before, _ = router.nearest(weights, np.array(reached))
-            junctions = router.trace(before, int(leaves[distances[leaves].argmin()]))
-            streets += router.streets_along(junctions).tolist()
-            reached += junctions[:-1]
-            leaves = leaves[~np.isin(leaves, junctions)]
-        return np.array(streets, dtype=int)
+    def _steiner_tree(self, residual: Floats, roots: Ints, terminals: Ints) -> Ints:
+        """A tree on the arcs of no residual length, and then on all streets, through the same branchings."""
+        town, streets = self._town, self._town.streets
+        reached = town.router.nearest(residual, roots)[0] == 0
+        is_tight = ((residual == 0) & reached[self._tails]).reshape(2, -1).any(axis=0)
+        tree = steiner_forest(town, np.where(is_tight, town.lengths, np.inf), terminals)
+        weights = np.where(town.closed, np.inf, town.lengths)
+        while True:
+            forks = np.flatnonzero(
+                streets.degrees(np.bincount(tree, minlength=len(streets)).astype(float)) > 2
+            )
+            other = steiner_forest(town, weights, np.union1d(streets.terminals, forks))
+            if town.lengths[other].sum() >= town.lengths[tree].sum():
+                return tree
+            tree = other

@@ -41,7 +41,12 @@ class Pricer:
         self._router, self._lengths = town.router, town.lengths
         self._item_costs = np.append(streets.totals(town.costs), town.costs)
         self._among = NO_INTS, np.empty((0, 0))
-        self._among_terminals = np.array([town.router.distances(town.lengths, terminal)[streets.terminals] for terminal in streets.terminals.tolist()])
+        self._among_terminals = np.array(
+            [
+                town.router.distances(town.lengths, terminal)[streets.terminals]
+                for terminal in streets.terminals.tolist()
+            ]
+        )
         self._degrees = np.bincount(np.append(streets.tails, streets.heads))
         self.distances_from = lru_cache(max(_REMEMBERED_DISTANCES // streets.junction_count, 100))(
             lambda junction: self._router.distances(self._lengths, junction)

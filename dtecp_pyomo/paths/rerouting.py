@@ -7,12 +7,12 @@ its ends again by the cheapest disjoint paths, for which the rest of the network
 from collections.abc import Iterator
 
 import numpy as np
-from igraph import Graph
 
 from ..arrays import Floats, Ints, bucket
 from ..graph.demands import NO_TERMINAL
 from ..heuristics.construction.mending import Mender
 from ..search.state import HeuristicContext
+from .steiner import steiner_forest
 from .streets import chains
 from .town import Town
 
@@ -30,7 +30,7 @@ class Rerouter:
         """A Steiner tree for each path, each on the streets that the others leave, and then mended."""
         weights, chosen = np.where(self._town.closed, np.inf, self._town.lengths), []
         for _ in range(self._instance.requirement.paths):
-            chosen += self._steiner_forest(weights)
+            chosen += steiner_forest(self._town, weights, self._town.streets.terminals).tolist()
             weights[chosen] = np.inf
         self._mender.start_from(chosen)
         if self._mender.mend(1.0):
@@ -46,21 +46,6 @@ class Rerouter:
             upper = self._context.upper() - self._town.constant
             if mender.cost <= upper + _WORTH_REROUTING * abs(upper):
                 self._reroute()
-
-    def _steiner_forest(self, weights: Floats) -> list[int]:
-        """Mehlhorn's method: a cheapest tree of the ways between the terminals' Voronoi regions."""
-        streets, router = self._town.streets, self._town.router
-        distances, before, region = router.nearest(np.tile(weights, 2), streets.terminals)
-        lengths = distances[streets.tails] + weights + distances[streets.heads]
-        borders = np.flatnonzero((region[streets.tails] != region[streets.heads]) & (lengths < np.inf))
-        regions = Graph(
-            streets.junction_count, region[np.stack([streets.tails, streets.heads]).T[borders]].tolist()
-        )
-        bridges = borders[regions.spanning_tree(lengths[borders].tolist(), return_tree=False)]
-        ends = np.append(streets.tails[bridges], streets.heads[bridges]).tolist()
-        return np.concatenate(
-            [bridges, *(router.streets_along(router.trace(before, end)) for end in ends)]
-        ).tolist()
 
     def _reroute(self) -> None:
         """Try each key path once, and those that this makes."""

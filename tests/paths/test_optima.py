@@ -155,6 +155,6 @@ def test_the_known_optima_of_real_towns(data, name, optimum):
     )
 
 
-def test_a_built_link_in_conflict_with_a_spur_leaves_no_network():
+def test_a_built_link_in_conflict_with_a_spur_leaves_no_network(any_share):
     town = serving("abc", [*chain("a", 1, "b", "a", cost=1), ("b", "c", 1)], where_possible=True)
     solved(town.with_rules([[("a", "b"), ("b", "c")]], built=[("a", "b")]), None)
