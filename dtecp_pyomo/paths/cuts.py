@@ -64,30 +64,29 @@ class Cuts:
             yield Row(1, crossing, -np.ones(len(crossing))), side
 
     def _terminal_sets_after(self, failure: Failure) -> Ints:
-        streets, instance = self._streets, self._instance
-        counts = streets.terminal_sets != NO_TERMINAL
+        streets, demands = self._streets, self._demands
+        counts, pieces = streets.terminal_sets != NO_TERMINAL, streets.pieces
+        of_sites = demands.terminal_sets_after(failure)
+        changed = of_sites != demands.terminal_sets_after(Failure())
         if failure.site >= 0:
-            counts[streets.junction_of[failure.site]] = False
-        if not instance.requirement.where_possible:
-            return np.where(counts, streets.pieces, NO_TERMINAL).astype(np.int32)
-        failed = self._demands.failures.links(failure)
-        hit = streets.holding(failed)
-        if failure.risk >= 0:
-            for piece in np.unique(streets.pieces[streets.tails[hit]]).tolist():
-                counts &= (streets.pieces != piece) | self._leads_to_served(piece, failed)
-        pieces = components(
-            streets.junction_count, np.delete(streets.tails, hit), np.delete(streets.heads, hit)
-        )
+            counts[streets.junction_of[failure.site]] = changed[failure.site] = False
+        if changed.any():  # not even all usable links survive this failure, so less is asked
+            failed = demands.failures.links(failure)
+            hit = streets.holding(failed)
+            for piece in np.unique(pieces[streets.tails[hit]]).tolist():
+                counts &= (pieces != piece) | self._leads_to(of_sites != NO_TERMINAL, piece, failed)
+            working = np.delete(np.arange(len(streets)), hit)
+            pieces = components(streets.junction_count, streets.tails[working], streets.heads[working])
         return np.where(counts, pieces, NO_TERMINAL).astype(np.int32)
 
-    def _leads_to_served(self, piece: int, failed: Ints) -> Mask:
-        """The end of a forced link stands for the served sites beyond it, but only while it reaches one."""
+    def _leads_to(self, sites: Mask, piece: int, failed: Ints) -> Mask:
+        """The junctions that reach one of these sites without the piece. A forced link's end may not."""
         streets, instance = self._streets, self._instance
         outside = instance.usable & ~streets.spread(streets.pieces[streets.tails] == piece).astype(bool)
         outside[failed] = False
         parts = components(instance.node_count, instance.tails[outside], instance.heads[outside])
-        leads = np.zeros(streets.junction_count + 1, dtype=bool)
-        leads[streets.junction_of[np.isin(parts, parts[self._demands.served])]] = True
+        leads = np.zeros(streets.junction_count + 1, dtype=bool)  # the last stands for NOWHERE
+        leads[streets.junction_of[np.isin(parts, parts[sites])]] = True
         return leads[:-1]
 
 

@@ -134,9 +134,7 @@ class DualAscent:
         tree = steiner_forest(town, np.where(is_tight, town.lengths, np.inf), terminals)
         weights = np.where(town.closed, np.inf, town.lengths)
         while True:
-            forks = np.flatnonzero(
-                streets.degrees(np.bincount(tree, minlength=len(streets)).astype(float)) > 2
-            )
+            forks = np.flatnonzero(streets.counts(tree) > 2)
             other = steiner_forest(town, weights, np.union1d(streets.terminals, forks))
             if town.lengths[other].sum() >= town.lengths[tree].sum():
                 return tree

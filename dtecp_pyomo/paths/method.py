@@ -6,12 +6,12 @@ from typing import Generic
 
 import numpy as np
 
-from ..arrays import Ints, Mask
+from ..arrays import NO_INTS, Ints, Mask
 from ..search.problem import Problem
 from ..search.state import State
 from ..separation import Separator
 from .dual_ascent import DualAscent
-from .generation import PathRelaxation
+from .relaxation import PathRelaxation
 from .rerouting import Rerouter
 from .town import Town
 from .tree import Floors, Node, Relaxation, Tree
@@ -20,20 +20,19 @@ from .tree import Floors, Node, Relaxation, Tree
 def search_paths(state: State, separators: Sequence[Separator], *, branch: bool = True) -> Ints:
     """Bound the problem, find networks and, with `branch`, search the tree as far as the rules allow.
 
-    Returns the links that are left for another method. They hold a best network, unless that is known.
+    Returns the links that are left for another method. If the best known network can be beaten, they hold an
+    optimum.
     """
     town, instance = Town(state.problem), state.problem.instance
     if not len(town.streets):
-        state.best.offer(town.network_of(np.empty(0, dtype=int)))
+        state.best.offer(town.network_of(NO_INTS))
         state.ledger.prove(town.least_cost)
         return np.flatnonzero(instance.usable)
     if instance.requirement.paths > 1:
         return _Search(state, town, PathRelaxation(state, town, separators)).run(branch=branch)
-    problem, requirement = state.problem, instance.requirement
-    has_rules = (
-        len(instance.conflicts) or problem.written_rows or any(own.lazy for own in problem.own_separators)
-    )
-    is_plain = not (has_rules or requirement.site_failures or requirement.risks)
+    # The ascent knows no rule, so its tree could end only where there is none.
+    has_failures = instance.requirement.site_failures or instance.requirement.risks
+    is_plain = not (has_failures or len(instance.conflicts) or state.problem.has_own_rules)
     return _Search(state, town, DualAscent(state, town)).run(branch=branch and is_plain)
 
 

@@ -81,10 +81,10 @@ class Rerouter:
 
     def _prune(self) -> None:
         """Only a key path whose ends have links to spare can go, and one street stands for it."""
-        streets, paths = self._town.streets, self._instance.requirement.paths
-        while True:
-            size, used = len(self._mender.chosen), np.bincount(self._mender.network, minlength=len(streets))
-            has_spare = streets.degrees(used.astype(float)) > paths * (streets.terminal_sets != NO_TERMINAL)
+        streets, size = self._town.streets, -1
+        needs = self._instance.requirement.paths * (streets.terminal_sets != NO_TERMINAL)
+        while size != len(self._mender.chosen):
+            size, has_spare = len(self._mender.chosen), streets.counts(self._mender.network) > needs
             suspects = [
                 (self._town.lengths[path].sum(), int(path[0]))
                 for path, ends in self._key_paths()
@@ -92,15 +92,11 @@ class Rerouter:
             ]
             for _, street in sorted(suspects, reverse=True):
                 self._mender.prune([street])
-            if len(self._mender.chosen) == size:
-                return
 
     def _key_paths(self) -> Iterator[tuple[Ints, list[int]]]:
         """The streets and the two ends of each one that is not built."""
         streets, network = self._town.streets, np.setdiff1d(self._mender.network, self._instance.built)
-        stops = (streets.terminal_sets != NO_TERMINAL) | (
-            streets.degrees(np.bincount(self._instance.built, minlength=len(streets)).astype(float)) > 0
-        )
+        stops = (streets.terminal_sets != NO_TERMINAL) | (streets.counts(self._instance.built) > 0)
         chain_of, ends = chains(streets.tails[network], streets.heads[network], stops)
         starts, order = bucket(chain_of, len(ends))
         for chain, (source, target) in enumerate(ends.tolist()):

@@ -29,7 +29,7 @@ class Router:
         return dijkstra(self._graph(weights[self._street]), indices=sources)
 
     def nearest(self, arc_weights: Floats, sources: Ints) -> tuple[Floats, Ints, Ints]:
-        """Each junction's distance, predecessor and nearest source. The arcs are all streets, then all back."""
+        """Each junction's distance, predecessor and nearest source. The arcs run forwards, and then back."""
         graph = self._graph(arc_weights[self._order])
         return dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
 

@@ -83,12 +83,21 @@ class Streets:
         """For each link the value of its street, or 0."""
         return np.append(of_streets, 0.0)[self.street_of]
 
+    def values(self, of_items: Floats) -> tuple[Floats, Floats]:
+        """The load of each street and the x of each link, from the flows on streets and the spares."""
+        loads, spares = of_items[: len(self)], of_items[len(self) :]
+        return loads, self.spread(loads) + spares
+
     def holding(self, links: Ints) -> Ints:
         """The streets that hold any of these links."""
         return np.setdiff1d(self.street_of[links], [NOWHERE])
 
     def degrees(self, loads: Floats) -> Floats:
         return degrees(self.junction_count, self.tails, self.heads, loads)
+
+    def counts(self, streets: Ints) -> Ints:
+        """How many of these streets each junction has."""
+        return np.bincount(np.append(self.tails[streets], self.heads[streets]), minlength=self.junction_count)
 
     def touching(self, junctions: Sequence[int]) -> Mask:
         chosen = np.zeros(self.junction_count, dtype=bool)

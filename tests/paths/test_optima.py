@@ -11,7 +11,7 @@ from small_towns import FEATURES, optimum_by_flows, small_town, tangled_town
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.benchmark.suites import load_instance
 from dtecp_pyomo.paths import scope
-from dtecp_pyomo.paths.generation import PathRelaxation
+from dtecp_pyomo.paths.relaxation import PathRelaxation
 from dtecp_pyomo.paths.rerouting import Rerouter
 
 WITH_OPTIONAL_SITES = [options for options in requirements() if options["optional"]]
@@ -158,3 +158,12 @@ def test_the_known_optima_of_real_towns(data, name, optimum):
 def test_a_built_link_in_conflict_with_a_spur_leaves_no_network(any_share):
     town = serving("abc", [*chain("a", 1, "b", "a", cost=1), ("b", "c", 1)], where_possible=True)
     solved(town.with_rules([[("a", "b"), ("b", "c")]], built=[("a", "b")]), None)
+
+
+@pytest.mark.parametrize("requirement", [{"site_failures": True}, {"risks": {"duct": [0, 1, 4]}}])
+def test_sites_that_lose_their_hub_need_not_stay_joined(requirement):
+    streets = chain("hub", "z", 1, "a", 2, "z", 3, "b", 4, "z", cost=1) + chain("a", 5, "b", cost=30)
+    town = serving(["hub", "a", "b"], streets, where_possible=True, **requirement)
+    for hubs, cost in ((["hub"], 9), ([], 65)):
+        result = dtecp.solve(town.with_requirement(hubs=hubs), "scip")
+        assert (result.status, result.cost, result.stats.path) == ("optimal", cost, "paths")
