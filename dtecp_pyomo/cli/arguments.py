@@ -45,11 +45,12 @@ def _solve_flags(parser: ArgumentParser) -> None:
     _input_flags(parser)
 
     add = parser.add_argument_group("solving").add_argument
-    add("--solver", default="auto", metavar="NAME", help="auto (default), scip, gurobi or cplex")
+    add("--solver", default="auto", metavar="NAME", help="auto (default), builtin, scip, gurobi or cplex")
     add("--formulation", default="full", metavar="NAME", help="full (default), paper or basic")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
     add("--gap", type=float, default=0.0, metavar="G", help="stop at this gap; 0.01 is 1%% (default 0)")
     add("--threads", type=int, default=1, metavar="N", help="threads for one solve (default 1)")
+    add("--scheduler", metavar="ADDRESS", help="share a long built-in tree with an existing Dask cluster")
     add("--seed", type=int, metavar="N", help="the random seed; give one to make the run repeat exactly")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
     add("--alternatives", type=int, metavar="N", help="find the N best designs, and show how they differ")
@@ -138,7 +139,13 @@ def _bench_flags(parser: ArgumentParser) -> None:
         "(default: the paper's 101 with --data, and else six small ones)",
     )
     add("--data", type=Path, metavar="DIR", help="the data folder")
-    add("--solver", type=names, action="extend", metavar="A,B", help="scip (default), gurobi, cplex")
+    add(
+        "--solver",
+        type=names,
+        action="extend",
+        metavar="A,B",
+        help="scip (default), gurobi, cplex, auto, builtin",
+    )
     add(
         "--formulation",
         type=names,

@@ -70,6 +70,7 @@ def _show(best: Result, others: list[Result], args: Namespace, console: Console)
 def _solves(instance: Instance, args: Namespace, live: Console | None) -> Iterator[Result]:
     if live:
         live.status("loading the solver")
+    from ..batch.cluster import DaskExecutor
     from ..pipeline.alternatives import successive_solves
     from ..pipeline.solving import solve
 
@@ -78,6 +79,7 @@ def _solves(instance: Instance, args: Namespace, live: Console | None) -> Iterat
         "solver_options": dict(args.option or ()),
         "progress": (lambda state: live.status(progress_line(state))) if live else None,
         "tee": args.solver_log,
+        "executor": None if args.scheduler is None else DaskExecutor(args.scheduler),
     }
     with raise_on_signals():
         if args.alternatives is None:

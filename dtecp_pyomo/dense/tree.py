@@ -22,6 +22,7 @@ from .search import Search
 SOLVER_NODE = (
     10_000_000  # steps that take as long as a node of a solver. Heuristics and limits count in those.
 )
+_MOST_STRETCH = 5
 
 
 class BuiltInTree:
@@ -34,7 +35,7 @@ class BuiltInTree:
         layout = Layout.of(state.problem, core.edges, cuts)
         self._search = Search(layout, [Subtree.root_of(layout)], self._offer, lambda: state.ledger.upper)
         self._feasibility = FeasibilitySearch(layout)
-        self._nodes_before = state.stats.tree_nodes
+        self._nodes_before, self._first_bound = state.stats.tree_nodes, state.ledger.bound
 
     def run(self, threads: int = 1, executor: Executor | None = None) -> bool:
         """Return whether the core is known to hold nothing better than the best network."""
@@ -46,7 +47,7 @@ class BuiltInTree:
                 if self._record() or state.is_over() or any(map(_has_failed, helpers)):
                     break
                 effort = search.counted("steps") // SOLVER_NODE
-                if effort >= (self._core.node_limit or math.inf):
+                if effort >= self._allowance():
                     break
                 self._seek_networks(diver, effort)
         for family in "cut", "clique", "f_partition":
@@ -63,6 +64,12 @@ class BuiltInTree:
         state.stats.tree_nodes = self._nodes_before + self._search.nodes
         state.ledger.prove(min(bound, self._core.outside, state.ledger.upper))
         return state.ledger.proven or state.ledger.closes(bound)
+
+    def _allowance(self) -> float:
+        """The core's limit on nodes, which stretches as the gap closes: half the gap, twice the nodes."""
+        upper, limit = self._state.ledger.upper, self._core.node_limit or math.inf
+        gap, first_gap = upper - self._search.frontier.bound, upper - self._first_bound
+        return limit * min(first_gap / gap, _MOST_STRETCH) if 0 < gap < first_gap < math.inf else limit
 
     def _seek_networks(self, diver: Diver, effort: int) -> None:
         state, feasibility = self._state, self._feasibility

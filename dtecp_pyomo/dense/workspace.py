@@ -121,7 +121,7 @@ def _nudged_costs(layout: Layout) -> tuple[Floats, Tolerances]:
     """Ties would make the simplex method stall, so it works on slightly different costs. No proof does."""
     costs = layout.graph.costs
     nudges = np.random.default_rng(0).random(len(costs)) * _NUDGE * layout.precision.step / len(costs)
-    typical = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
+    typical = float(np.sort(np.abs(costs[costs != 0]))[: layout.sites].max(initial=1))
     drift = 1e-8 * typical * layout.sites + float(nudges.sum())
     tolerances = Tolerances(noise=1e-11, pivot=1e-6, primal=1e-7, dual=1e-11 * typical, drift=drift)
     return costs + nudges, tolerances

@@ -19,7 +19,7 @@ from .tree import Engine, Tree
 class Thresholds:
     # Most small cores are done in a short trial, of the time that so many nodes of a solver take.
     small_core: int = 250_000  # sites times links
-    trial_nodes: int = 40
+    trial_nodes: int = 30
     fewest_links: int = 200  # with fewer, a solver is mostly done before the kernel has loaded
     long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over once it is compiled
     opening_steps: int = 100_000_000  # of the propagation search, before any LP

@@ -128,3 +128,11 @@ def test_a_tableau_with_no_room_for_its_rows_costs_only_time(monkeypatch):
 def test_threads_share_the_tree(monkeypatch):
     monkeypatch.setattr("dtecp_pyomo.dense.diver.SLICE", 20_000)
     assert_agrees_with_scip(range(16), threads=3)
+
+
+def test_the_worked_example_of_the_manual():
+    costs = {"ab": 1, "bc": 1, "cd": 1, "da": 1, "ac": 3, "bd": 4}
+    instance = dtecp.Instance.from_edges([(*ends, cost) for ends, cost in costs.items()], [(0, 2)])
+    result = by_tree_alone(instance)
+    assert (result.status, result.cost, result.stats.tree_nodes) == ("optimal", 9, 3)
+    assert dtecp.root_relaxation(instance, ["clique"]).bound == pytest.approx(6.5)
