@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .modelling.model import abstract_model as abstract_model
     from .modelling.model import build_model as build_model
     from .pipeline.alternatives import alternatives as alternatives
+    from .pipeline.conflict_costs import conflict_costs as conflict_costs
     from .pipeline.relaxation import root_relaxation as root_relaxation
     from .pipeline.relaxation import separate as separate
     from .pipeline.solving import solve as solve
@@ -40,6 +41,7 @@ _EXPORTS = {
     "modelling.compact": ["compact_model"],
     "modelling.model": ["abstract_model", "build_model"],
     "pipeline.alternatives": ["alternatives"],
+    "pipeline.conflict_costs": ["conflict_costs"],
     "pipeline.relaxation": ["root_relaxation", "separate"],
     "pipeline.solving": ["solve"],
     "result": ["Progress", "Result", "Status", "WeakPoint"],

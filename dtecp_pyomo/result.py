@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.axes import Axes
 
+    from .plotting.page import Page
+
 
 class Status(StrEnum):
     """What a solve has proven. Each member equals its name in lower case, as in `status == "optimal"`.
@@ -199,15 +201,39 @@ class Result:
 
         return result_to_frame(self)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the result to `path`, atomically, as JSON, CSV, GraphML or GeoJSON by its extension.
+    def to_geopandas(self, layer: str = "links") -> Any:
+        """Make a GeoDataFrame of one layer of the map outputs.
+
+        Args:
+            layer: "links", "sites", "weak_points", "corridors" or "drops".
+
+        Returns:
+            The frame, in WGS 84 if the sites are on the globe. What has no coordinates has no geometry.
 
         Raises:
-            InputError: The extension is unknown, the file cannot be written, or GeoJSON has no coordinates.
+            DtecpError: GeoPandas is not installed, or the layer is unknown.
+        """
+        from .io import result_to_geo_frame
+
+        return result_to_geo_frame(self, layer)
+
+    def save(self, path: str | PathLike[str], *more_paths: str | PathLike[str]) -> None:
+        """Write the result to `path` and any `more_paths`, each atomically.
+
+        The extension is .html, .xlsx, .gpkg, .kml, .geojson, .graphml, .csv or .json.
+
+        Raises:
+            InputError: An extension is unknown, a file cannot be written, or a map has no coordinates.
         """
         from .io import write_result
 
-        write_result(self, path)
+        write_result(self, path, *more_paths)
+
+    def explore(self) -> Page:
+        """Returns the page that `save` writes as .html, which Jupyter shows: a map to zoom, and tables."""
+        from .plotting.page import explore
+
+        return explore(self)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the network on the matplotlib Axes `ax`, or on a new figure: see `plotting.plot_network`.

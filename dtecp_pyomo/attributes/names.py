@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
+MARK = "dtecp_mark"  # our own maps give this property to all that is neither a link nor a site
 LINK_RULES = ("status", "built", "forbidden", "group", "risk")
 
 

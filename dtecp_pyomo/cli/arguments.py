@@ -1,6 +1,7 @@
 """The commands, their flags, and the values that those take."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -54,14 +55,12 @@ def _solve_flags(parser: ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="the random seed; give one to make the run repeat exactly")
     add("--warm-start", metavar="FILE", help="start from a saved result or a design")
     add("--alternatives", type=int, metavar="N", help="find the N best designs, and show how they differ")
+    add("--conflict-costs", action="store_true", help="find what it would save to lift each conflict alone")
     add("--families", type=names, metavar="A,B", help=f"from {', '.join(FAMILY_NAMES)}")
     add("--lazy", type=names, default=[], metavar="A,B", help="add these families as lazy constraints")
     add("--option", type=option, action="append", metavar="KEY=VALUE", help="a native solver option")
 
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print one JSON object in place of the summary")
-    add("--output", metavar="FILE", help="keep the best network in a .json, .csv, .graphml or .geojson file")
-    add("--plot", metavar="FILE", help="draw the network in a .png, .svg or .pdf file")
+    add = _output_flags(parser)
     add("--solver-log", action="store_true", help="show the solver's own log on standard error")
     add("--quiet", action="store_true", help="print no progress and no summary")
 
@@ -76,6 +75,22 @@ def _check_flags(parser: ArgumentParser) -> None:
     )
     design.required = False  # with nargs="?", argparse would refuse a design that follows a flag
     _input_flags(parser)
+    _output_flags(parser)
+
+
+def _output_flags(parser: ArgumentParser) -> Callable[..., Action]:
+    """What to write, for `solve` and `check`. Returns the way to add more."""
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the summary")
+    add(
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="the plan as .html, .xlsx, .gpkg, .kml, .geojson, .graphml, .csv or .json; may be repeated",
+    )
+    add("--plot", metavar="FILE", help="draw the network in a .png, .svg or .pdf file")
+    return add
 
 
 def _warm_up_flags(parser: ArgumentParser) -> None:

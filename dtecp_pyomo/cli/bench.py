@@ -10,8 +10,8 @@ from ..benchmark import DaskExecutor, Executor, LocalExecutor
 from ..benchmark.report import by_method, speed_up_table, totals
 from ..benchmark.runner import Benchmark
 from ..benchmark.runs import Row, Settings, plan_runs
-from ..io.outputs.wording import counted
-from .console import Console, aligned, number, percent
+from ..io.outputs.wording import counted, percent
+from .console import Console, aligned, number
 from .exits import Exit, raise_on_signals
 
 

@@ -1,22 +1,37 @@
 """A solve in words, and how the next best designs differ from the best."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from ..instance import Edge, Instance
 from ..io import result_to_dict
+from ..io.outputs.answer import (
+    conflict_words,
+    corridor_words,
+    drop_words,
+    exposure,
+    length_words,
+    other_savings,
+    saving_words,
+)
+from ..io.outputs.plan import Plan, Route
 from ..io.outputs.wording import (
+    STOPS,
+    amount,
+    cost_heading,
     counted,
     demand,
     explanation_lines,
-    exposure,
     first_sites,
-    rounded,
-    what_fails,
+    percent,
+    shorten,
+    total_unit,
 )
 from ..result import Progress, Result, Status
-from .console import aligned, number, percent, printable
+from ..savings import ConflictCosts
+from .console import aligned, number, printable
 
 MOST_LINKS = 12  # and as many rows in each other table
 
@@ -26,14 +41,8 @@ _HEADLINES = {
     Status.INFEASIBLE: "infeasible: no network exists",
     Status.UNKNOWN: "unknown: no network was found, and none is ruled out",
 }
-_STOPS = {
-    "time_limit": "at the time limit",
-    "gap": "at the requested gap",
-    "interrupt": "by an interrupt",
-    "callback": "by a callback",
-    "solver": "by one of the solver's own limits",
-}
 
+_LONGEST_CELL = 100
 MOST_CHANGES = 20  # links that are listed for one design
 
 _WITHOUT_A_DESIGN = {
@@ -43,22 +52,36 @@ _WITHOUT_A_DESIGN = {
 _JSON_KEYS = ("status", "cost", "new_cost", "bound", "edges")
 
 
+def figure(value: float | None, unit: str = "", rounding: Callable[[float], int] = round) -> str:
+    """An amount with no marks between its thousands, for those who paste it."""
+    return "-" if value is None else amount(value, unit, rounding).replace(",", "")
+
+
 def progress_line(state: Progress) -> str:
-    bound = None if state.bound is None else float(f"{state.bound:.8g}")
-    figures = f"best {number(state.cost)}  bound {number(bound)}  gap {percent(state.new_gap)}"
+    figures = f"best {figure(state.cost)}  bound {_bound_figure(state)}  gap {percent(state.new_gap)}"
     return f"{state.phase:<14} {state.seconds:6.1f} s  {figures}"
 
 
-def summary(result: Result) -> list[str]:
-    weak_points, islands = result.weak_points, result.islands
-    failures = ([what_fails(point), f"{point.cut_off:,}"] for point in weak_points)
-    apart = ([first_sites(island), f"{len(island):,}"] for island in islands)
-    return [
-        *aligned([*_question(result.instance), *_answer(result)], text_columns=2),
-        *_links(result),
-        *_table(["Weak point, worst first", "Sites cut off"], failures, len(weak_points)),
-        *_table(["Island", "Sites"], apart, len(islands)),
-    ]
+def summary(plan: Plan) -> list[str]:
+    result = plan.outcome
+    assert isinstance(result, Result)
+    lines = aligned([*_question(plan.instance), *_answer(plan, result)], text_columns=2)
+    if plan.has_network:
+        failures = ([name, outage.words, f"{point.cut_off:,}"] for name, outage, point in plan.weaknesses)
+        apart = ([first_sites(island), f"{len(island):,}"] for island in plan.islands)
+        lines += _links(plan)
+        lines += _table(["No.", "Weak point, worst first", "Sites cut off"], failures, len(plan.weaknesses))
+        lines += _table(["Island", "Sites"], apart, len(plan.islands))
+        lines += corridor_table(plan)
+    return lines + (_savings(plan.conflict_costs) if plan.conflict_costs else [])
+
+
+def corridor_table(plan: Plan) -> list[str]:
+    rows = (
+        [shorten(plan.links_in(corridor), _LONGEST_CELL), length_words(corridor.length, plan.instance)]
+        for corridor in plan.corridors
+    )
+    return _table(["Shared corridor", "Length"], rows, len(plan.corridors))
 
 
 def _question(instance: Instance) -> Iterator[tuple[str, str]]:
@@ -72,26 +95,30 @@ def _question(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "Must", demand(instance.requirement)
 
 
-def _answer(result: Result) -> Iterator[tuple[str, str]]:
+def _answer(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
     stats = result.stats
     yield "Status", _HEADLINES[result.status]
     if stats.stopped_by:
-        yield "Stopped", _STOPS.get(stats.stopped_by, stats.stopped_by)
+        yield "Stopped", STOPS.get(stats.stopped_by, stats.stopped_by)
     yield from _labelled("Why", explanation_lines(result, whole="--json"))
     if result.cost is not None:
-        yield from _costs(result)
+        yield from _costs(plan, result)
     if result.bound is not None and result.status is not Status.OPTIMAL:
         yield "Bound", _bound(result, result.bound)
     if result.instance.requirement.where_possible and result.cost is not None:
-        yield "Leaves", exposure(result)
+        yield "Leaves", exposure(plan)
+    if plan.corridors:
+        yield "Shares", corridor_words(plan)
+    if plan.instance.drops:
+        yield "Drops", drop_words(plan.instance)
     effort = f"{counted(stats.tree_nodes, 'tree node')}, {counted(sum(stats.cuts.values()), 'cut')}"
     yield "Solve", f"{result.seconds:.2f} s on {result.solver}, {effort}"
 
 
-def _costs(result: Result) -> Iterator[tuple[str, str]]:
-    total, links = number(result.cost), counted(len(result.edges), "link")
+def _costs(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
+    total, links = figure(result.cost, total_unit(result)), counted(len(plan.routes), "link")
     if len(result.instance.built):
-        new_cost, added = number(result.new_cost), len(result.new_edges)
+        new_cost, added = figure(result.new_cost, plan.instance.cost_unit), len(plan.new_routes)
         yield "Add", f"{counted(added, 'new link')}, at a cost of {new_cost}" if added else "nothing"
         yield "Cost", f"{total}, of which {new_cost} is new, with {links} in all"
     else:
@@ -99,19 +126,44 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _bound(result: Result, bound: float) -> str:
-    instance, text = result.instance, number(bound)
+    instance, text = result.instance, _bound_figure(result, total_unit(result))
     if result.new_gap is not None:
         text += f" (gap {percent(result.new_gap)}{' of the new cost' if len(instance.built) else ''})"
     least_new = bound - instance.costs[instance.built].sum()
     if len(instance.built) and least_new > 0:
-        text += f", so the new links cost at least {least_new:.9g}"
+        text += f", so the new links cost at least {figure(least_new, instance.cost_unit, math.floor)}"
     return text
 
 
-def _links(result: Result) -> list[str]:
-    edges, heading = result.new_edges, "New link" if len(result.instance.built) else "Link"
-    rows = ([edge.id, edge.source, edge.target, number(rounded(edge.cost))] for edge in edges)
-    return _table([heading, "From", "To", "Cost"], rows, len(edges), whole="--json or --output")
+def _bound_figure(state: Progress | Result, unit: str = "") -> str:
+    """Rounded away from the cost, so that it claims no more than is proven."""
+    return figure(state.bound, unit, round if state.bound == state.cost else math.floor)
+
+
+def _links(plan: Plan) -> list[str]:
+    instance, routes = plan.instance, plan.new_routes
+    heading = "New link" if len(instance.built) else "Link"
+
+    def row(route: Route) -> list[object]:
+        first = route.links[0]
+        name = counted(len(route.links), "road") if first in instance.roads else instance.edge_ids[first]
+        return [
+            route.number,
+            name,
+            instance.nodes[route.source],
+            instance.nodes[route.target],
+            figure(route.cost),
+        ]
+
+    header = ["No.", heading, "From", "To", cost_heading(instance.cost_unit)]
+    return _table(header, map(row, routes), len(routes), whole="--json or --output")
+
+
+def _savings(costs: ConflictCosts) -> list[str]:
+    unit = costs.result.instance.cost_unit
+    rows = ([conflict_words(found), saving_words(found, unit).replace(",", "")] for found in costs.binding)
+    table = _table(["Conflict, dearest first", "Saving if it alone is lifted"], rows, len(costs.binding))
+    return [*(table or [""]), other_savings(costs)]
 
 
 def _labelled(label: str, lines: Iterable[str]) -> list[tuple[str, str]]:
@@ -137,7 +189,7 @@ def comparison(best: Result, others: list[Result]) -> list[str]:
         else:
             doubt = "" if other.status == Status.OPTIMAL else ", not proven the next best"
             margin = _margin(best.cost, other.cost)
-            lines += ["", f"Design {rank}: cost {number(other.cost)}, {margin}{doubt}"]
+            lines += ["", f"Design {rank}: cost {figure(other.cost, total_unit(other))}, {margin}{doubt}"]
             lines += _changes(best, other)
     return lines
 
@@ -159,7 +211,7 @@ def _margin(best: float, other: float) -> str:
         return "the same as the first"
     difference = abs(other - best)
     share = f" ({percent(difference / best)})" if best > 0 else ""
-    return f"{difference:.9g}{share} {'more' if other > best else 'less'} than the first"
+    return f"{figure(difference)}{share} {'more' if other > best else 'less'} than the first"
 
 
 def _changes(best: Result, other: Result) -> list[str]:
@@ -174,7 +226,7 @@ def _changes(best: Result, other: Result) -> list[str]:
 
 
 def _cells(edge: Edge) -> list[str]:
-    return [printable(str(edge.id)), printable(f"{edge.source} – {edge.target}"), number(rounded(edge.cost))]
+    return [printable(str(edge.id)), printable(f"{edge.source} – {edge.target}"), figure(edge.cost)]
 
 
 def _only_in(first: Result, second: Result) -> list[Edge]:

@@ -18,6 +18,7 @@ from ..search.problem import Problem
 from ..separation import Inequality
 from ..separation.users import checked_separators
 from ..verify import Survey, check_positions
+from .arguments import output_paths
 from .solving import solve
 
 
@@ -54,8 +55,8 @@ def _solves(problem: Instance | Any, count: int, options: dict[str, Any]) -> Ite
         task = Problem(problem, separators, earlier)
         found = solve(task, **options)
         result = _without_idle_links(found, task)
-        if result is not found and options.get("output") is not None:
-            result.save(options["output"])
+        if result is not found and (paths := output_paths(options.get("output"))):
+            result.save(*paths)
         yield result
         if result.cost is None or result.stats.stopped_by not in (None, "gap"):
             return

@@ -1,7 +1,7 @@
 """Checking the arguments of `solve`, before any time is spent."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from os import PathLike
 from typing import Any
@@ -17,6 +17,7 @@ from ..search.problem import Problem
 from ..verify import check_positions
 
 WarmStart = Result | str | PathLike[str] | Iterable[EdgeName]
+Output = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
 
 def check_numbers(time_limit: Any, gap: Any, threads: Any, seed: Any, explain: Any) -> None:
@@ -31,6 +32,10 @@ def check_numbers(time_limit: Any, gap: Any, threads: Any, seed: Any, explain: A
         if not isinstance(value, kind) or not least <= value <= most:
             span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
             raise InputError(f"{name} must be a {'whole ' * (kind is Integral)}number {span}, not {value!r}")
+
+
+def output_paths(output: Output) -> list[str | PathLike[str]]:
+    return [] if output is None else [output] if isinstance(output, str | PathLike) else list(output)
 
 
 def starting_network(problem: Problem, warm_start: WarmStart | None) -> Ints | None:

@@ -1,7 +1,6 @@
 """`solve`: its arguments go in, the search runs under supervision, and a result comes out."""
 
 from collections.abc import Callable, Iterable, Mapping
-from os import PathLike
 from typing import Any
 
 from ..arrays import Ints
@@ -17,7 +16,7 @@ from ..separation import Separator, all_separators
 from ..solvers.base import Settings
 from ..solvers.choice import PATIENCE, adapter_named
 from . import explanation
-from .arguments import WarmStart, check_numbers, starting_network
+from .arguments import Output, WarmStart, check_numbers, starting_network
 from .kernels import compile_all
 from .methods import method_for, search, wish_for_built_in_tree
 from .supervisor import Autosave, catching_signals, supervise
@@ -40,7 +39,7 @@ def solve(
     separators: Iterable[Separator] = (),
     solver_options: Mapping[str, Any] | None = None,
     warm_start: WarmStart | None = None,
-    output: str | PathLike[str] | None = None,
+    output: Output = None,
     progress: Callable[[Progress], object] | None = None,
     explain: float = 5.0,
     tee: bool = False,
@@ -62,7 +61,7 @@ def solve(
         separators: Your own separators.
         solver_options: Parameters under the solver's own names.
         warm_start: A result, a saved result or design, or links.
-        output: A file that holds the best network during the solve, and the result after it.
+        output: A file for the result, or a list of files. Quick formats hold each better network on the way.
         progress: Called with each better network and a few times a second. A true answer stops the solve.
         explain: Seconds to spend on finding a small set of conflicts that cannot all hold.
         tee: Print the solver's log.

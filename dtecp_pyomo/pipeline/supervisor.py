@@ -10,7 +10,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from os import PathLike
 from typing import Any
 
 from ..errors import DtecpError
@@ -19,6 +18,7 @@ from ..search.clock import Stopped
 from ..search.incumbent import Incumbent
 from ..search.state import State
 from ..solvers.background import reclaim_ctrl_c
+from .arguments import Output, output_paths
 
 _TICK = 0.05
 _SAVE_PAUSE = 1.0  # seconds between writes, at least
@@ -108,31 +108,35 @@ def supervise(
 
 
 class Autosave:
-    """Keeps the best network of a running solve in a file, so that a kill loses only the proof."""
+    """Keeps the best network of a running solve in files, so that a kill loses only the proof."""
 
-    def __init__(self, state: State, path: str | PathLike[str] | None) -> None:
-        self._state, self._path = state, path
+    def __init__(self, state: State, output: Output) -> None:
+        self._state, self._paths = state, output_paths(output)
+        self._quick_paths = []  # the others are too slow to write with each better network
         self._saved: Incumbent | None = None
         self._due = 0.0
-        if path is not None:
-            from ..io import check_writable
+        for path in self._paths:
+            from ..io.outputs.result_files import check_writable, is_quick
 
             check_writable(path, state.problem.instance)
+            self._quick_paths += [path] if is_quick(path) else []
 
     def tick(self) -> None:
         state = self._state
-        if self._path is None or state.best.incumbent is self._saved or state.clock.seconds < self._due:
+        if not self._quick_paths or state.best.incumbent is self._saved or state.clock.seconds < self._due:
             return
         self._due = state.clock.seconds + _SAVE_PAUSE
         with suppress(DtecpError, OSError):  # a full disk must not end the search; the last write reports it
+            from ..io.outputs.result_files import write_interim
+
             result, incumbent = state.result()
-            result.save(self._path)
+            write_interim(result, self._quick_paths)
             self._saved = incumbent
 
     def finish(self, result: Result) -> None:
         try:
-            if self._path is not None:
-                result.save(self._path)
+            if self._paths:
+                result.save(*self._paths)
         except DtecpError as error:
             error.result = result
             raise

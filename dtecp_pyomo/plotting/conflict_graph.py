@@ -6,9 +6,10 @@ from matplotlib.collections import LineCollection
 
 from ..arrays import NO_INTS
 from ..instance import Instance
+from ..io.outputs.colours import BLUE, GREEN, RED
 from ..io.outputs.wording import counted, shorten
 from .layout import layout
-from .style import BLUE, GREEN, MOST_LABELS, RED, axes_or_new, caption, frame, mark_size, write_names
+from .style import MOST_LABELS, axes_or_new, caption, frame, mark_size, write_names
 
 
 def plot_conflicts(instance: Instance, ax: Axes | None = None) -> Axes:

@@ -1,5 +1,7 @@
 """A place for every dot, also where some or all have no coordinates. The same graph gets the same places."""
 
+from collections.abc import Sequence
+
 import igraph
 import numpy as np
 from scipy.sparse import coo_array
@@ -49,6 +51,19 @@ def placed_routes(instance: Instance, places: Floats, links: Ints) -> dict[int, 
             longitudes = np.append(places[instance.tails[link], 0], route[:, 0])
             route[:, 0] = np.unwrap(longitudes, period=360)[1:]
     return routes
+
+
+def beside(instance: Instance, places: Floats, paths: Sequence[Floats]) -> Sequence[Floats]:
+    """Paths in the instance's coordinates, moved by whole turns of the globe to where the sites are drawn."""
+    if not instance.geographic:
+        return paths
+    middle = (places[:, 0].min() + places[:, 0].max()) / 2
+    return [
+        path
+        if np.abs(path[:, 0] - middle).max() < 90
+        else np.column_stack([np.unwrap(np.append(middle, path[:, 0]), period=360)[1:], path[:, 1]])
+        for path in paths
+    ]
 
 
 def _side_by_side(longitudes: Floats) -> Floats:

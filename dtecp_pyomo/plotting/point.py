@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 
 from ..arrays import NO_INTS, Ints
 from ..errors import InputError
+from ..io.outputs.colours import BLUE, GREY, RED, YELLOW
 from ..io.outputs.wording import counted, shorten
 from ..separation.protocol import ZERO, Columns, Inequality, Point
 from .site_map import SiteMap
-from .style import BLUE, GREY, MOST_LABELS, RED, YELLOW, axes_or_new, caption
+from .style import MOST_LABELS, axes_or_new, caption
 
 _MOST_LINKS_AT_ZERO = 20
 

@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..io.outputs.colours import BLUE, PALE, RED
 from ..io.outputs.wording import outcome
 from ..result import Progress, Result
-from .style import BLUE, PALE, RED, axes_or_new, caption
+from .style import axes_or_new, caption
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:

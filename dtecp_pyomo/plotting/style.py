@@ -1,5 +1,6 @@
-"""What all pictures share: the colours, the frame, the caption, and the names beside dots."""
+"""What all pictures share: the frame, the caption, and the names beside dots."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from ..arrays import Floats, Ints
+from ..io.outputs.colours import INK
 from ..io.outputs.wording import shorten
 
-# These stay apart under the common kinds of colour blindness.
-BLUE, RED, GREEN, YELLOW, PINK = "#0b63a8", "#d55e00", "#009e73", "#f5cf4d", "#cc79a7"
-INK, GREY, PALE = "#1d2733", "#7b8794", "#d5dae0"
 MAP_INCHES, MARGIN = (8.0, 7.0), 0.08
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a $ in a user's label is a dollar
+
+_TITLE_LETTERS = 88
 
 MOST_LABELS = 60
 _FONT_SIZE, _GAP = 8, 5  # in points, like all lengths here
@@ -37,9 +38,11 @@ def frame(ax: Axes, aspect: float = 1.0) -> None:
     ax.set_axis_off()
 
 
-def caption(ax: Axes, name: object, facts: str, key: Sequence[str] = ()) -> None:
+def caption(ax: Axes, name: object, facts: str, key: Sequence[str] = (), lead: str = "") -> None:
     """A title above the picture, and below it a legend of all that has a label, headed by the key."""
-    ax.set_title(f"{shorten(name, 40)}: {facts}", fontsize=11, pad=12, color=INK, **PLAIN_TEXT)
+    width = _TITLE_LETTERS if len(lead) <= _TITLE_LETTERS else min(len(lead) // 2 + 10, _TITLE_LETTERS)
+    title = "\n".join([*textwrap.wrap(lead, width), f"{shorten(name, 40)}: {facts}"])
+    ax.set_title(title, fontsize=11, pad=12, color=INK, **PLAIN_TEXT)
     if ax.get_legend_handles_labels()[0]:
         place = (
             {"loc": "best"} if ax.axison else {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
@@ -55,9 +58,11 @@ def mark_size(count: int) -> float:
     return min(1.0, max(0.2, (60 / max(count, 1)) ** 0.35))
 
 
-def write_names(ax: Axes, names: Mapping[int, str], dots: Floats, lines: Floats) -> None:
+def write_names(
+    ax: Axes, names: Mapping[int, str], dots: Floats, lines: Floats, scale: Floats | None = None
+) -> None:
     """Name some dots, clear of each other, of all dots, and of `lines`: points along what is drawn."""
-    scale = _points_per_unit(ax, dots)
+    scale = points_per_unit(ax, dots) if scale is None else scale
     dots_at, lines_at = (p[:: 1 + len(p) // _MOST_OBSTACLES] * scale for p in (dots, lines.reshape(-1, 2)))
     halves = np.array([(0.3 * len(name) + 0.1, 0.6) for name in names.values()]) * _FONT_SIZE
     centres = (dots[list(names)] * scale)[:, None] + _OFFSETS + _SIDES * halves[:, None]
@@ -90,7 +95,7 @@ def write_names(ax: Axes, names: Mapping[int, str], dots: Floats, lines: Floats)
         )
 
 
-def _points_per_unit(ax: Axes, dots: Floats) -> Floats:
+def points_per_unit(ax: Axes, dots: Floats) -> Floats:
     """An estimate: the limits of the Axes settle only when it is drawn."""
     stretch = np.array([1, ax.get_aspect()], dtype=float)
     extent = np.ptp(dots, axis=0) * stretch * (1 + 2 * MARGIN)

@@ -1,5 +1,6 @@
 """`dtecp check` with the requirement flags, and without a design."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -60,3 +61,30 @@ def test_faults_are_told_from_what_no_design_avoids(check):
     assert "link spur (e – f) (1 site cut off)" in allowed and "link bc" not in allowed
     assert allowed.endswith("Islands:\n  x, y\n")
     assert check("outskirts.csv --where-possible")[0] == 0
+
+
+def test_the_verdict_and_the_counts_come_before_the_lists(check):
+    lines = check("outskirts.csv open.csv --where-possible")[1].splitlines()
+    assert lines[0] == "Invalid, and in 2 pieces: 7 links, cost 7."
+    assert lines[2] == "Found: 2 faults; 4 weak points and 1 island."
+    assert lines[3].startswith("Note:") and lines[4] == "Faults:"
+    assert check("outskirts.csv --where-possible")[1].startswith("Valid, but in 2 pieces: the input's 8")
+
+
+def test_a_check_is_written_and_drawn(check):
+    status, out = check(
+        "bow.csv path.csv --json --output v.json --output v.xlsx --output v.html --plot v.svg"
+    )
+    verdict = json.loads(out)
+    assert (status, verdict["valid"], verdict["cost"], len(verdict["faults"])) == (1, False, 4, 4)
+    assert [point["cut_off"] for point in verdict["weak_points"]] == [2, 2, 1, 1]
+    assert verdict == json.loads(Path("v.json").read_text())
+    assert "W1: link bc" in Path("v.svg").read_text() and "<h1>Invalid: 4 links" in Path("v.html").read_text()
+    for name in ("v.json", "v.xlsx", "v.html"):
+        assert check(f"bow.csv {name} --paths 1")[1].startswith("Valid: 4 links, cost 4.")
+
+
+@pytest.mark.parametrize("flags", ["--output path.csv", "--output bow.csv", "--output v.kml", "--plot v.txt"])
+def test_a_bad_target_stops_the_check_and_harms_no_input(check, flags):
+    assert check(f"bow.csv path.csv {flags}") == (2, "")
+    assert all(Path(name).read_text() == text for name, text in FILES.items())

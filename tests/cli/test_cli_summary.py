@@ -8,6 +8,7 @@ import pytest
 from dtecp_pyomo import Instance, Result, Status
 from dtecp_pyomo.cli import main
 from dtecp_pyomo.cli.summary import summary
+from dtecp_pyomo.io.outputs.plan import Plan
 from dtecp_pyomo.result import Stats
 
 # A ring of 440 with a dear chord, a spur of two links, and a spur of one.
@@ -45,7 +46,7 @@ def solve(tmp_path, monkeypatch, capfd):
 
 
 def table(lines, header):
-    [start] = [place for place, line in enumerate(lines) if line.startswith(header)]
+    [start] = [place for place, line in enumerate(lines) if line.removeprefix("No. ").startswith(header)]
     return lines[start + 1 : [*lines, ""].index("", start)]
 
 
@@ -74,9 +75,9 @@ def test_spurs_where_possible(solve):
         "Leaves 3 weak points",
     ]
     assert table(lines, "Weak point") == [
-        "link 5 (Dun – Eye) 2",
-        "link 6 (Eye – Fen) 1",
-        "link 7 (Box – Gap) 1",
+        "W1 link 5 (Dun – Eye) 2",
+        "W2 link 6 (Eye – Fen) 1",
+        "W3 link 7 (Box – Gap) 1",
     ]
 
 
@@ -92,21 +93,22 @@ def test_with_built_links_the_summary_leads_with_what_to_add(solve):
         "Add 2 new links, at a cost of 195",
         "Cost 470, of which 195 is new, with 4 links in all",
     ]
-    assert table(lines, "New link") == ["2 C D 75", "3 D A 120"]
+    assert table(lines, "New link") == ["1 2 C D 75", "2 3 D A 120"]
 
 
 @pytest.mark.parametrize(
     ("bound", "line"),
     [
         (990, "990 (gap 50.00% of the new cost), so the new links cost at least 10"),
+        (990.00999, "990.009 (gap 49.95% of the new cost), so the new links cost at least 10.0099"),
         (900, "900 (gap 125.00% of the new cost)"),
     ],
-    ids=["above the built cost", "below it"],
+    ids=["above the built cost", "rounded down", "below it"],
 )
 def test_a_stopped_upgrade_bounds_its_new_cost(bound, line):
     instance = Instance.from_edges([("A", "B", 980), ("A", "B", 20), ("A", "B", 15)], built=[0])
     found = {"status": Status.FEASIBLE, "cost": 1000, "bound": bound, "edges": instance.edges[:2]}
-    lines = summary(Result(**found, solver="scip", seconds=1, stats=Stats(), instance=instance))
+    lines = summary(Plan.of(Result(**found, solver="scip", seconds=1, stats=Stats(), instance=instance)))
     assert ["Bound", line] in [line.split(maxsplit=1) for line in lines]
 
 
@@ -133,8 +135,8 @@ def test_a_site_without_coordinates(solve):
     assert status == 2 and "coordinates for 'Peer'" in error and "--upgrade" in error
     status, lines = solve(ZOO, "--upgrade --where-possible --plot net.svg", name="net.gml")
     assert status == 0 and "There are no candidates for sites without coordinates: 'Peer'." in lines
-    assert table(lines, "New link") == ["3 West East 222.39"]  # two degrees of the equator
-    assert table(lines, "Weak point") == ["link 2 (East – Peer) 1"]
+    assert table(lines, "New link") == ["1 3 West East 222.39"]  # two degrees of the equator
+    assert table(lines, "Weak point") == ["W1 link 2 (East – Peer) 1"]
     assert "site without coordinates" in Path("net.svg").read_text()
 
 
@@ -143,7 +145,8 @@ def test_plane_coordinates_that_look_like_degrees(solve):
     _, lines = solve(sites)
     assert "straight-line distance" in lines[1] and "x and y look like degrees" in lines[3]
     _, lines = solve(sites, "--column longitude=x --column latitude=y")
-    assert "great-circle distance in km" in lines[1] and "1 A C 111.195" in lines
+    assert "great-circle distance in km" in lines[1] and "2 1 A C 111.195" in lines
+    assert "Cost 290.127 km, with 3 links" in lines and "No. Link From To Cost (km)" in lines
 
 
 def test_long_lists_are_cut(solve):

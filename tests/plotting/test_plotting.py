@@ -2,12 +2,13 @@ import math
 import subprocess
 import sys
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, permutations
 from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
+import shapely
 from matplotlib.figure import Figure
 
 from dtecp_pyomo import Inequality, InputError, Instance, Point, Progress, Result, Status, example
@@ -61,7 +62,7 @@ def layer(ax, label):
 def links_in(ax, label):
     corner = {place: name for name, place in CORNERS.items()}
     lines = layer(ax, label).get_segments() if layer(ax, label) else []
-    return {corner[tuple(line[0])] + corner[tuple(line[-1])] for line in lines}
+    return {"".join(sorted(corner[tuple(end)] for end in line[[0, -1]])) for line in lines}
 
 
 def site_places(ax):
@@ -73,7 +74,12 @@ def key_of(ax):
 
 
 def texts(ax):
-    return {text.get_text() for text in ax.texts}
+    return {text.get_text() for text in ax.texts if not text.get_bbox_patch()}
+
+
+def badges(ax):
+    """Where each number points."""
+    return {text.get_text(): text.xy for text in ax.texts if text.get_bbox_patch()}
 
 
 def test_the_network_is_drawn_on_its_coordinates(ax):
@@ -81,7 +87,46 @@ def test_the_network_is_drawn_on_its_coordinates(ax):
     assert links_in(ax, "new link") == {"ab", "bc", "ad"}
     assert links_in(ax, "already built") == {"cd"}
     assert texts(ax) == set(CORNERS)
-    assert ax.get_title() == "network: cost 9 (6 new), proven optimal"
+    assert badges(ax) == {"1": (0.5, 0), "2": (1, 0.5), "3": (0, 0.5)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "title"),
+    [
+        ({}, "New cost 6 km to survive the failure of any one link\nnetwork: 3 new links, proven optimal"),
+        ({"status": Status.FEASIBLE, "bound": 6}, "3 new links, gap 50 % of the new cost"),
+        ({"cost": 20}, "3 new links, objective 20, proven optimal"),
+    ],
+    ids=["optimal", "stopped", "a model's own objective"],
+)
+def test_the_title_leads_with_the_new_cost_and_the_requirement(ax, changes, title):
+    instance = replace(square(built=["cd"]), cost_unit="km")
+    assert plot_network(result_of(instance, RING, **changes), ax).get_title().endswith(title)
+
+
+@pytest.mark.parametrize(
+    ("is_globe", "label", "length"), [(True, "20 km", 0.3597), (False, "0.2 in x and y", 0.2)]
+)
+def test_the_scale_bar_is_true(ax, is_globe, label, length):
+    instance = replace(square(), coordinates=square().coordinates + 59.5, geographic=is_globe)
+    [bar] = plot_network(result_of(instance, RING), ax).artists  # a degree along 60° N has 55.6 km
+    assert bar.txt_label.get_text() == label
+    assert bar.size_bar.get_children()[0].get_width() == pytest.approx(length, rel=1e-3)
+
+
+def test_what_lies_on_each_other_stays_visible(ax):
+    trench = np.array([(0, 5), (3, 6), (6, 6), (9, 5.0)])
+    places = {"a": (0, 0), "a2": (0, 0), "m": (4, 0), "b": (9, 0), "b2": (9, 0), "p": (0, 5), "q": (9, 5)}
+    ends = [("a", "m"), ("m", "b"), ("a", "b"), ("a2", "b2"), ("a2", "b"), ("p", "q"), ("q", "p")]
+    instance = Instance.from_edges([(*link, 1) for link in ends], nodes=places)
+    points = np.array(list(places.values()), dtype=float)
+    plot_network(
+        result_of(replace(instance, coordinates=points, routes={5: trench, 6: trench[::-1]}), range(7)), ax
+    )
+    assert all(math.dist(*two) > 0.15 for two in combinations(site_places(ax), 2))
+    lines = list(map(shapely.LineString, layer(ax, "chosen link").get_segments()))
+    for one, other in permutations(lines, 2):
+        assert one.interpolate(0.5, normalized=True).distance(other) > 0.07
 
 
 @pytest.mark.parametrize(
@@ -129,7 +174,7 @@ def test_the_layout_is_repeatable_and_keeps_linked_sites_close(size):
     places = site_places(first)
     assert np.array_equal(places, site_places(second))
     assert np.linalg.norm(np.diff(places, axis=0), axis=1).max() < 10 / size * np.ptp(places, axis=0).min()
-    assert len(first.texts) == (size if size == 12 else 0)
+    assert len(texts(first)) == (size if size == 12 else 0)
 
 
 def test_without_a_network_the_explanation_is_marked(ax):
@@ -139,14 +184,14 @@ def test_without_a_network_the_explanation_is_marked(ax):
     assert links_in(ax, "link at fault") == {"ab", "bc"}
     assert links_in(ax, "candidate link") == {"cd", "ad", "ac", "bd"}
     assert layer(ax, "site at fault").get_offsets().tolist() == [[1, 1]]
-    assert "no network exists" in ax.get_title()
+    assert "No network exists" in ax.get_title()
 
 
 def test_every_bridge_of_an_infeasible_input_is_marked(ax):
     instance = square(forbidden=["ad", "ac", "bd"])
     plot_network(result_of(instance, explanation=Explanation(kind="degree", message="no")), ax)
     assert links_in(ax, "weak point: one link") == {"ab", "bc", "cd"}
-    assert key_of(ax)[0] == "1: link bc (b – c) cuts off 2 sites"
+    assert key_of(ax)[0] == "W1: link bc (b – c) cuts off 2 sites"
 
 
 def test_a_dense_infeasible_upgrade_shows_its_built_links_and_bridges(ax):
@@ -164,7 +209,7 @@ def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
         WeakPoint(kind="site", cut_off=3, site="b"),
         WeakPoint(kind="risk", cut_off=2, risk=r"$\duct$", edges=(ab, ad)),
         WeakPoint(kind="links", cut_off=1, edges=(ab, bc)),
-        *[WeakPoint(kind="link", cut_off=1, edges=(cd,))] * 5,
+        *(WeakPoint(kind="link", cut_off=1, edges=(edge,)) for edge in (cd, ab, bc, ad)),
     )
     plot_network(result_of(instance, RING, weak_points=weak_points, islands=(("d",),)), ax)
     ax.figure.draw_without_rendering()
@@ -172,18 +217,18 @@ def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
     assert layer(ax, "on an island").get_offsets().tolist() == [[0, 1]]
     assert links_in(ax, "weak point: a shared risk") == {"ab", "ad"}
     assert links_in(ax, "weak point: several links together") == {"ab", "bc"}
-    numbers = {text.get_text(): text.get_position() for text in ax.texts if text.get_bbox_patch()}
-    assert numbers == {"1": (1, 0), "2,3": (0.5, 0), "4,5,6": (0.5, 1)}
-    assert key_of(ax)[:2] == ["1: site b cuts off 3 sites", r"2: risk $\duct$ (2 links) cuts off 2 sites"]
-    assert key_of(ax)[2] == "3: link ab (a – b) and link bc (b – c) cut off 1 site"
-    assert key_of(ax)[-1] == "and 2 more weak points"
+    assert [badges(ax)[name] for name in ("W1", "W2", "W4")] == [(1, 0), (0.5, 0), (0.5, 1)]
+    assert key_of(ax)[:2] == ["W1: site b cuts off 3 sites", r"W2: risk $\duct$ (2 links) cuts off 2 sites"]
+    assert key_of(ax)[2] == "W3: link ab (a – b) and link bc (b – c) cut off 1 site"
+    assert key_of(ax)[-1] == "and 1 more weak point"
 
 
 def test_numbers_do_not_cover_each_other(ax):
     instance = replace(square(), coordinates=np.array([(0, 0), (1, 0), (500, 500), (0, 1.0)]))
     weak_points = tuple(WeakPoint(kind="site", cut_off=1, site=site) for site in "acb")
-    plot_network(result_of(instance, RING, weak_points=weak_points), ax)
-    assert [text.get_text() for text in ax.texts if text.get_bbox_patch()] == ["1,3", "2"]
+    plot_network(result_of(instance, RING, weak_points=weak_points), ax).figure.draw_without_rendering()
+    boxes = [text.get_bbox_patch().get_window_extent() for text in ax.texts if text.get_bbox_patch()]
+    assert len(boxes) == 7 and not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
 def test_optional_sites_and_routes(ax):
@@ -231,7 +276,7 @@ def test_hardly_any_coordinates(ax, located):
     instance = replace(square(), geographic=True)
     instance.coordinates[located:] = np.nan
     plot_network(result_of(instance, RING), ax).figure.draw_without_rendering()
-    assert len({text.xy for text in ax.texts if np.isfinite(text.xy).all()}) == 4
+    assert len({text.xy for text in ax.texts if np.isfinite(text.xy).all()}) == 4 + len(RING)
 
 
 @pytest.mark.parametrize("rows", [[], [("a", "a", 1)], [("a", "b", 1), ("c", "d", 1)]])
@@ -272,7 +317,7 @@ def test_a_point_shows_its_values_and_the_violated_inequality(ax):
     assert links_in(ax, "fractional") == {"bc", "ad"}
     assert links_in(ax, "in the inequality") == {"bc", "ad", "ac", "bd"}
     assert layer(ax, "node sets, one colour each").get_offsets().tolist() == [[0, 0], [1, 0]]
-    assert {"1/2", "0.37"} <= texts(ax)
+    assert {"1/2", "0.37"} <= {text.get_text() for text in ax.texts}
     assert ax.get_title() == "network: cut inequality violated (needs ≥ 2, has 0.87)"
 
 
@@ -291,7 +336,7 @@ def test_labels_stay_text(tmp_path):
         ax = plot_conflicts(instance.with_rules(groups={r"$\bad$": [0, 1]}), Figure().subplots())
         ax.figure.savefig(tmp_path / "conflicts.svg")
     assert (
-        r"$\bad$: cost 3, proven optimal" in ElementTree.parse(tmp_path / "network.svg").getroot().itertext()
+        r"$\bad$: 3 links, proven optimal" in ElementTree.parse(tmp_path / "network.svg").getroot().itertext()
     )
     assert r"$\bad$" in texts(ax)
     assert not any(text.get_parse_math() for text in ax.texts)

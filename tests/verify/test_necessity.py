@@ -43,6 +43,17 @@ def test_the_case_for_each_link_is_that_of_enumeration(options):
                 assert split.cut_off == len(sites_in(survey, split.lost))
 
 
+def test_with_hubs_a_link_guards_those_who_would_reach_none():
+    chain = Instance.from_edges([(site, site + 1, 1) for site in range(4)])
+    instance = chain.with_requirement(hubs=[0, 4], site_failures=True)
+    survey = Survey(instance, np.arange(4), spare=1)
+    [case] = necessities(survey, instance.requirement, [0])
+    assert {split.failure: sites_in(survey, split.lost) for split, _ in case.losses} == {
+        **{("link", (link,)): set(range(1, link + 1)) for link in (1, 2, 3)},
+        **{("site", site): set(range(1, site)) for site in (2, 3, 4)},
+    }
+
+
 def test_a_weak_point_names_the_sites_beyond_it():
     ring = [(site, (site + 1) % 5, 1) for site in range(5)]
     instance = Instance.from_edges([*ring, (0, 5, 1), (5, 6, 1), (6, 7, 1)], nodes=range(7, -1, -1))

@@ -13,7 +13,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from ...attributes.names import names_an_id
+from ...attributes.names import MARK, names_an_id
 from ...errors import InputError
 from ..extras import gis_library
 from ..network.draft import Draft
@@ -116,6 +116,10 @@ def _is_geopackage(source: Source) -> bool:
 
 
 def _read_geopackage(source: Source) -> Draft:
+    return _draft_of_map(geopackage_layers(source), "GeoPackage", source)
+
+
+def geopackage_layers(source: Source) -> list[MapLayer]:
     journal, log = (Path(f"{Path(source.path).resolve()}-{ending}") for ending in ("journal", "wal"))
     if journal.is_file() and read_bytes(journal).startswith(_UNFINISHED_JOURNAL):
         raise InputError(f"{journal.name} shows that a write is not finished: open the file in a GIS first")
@@ -131,7 +135,7 @@ def _read_geopackage(source: Source) -> Draft:
         layers = [_read_layer(folder / _COPY, name, name) for (name,) in listed if name in tables]
     if len(layers) < len(listed):
         source.options.note("Layers that are database views are not read.")
-    return _draft_of_map(layers, "GeoPackage", source)
+    return [layer for layer in layers if not (layer.features and MARK in layer.features[0].properties)]
 
 
 GEOPACKAGE = Format("GeoPackage", _is_geopackage, _read_geopackage)

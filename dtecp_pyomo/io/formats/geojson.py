@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...attributes.names import names_an_id
+from ...attributes.names import MARK, names_an_id
 from ...errors import InputError
 from ..network.crs import NO_CRS
 from ..network.draft import Draft
@@ -33,7 +33,7 @@ def features_in(source: Source) -> list[Feature]:
         if "id" in item and not are_rows and not names_an_id(properties):
             properties["id"] = item["id"]
         features.append(Feature(shape, properties, line))
-    return features
+    return [feature for feature in features if not feature.properties.get(MARK)]
 
 
 def crs_of(content: dict[str, Any]) -> str:

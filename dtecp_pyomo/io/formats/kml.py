@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...arrays import Floats
-from ...attributes.names import key_of
+from ...attributes.names import MARK, key_of
 from ...errors import InputError
 from ..network.draft import Draft
 from ..network.maps import Feature, draft_of_features
@@ -27,11 +27,15 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source) -> Draft:
+    return draft_of_features(placemarks_in(source), "EPSG:4326", source.name, source.options)
+
+
+def placemarks_in(source: Source) -> list[Feature]:
     roots = _documents(source.archive, source) if source.archive else {"": parse_xml(source.text)}
     if any(name not in roots for own, root in roots.items() for name in _referred_to(own, root)):
         source.options.note("The file refers to other KML files, which are not fetched.")
     features = [_feature(placemark) for root in roots.values() for placemark in root.iter("Placemark")]
-    return draft_of_features(features, "EPSG:4326", source.name, source.options)
+    return [feature for feature in features if MARK not in feature.properties]
 
 
 def _documents(archive: Archive, source: Source) -> dict[str, Element]:

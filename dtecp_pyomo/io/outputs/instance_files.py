@@ -15,7 +15,7 @@ from ..tables.delimited import format_table
 from ..text.atomic import write_atomically
 from ..text.decoding import FilePath
 from ..text.labels import guard, names_of
-from .result_files import format_number
+from .plain import cell_text
 
 
 def write_instance(instance: Instance, folder: FilePath) -> list[Path]:
@@ -61,7 +61,7 @@ def _link_rows(instance: Instance, ids: list[str]) -> Iterator[list[str]]:
     if instance.coordinates is not None:
         header += end_roles(GLOBE if instance.geographic else PLANE)
         points = [
-            [format_number(value) if np.isfinite(value) else "" for value in point]
+            [cell_text(value) if np.isfinite(value) else "" for value in point]
             for point in instance.coordinates
         ]
     yield header
@@ -73,7 +73,7 @@ def _link_rows(instance: Instance, ids: list[str]) -> Iterator[list[str]]:
             ids[link],
             sites[tail],
             sites[head],
-            format_number(cost),
+            cell_text(cost),
             *status,
             *points[tail],
             *points[head],

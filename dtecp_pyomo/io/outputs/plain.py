@@ -10,6 +10,7 @@ import numpy as np
 from ...instance import Edge, Instance
 from ...result import Result
 from ..text.labels import name_of
+from .plan import Plan
 
 
 def plain(value: Any) -> Any:
@@ -45,7 +46,20 @@ def edge_records(edges: Iterable[Edge], instance: Instance) -> list[dict[str, An
     ]
 
 
-def summary_of(result: Result) -> dict[str, Any]:
-    names = "status", "cost", "new_cost", "bound", "gap", "new_gap"
-    figures = {name: plain(getattr(result, name)) for name in names}
-    return {"name": name_of(result.instance.name), **figures}
+def cell_text(cell: Any) -> str:
+    """A number keeps all its digits."""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    return "" if cell is None else str(cell)
+
+
+def summary_of(plan: Plan) -> dict[str, Any]:
+    found, unit = plan.outcome, plan.instance.cost_unit or None
+    if isinstance(found, Result):
+        names = "status", "cost", "new_cost", "bound", "gap", "new_gap"
+        figures = {name: plain(getattr(found, name)) for name in names}
+    else:
+        figures = {"valid": bool(found), "cost": plain(found.cost), "new_cost": plan.new_cost}
+    return {"name": name_of(plan.instance.name), **figures, "cost_unit": unit}

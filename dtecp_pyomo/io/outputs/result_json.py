@@ -10,49 +10,93 @@ import numpy as np
 from ...errors import InputError
 from ...instance import Edge, Instance
 from ...result import Explanation, Progress, Result, Stats, Status, WeakPoint
+from ...savings import ConflictCosts
 from ..text.decoding import FilePath, blame, read_text
 from ..text.json_text import hashable, parse_json
 from ..text.labels import name_of
+from .map_json import map_records, with_saved_map
 from .plain import edge_records, plain, plain_label
+from .plan import Plan
 
 FORMAT_VERSION = 1  # more keys need no new version, since a reader skips those that it does not know
 
 T = TypeVar("T")
+_Records = Callable[[Iterable[Edge]], list[dict[str, Any]]]
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
+    return plan_to_dict(Plan.of(result))
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """The object that `--json` prints and that a `.json` output holds."""
-    instance, why = result.instance, result.explanation
-    about = [*result.edges, *(edge for point in result.weak_points for edge in point.edges)]
+    instance, found = plan.instance, plan.outcome
+    why = found.explanation if isinstance(found, Result) else None
+    edges = found.edges if isinstance(found, Result) else tuple(instance.records(plan.links))
+    costs = plan.conflict_costs
+    about = [*edges, *(edge for point in found.weak_points for edge in point.edges)]
     about += [*why.edges, *(edge for conflict in why.conflicts for edge in conflict)] if why else []
+    about += [edge for conflict in costs.binding for edge in conflict.edges] if costs else []
     known = dict(zip((edge.id for edge in about), edge_records(about, instance), strict=True))
 
     def records(edges: Iterable[Edge]) -> list[dict[str, Any]]:
         return [dict(known[edge.id]) for edge in edges]
 
-    figures = ("status", "cost", "new_cost", "built_cost", "bound", "gap", "new_gap", "solver", "seconds")
+    if isinstance(found, Result):
+        names = ("status", "cost", "new_cost", "built_cost", "bound", "gap", "new_gap", "solver", "seconds")
+        figures = {name: plain(getattr(found, name)) for name in names}
+        course = {"stats": plain(found.stats), "explanation": why and _explanation_record(why, records)}
+    else:
+        figures = {"valid": bool(found), "cost": plain(found.cost), "new_cost": plan.new_cost}
+        course = {"faults": list(found.faults)}
     return {
         "format_version": FORMAT_VERSION,
-        **{name: plain(getattr(result, name)) for name in figures},
+        **figures,
+        "cost_unit": instance.cost_unit or None,
         "notes": list(instance.notes),
         "requirement": _requirement_record(instance),
-        "edges": records(result.edges),
-        "weak_points": [_weak_point_record(point, records(point.edges)) for point in result.weak_points],
-        "islands": [plain_label(tuple(island)) for island in result.islands],
-        "stats": plain(result.stats),
-        "explanation": why
-        and plain(replace(why, nodes=(), edges=(), conflicts=()))
-        | {
-            "nodes": plain_label(tuple(why.nodes)),
-            "edges": records(why.edges),
-            "conflicts": list(map(records, why.conflicts)),
-        },
+        "edges": records(edges),
+        "weak_points": [_weak_point_record(point, records(point.edges)) for point in found.weak_points],
+        "islands": [plain_label(tuple(island)) for island in found.islands],
+        **course,
+        **({"conflict_costs": _savings_record(costs, records)} if costs else {}),
+        **map_records(plan),
         "instance": {
             "name": instance.name,
             "sites": [plain_label(node) for node in instance.nodes],
             "coordinates": plain(instance.coordinates),
             "geographic": bool(instance.geographic),
+            "mixes_units": instance.mixes_units,
+            "corridor_width": plain(instance.corridor_width),
         },
+    }
+
+
+def _explanation_record(why: Explanation, records: _Records) -> dict[str, Any]:
+    return plain(replace(why, nodes=(), edges=(), conflicts=())) | {
+        "nodes": plain_label(tuple(why.nodes)),
+        "edges": records(why.edges),
+        "conflicts": list(map(records, why.conflicts)),
+    }
+
+
+def _savings_record(costs: ConflictCosts, records: _Records) -> dict[str, Any]:
+    binding = [
+        {
+            "edges": records(found.edges),
+            "group": plain_label(found.group),
+            **{
+                name: plain(getattr(found, name))
+                for name in ("saving", "least_saving", "most_saving", "cost")
+            },
+            **{name: [edge.id for edge in getattr(found, name)] for name in ("added", "dropped")},
+        }
+        for found in costs.binding
+    ]
+    return {
+        "binding": binding,
+        "undecided": costs.undecided,
+        "most_other_saving": plain(costs.most_other_saving),
     }
 
 
@@ -74,6 +118,8 @@ def read_result(path: FilePath, instance: Instance | None = None) -> Result:
     with blame(path):
         saved = parse_json(read_text(path))
         check_version(saved)
+        if "valid" in saved and "status" not in saved:
+            raise InputError("this is the verdict of a check, and not the result of a solve")
         try:
             return _result(saved, instance)
         except InputError:
@@ -213,8 +259,13 @@ def _saved_instance(saved: dict[str, Any], edges: tuple[Edge, ...]) -> Instance:
             for risk in needs.get("risks", ())
         },
     )
-    instance = replace(instance, notes=tuple(map(str, saved.get("notes", ()))))
+    instance = replace(
+        instance,
+        notes=tuple(map(str, saved.get("notes", ()))),
+        cost_unit=str(saved.get("cost_unit") or ""),
+        mixes_units=_flag(about.get("mixes_units", False)),
+    )
     if about["coordinates"] is None or len(about["coordinates"]) != instance.node_count:
         return instance
     points = np.array(about["coordinates"], dtype=float).reshape(instance.node_count, 2)
-    return replace(instance, coordinates=points, geographic=_flag(about["geographic"]))
+    return with_saved_map(replace(instance, coordinates=points, geographic=_flag(about["geographic"])), saved)

@@ -1,13 +1,22 @@
 """Labels, numbers, requirements and outcomes as pictures and summaries show them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...requirement import Requirement
 from ...result import Result, Status, WeakPoint
 
 _MOST_NAMED = 6  # sites of an island
 _MOST_EXPLANATION_LINES = 500
+_NOISE = 4  # decimals beyond the last digit shown, which do not count when a bound is rounded down
+
+STOPS = {
+    "time_limit": "at the time limit",
+    "gap": "at the requested gap",
+    "interrupt": "by an interrupt",
+    "callback": "by a callback",
+    "solver": "by one of the solver's own limits",
+}
 
 
 def shorten(label: object, most: int = 24) -> str:
@@ -20,9 +29,35 @@ def number(value: float | None) -> str:
     return "none" if value is None else f"{value + 0.0:,.12g}"
 
 
-def rounded(value: float) -> float:
+def rounded(value: float, rounding: Callable[[float], int] = round) -> float:
     """Six digits, since a distance has a dozen. Cents are always kept."""
-    return round(value, max(2, 5 - math.floor(math.log10(abs(value) or 1))))
+    decimals = max(2, 5 - math.floor(math.log10(abs(value) or 1)))
+    if rounding is round or not 1e-100 < abs(value) < 1e100:
+        return round(value, decimals)
+    return rounding(round(value * 10**decimals, _NOISE)) / 10**decimals
+
+
+def amount(value: float, unit: str = "", rounding: Callable[[float], int] = round) -> str:
+    return f"{rounded(float(value), rounding) + 0.0:,.15g} {unit}".rstrip()
+
+
+def cost_heading(unit: str) -> str:
+    return f"Cost ({unit})" if unit else "Cost"
+
+
+def percent(fraction: float | None) -> str:
+    if fraction is None:
+        return "-"
+    return "<0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
+
+
+def is_sum_of_links(result: Result) -> bool:
+    """A model's own objective may be anything else."""
+    return result.cost is None or math.isclose(result.cost, math.fsum(edge.cost for edge in result.edges))
+
+
+def total_unit(result: Result) -> str:
+    return result.instance.cost_unit if is_sum_of_links(result) and not result.instance.mixes_units else ""
 
 
 def counted(count: int, noun: str) -> str:
@@ -34,15 +69,18 @@ def outcome(result: Result) -> str:
         return "no network exists"
     if result.cost is None:
         return "no network found"
-    cost = f"cost {number(rounded(result.cost))}"
+    cost = f"cost {amount(result.cost, total_unit(result))}"
     if len(result.instance.built):
-        cost += f" ({number(rounded(result.new_cost or 0))} new)"
+        cost += f" ({amount(result.new_cost or 0, result.instance.cost_unit)} new)"
+    return f"{cost}, {proof(result)}"
+
+
+def proof(result: Result) -> str:
     if result.status == Status.OPTIMAL:
-        return f"{cost}, proven optimal"
+        return "proven optimal"
     if result.new_gap is None:
-        return f"{cost}, not proven optimal"
-    gap = f"gap {100 * result.new_gap:.3g} %" + (" of the new cost" if len(result.instance.built) else "")
-    return f"{cost}, {gap}"
+        return "not proven optimal"
+    return f"gap {100 * result.new_gap:.3g} %" + (" of the new cost" if len(result.instance.built) else "")
 
 
 def demand(requirement: Requirement) -> str:
@@ -63,14 +101,6 @@ def demand(requirement: Requirement) -> str:
     if len(requirement.optional):
         text += f", with {counted(len(requirement.optional), 'optional site')}"
     return text
-
-
-def exposure(result: Result) -> str:
-    """How much `where_possible` left unprotected."""
-    points = counted(len(result.weak_points), "weak point") if result.weak_points else "no weak point"
-    if any(point.kind == "links" for point in result.weak_points):  # their listing has a limit
-        points = f"at least {points}"
-    return f"{points} and {counted(len(result.islands), 'island')}" if result.islands else points
 
 
 def what_fails(point: WeakPoint) -> str:

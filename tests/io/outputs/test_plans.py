@@ -64,7 +64,7 @@ def test_the_json_holds_the_whole_plan(tmp_path):
     np.testing.assert_array_equal(alone.instance.coordinates, PLAN.coordinates)
 
 
-@pytest.mark.parametrize("extension", [".csv", ".graphml", ".geojson"])
+@pytest.mark.parametrize("extension", [".csv", ".graphml", ".geojson", ".gpkg", ".kml", ".xlsx"])
 def test_each_output_tells_new_links_from_built_ones(tmp_path, extension):
     RESULT.save(path := tmp_path / f"out{extension}")
     back = read(path)
@@ -75,14 +75,16 @@ def test_each_output_tells_new_links_from_built_ones(tmp_path, extension):
     elif extension == ".graphml":
         assert nx.read_graphml(path).graph["new_cost"] == 5
     else:
-        assert json.loads(path.read_text())["new_cost"] == 5 and back.requirement.optional.tolist() == [1]
-        assert back.routes[0].tolist() == PLAN.routes[0].tolist()
+        assert extension != ".geojson" or json.loads(path.read_text())["new_cost"] == 5
+        assert extension == ".xlsx" or back.routes[0].tolist() == PLAN.routes[0].tolist()
+        assert back.requirement.optional.tolist() == [1]
         np.testing.assert_array_equal(back.coordinates, PLAN.coordinates)
 
 
-def test_a_plane_stays_a_plane(tmp_path):
-    result_of(replace(PLAN, geographic=False), PLAN.edges).save(tmp_path / "out.geojson")
-    assert not read(tmp_path / "out.geojson").geographic
+@pytest.mark.parametrize("name", ["out.geojson", "out.gpkg", "out.xlsx"])
+def test_a_plane_stays_a_plane(tmp_path, name):
+    result_of(replace(PLAN, geographic=False), PLAN.edges).save(tmp_path / name)
+    assert not read(tmp_path / name).geographic
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,8 @@ def test_each_output_reads_back(folder, instance, data):
     edges = data.draw(st.lists(st.sampled_from(instance.edges), unique=True))
     why = Explanation(kind="conflicts", message="…", nodes=instance.nodes, conflicts=(instance.edges,))
     result = result_of(instance, edges, explanation=why)
-    for extension in EXTENSIONS:
+    slow = data.draw(st.sampled_from([".xlsx", ".gpkg", ".kml" if instance.geographic else ".xlsx"]))
+    for extension in [*EXTENSIONS, slow]:
         write_result(result, folder / f"out{extension}")
         design = read_design(folder / f"out{extension}", instance)
         assert len(design) == len(edges) and set(design) == {edge.id for edge in edges}
@@ -94,7 +95,7 @@ def test_a_site_without_links_is_not_dropped_silently(tmp_path):
 
 
 @pytest.mark.parametrize("status", [Status.INFEASIBLE, Status.UNKNOWN])
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize("extension", [*EXTENSIONS, ".xlsx", ".gpkg", ".kml", ".html"])
 def test_results_without_a_network(tmp_path, status, extension):
     write_result(
         result_of(TRIANGLE, [], status=status, cost=None, bound=np.inf), tmp_path / f"out{extension}"
@@ -167,6 +168,9 @@ def test_check_writable(tmp_path):
     (tmp_path / "folder.csv").mkdir()
     assert_refused(check, tmp_path / "out.txt", None, ".json")
     assert_refused(check, tmp_path / "out.geojson", None, "coordinates")
+    assert_refused(check, tmp_path / "out.gpkg", None, "coordinates")
+    on_a_plane = partial(check_writable, instance=replace(TRIANGLE, geographic=False))
+    assert_refused(on_a_plane, tmp_path / "out.kml", None, "longitudes")
     assert_refused(check, tmp_path / "absent" / "out.csv", None, "no folder")
     assert_refused(check, tmp_path / "folder.csv", None, "not a file")
     assert_refused(check, tmp_path / ("long" * 99 + ".csv"), None, "cannot write")
@@ -192,6 +196,12 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
     assert_refused(partial(write_result, result_of(TRIANGLE)), path, None, "No space")
     assert (os.listdir(tmp_path), path.read_text()) == (["out.json"], "old")
+
+
+def test_a_file_that_fails_does_not_lose_the_others(tmp_path):
+    with pytest.raises(InputError, match="no folder"):
+        result_of(TRIANGLE).save(tmp_path / "absent" / "out.csv", tmp_path / "out.json")
+    assert read_result(tmp_path / "out.json") == result_of(TRIANGLE)
 
 
 def test_a_rewrite_keeps_links_and_permissions(tmp_path):
