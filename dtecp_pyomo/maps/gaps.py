@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints
-from ..graph.algorithms import components
 from .distances import placed
 from .drawing import Drawing
 from .polylines import Crowded, Polylines
@@ -27,6 +26,8 @@ class Gaps:
 
     def __init__(self, drawing: Drawing, links: Ints, sites: Ints) -> None:
         self._drawing, self._ends = drawing, drawing.ends[links]
+        from ..graph.algorithms import components  # igraph is slow to import
+
         self.piece_of = components(len(drawing.points), self._ends[:, 0], self._ends[:, 1])
         self.piece_count = len(np.unique(self.piece_of[sites]))
         self._degrees = np.bincount(self._ends.ravel(), minlength=len(drawing.points))

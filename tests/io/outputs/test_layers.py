@@ -116,10 +116,7 @@ def test_a_run_of_roads_is_one_link_in_each_output(along_roads):
         [row for row in rows_in(paths["geojson"]) if row["id"]],
         sheet_rows(paths["xlsx"], "links"),
         list(csv.DictReader(paths["csv"].read_text().splitlines())),
-        [
-            {"id": key, **data}
-            for _, _, key, data in graph.edges(keys=True, data=True)
-        ],
+        [{"id": key, **data} for _, _, key, data in graph.edges(keys=True, data=True)],
     ]
     for rows in tables:
         assert {row["id"]: float(row["cost"]) for row in rows} == runs
