@@ -37,7 +37,7 @@ class Stretches(NamedTuple):
 
     def united(self, width: float) -> tuple["Stretches", Ints]:
         """Those of the same two lines become one where they touch. Also gives the new row of each."""
-        order = np.lexsort((self.starts, self.others, self.lines))
+        order = np.lexsort((self.starts, self.lines << 32 | self.others))
         own, count = self.take(order), len(order)
         if not count:
             return self, NO_INTS
@@ -73,7 +73,8 @@ def alongside(lines: Polylines, others: Polylines, width: float) -> Stretches:
         met = lows < highs
         own, near, lows, highs = own[met], near[met], lows[met], highs[met]
         starts, ends = (lines.alongs[own] + share * lines.step_lengths[own] for share in (lows, highs))
-        found.append(Stretches(lines.owners[own], others.owners[near], starts, ends).united(width)[0])
+        batch = Stretches(lines.owners[own], others.owners[near], starts, ends)
+        found.append(batch if count < MOST_NEAR_PAIRS / 4 else batch.united(width)[0])  # to save memory
         if (count := count + len(found[-1].lines)) > MOST_NEAR_PAIRS:
             raise Crowded
     return Stretches(*map(np.concatenate, zip(*found, strict=True))).united(width)[0]
@@ -86,18 +87,21 @@ def _shares_within(
 
     Shapely's buffers are polygons: they only approach the discs, and take far longer.
     """
-    ys = np.c_[lines.vertices[own, 1], lines.vertices[own + 1, 1]]
-    other_ys = np.c_[others.vertices[near, 1], others.vertices[near + 1, 1]]
-    scales = scales_at(np.median(np.c_[ys, other_ys], axis=1), lines.geographic)
+    ys, other_ys = (both.vertices[[at, at + 1], 1] for both, at in ((lines, own), (others, near)))
+    south, north = (
+        np.maximum(ys.min(axis=0), other_ys.min(axis=0)),
+        np.minimum(ys.max(axis=0), other_ys.max(axis=0)),
+    )
+    scales = scales_at((south + north) / 2, lines.geographic)
     steps, axes = lines.steps[own] * scales, others.steps[near] * scales
     middles = lines.seen_from(own, others.vertices[near] + others.steps[near] / 2) * scales
     squares, lengths = dot(steps, steps), np.hypot(*axes.T)
     with np.errstate(divide="ignore", invalid="ignore"):  # NaN stands for no share, and fmin passes over it
-        bounds = []
+        lows, highs = np.full(len(own), -np.inf), np.full(len(own), np.inf)
         for product, half in ((dot, lengths**2 / 2), (cross, width * lengths)):
             rates, centres = product(steps, axes), product(middles, axes)
-            bounds.append(np.sort(np.c_[(centres - half) / rates, (centres + half) / rates], axis=1))
-        lows, highs = np.maximum(*(b[:, 0] for b in bounds)), np.minimum(*(b[:, 1] for b in bounds))
+            bounds = (centres - half) / rates, (centres + half) / rates
+            lows, highs = np.maximum(lows, np.minimum(*bounds)), np.minimum(highs, np.maximum(*bounds))
         lows, highs = (np.where(lows < highs, bound, np.nan) for bound in (lows, highs))
         for centres in (middles - axes / 2, middles + axes / 2):
             feet, halves = dot(centres, steps), np.sqrt(width**2 * squares - cross(centres, steps) ** 2)

@@ -10,6 +10,7 @@ from .drawing import Drawing
 from .polylines import Crowded, Polylines
 
 NEAR_MISS = 1000  # times the rounding: 10 m
+_SHORT_WAY = 3  # times that
 _WIDENING = 4
 _SEARCHES = 9  # the last reaches 650 km
 _NEAR_SEARCHES, _MOST_PROBES_FAR_OUT = 2, 2000
@@ -35,18 +36,22 @@ class Gaps:
         self._links = links
 
     def near_misses(self) -> list[Gap]:
-        """Loose ends that come near a line which they neither end at nor meet one link on, nearest first."""
-        probes = self._sites[self._degrees[self._sites] == 1]
+        """Loose ends that come near a line to which no short way leads, nearest first."""
+        probes, reach = self._sites[self._degrees[self._sites] == 1], NEAR_MISS * self._drawing.rounding
         if not len(probes):
             return []
         polylines, ends = self._lines()
-        neighbour = np.zeros(len(self._degrees), dtype=np.int64)
-        neighbour[self._ends] = self._ends[:, ::-1]
         try:
-            feet = polylines.feet(self._drawing.points[probes], NEAR_MISS * self._drawing.rounding)
+            feet = polylines.feet(self._drawing.points[probes], reach)
         except Crowded:
             return []
-        feet = feet.take((ends[feet.lines] != neighbour[probes[feet.points], None]).all(axis=1))
+        tips = np.full(len(self._degrees), -1)
+        tips[ends.ravel()] = np.arange(ends.size)
+        own, sides = np.divmod(tips[probes[feet.points]], 2)
+        back = np.abs(feet.alongs - sides * polylines.lengths[own])
+        is_next = (ends[feet.lines] == ends[own, 1 - sides, None]).any(axis=1)
+        way = np.where(feet.lines == own, back, np.where(is_next, polylines.lengths[own], np.inf))
+        feet = feet.take((way > _SHORT_WAY * reach) & (own >= 0))
         feet = feet.nearest(feet.points)
         return sorted(map(Gap, feet.gaps.tolist(), probes[feet.points].tolist()))
 

@@ -20,6 +20,8 @@ MOST_BOX_PAIRS = 40_000_000  # in one search
 MOST_NEAR_PAIRS = 8_000_000  # of those, that are kept
 _PAIRS_AT_A_TIME = 200_000
 _TRIAL_BOXES = 32
+_EARLY_MARGIN = 5  # a search ends once it heads for this many times the limit
+_SEGMENTS_IN_A_LEAF = 8
 _MOST_EXTRA_BOXES = 1_000_000
 
 
@@ -136,16 +138,24 @@ class Polylines:
             again = np.flatnonzero((east >= own_boxes[:, 0, 0].min()) & (west <= own_boxes[:, 1, 0].max()))
             theirs, boxes = np.r_[theirs, theirs[again]], np.concatenate([boxes, boxes[again] + (turn, 0)])
 
+        tree, firsts, sizes = self._tree
         trial = shapely.linestrings(boxes[:: len(boxes) // _TRIAL_BOXES + 1])
-        hits = [len(self._tree.query(box)) for box in trial]
-        if np.median(hits) * len(boxes) > MOST_BOX_PAIRS:
+        hits = [tree.query(box) for box in trial]
+        if np.median([len(leaves) for leaves in hits]) * len(boxes) > MOST_BOX_PAIRS:
             raise Crowded
-        count, batches = 0, min(int((np.mean(hits) + 1) * len(boxes)) // _PAIRS_AT_A_TIME + 1, len(boxes))
+        expected = (np.mean([sizes[leaves].sum() for leaves in hits]) + 1) * len(boxes)
+        count, batches = 0, min(int(expected) // _PAIRS_AT_A_TIME + 1, len(boxes))
         for batch in range(batches):  # each batch is spread over the map, so that none is all city centre
-            asked, met = self._tree.query(shapely.linestrings(boxes[batch::batches]))
-            if (count := count + len(met)) > MOST_BOX_PAIRS * min(1, 20 * (batch + 1) / batches):
+            asked, leaves = tree.query(shapely.linestrings(boxes[batch::batches]))
+            asked, met = (batch + batches * asked).repeat(sizes[leaves]), spans(firsts[leaves], sizes[leaves])
+            wide, own = boxes.take(asked, axis=0).T, own_boxes.take(met, axis=0).T
+            meets = np.logical_and(
+                *((wide[axis, 0] <= own[axis, 1]) & (own[axis, 0] <= wide[axis, 1]) for axis in (0, 1))
+            )
+            count += max(len(leaves), int(meets.sum()))
+            if count > MOST_BOX_PAIRS * min(1, _EARLY_MARGIN * (batch + 1) / batches):
                 raise Crowded
-            yield theirs[batch::batches][asked], ours[met]
+            yield theirs[asked[meets]], ours[met[meets]]
 
     @cached_property
     def _boxes(self) -> tuple[Ints, Floats]:
@@ -160,10 +170,16 @@ class Polylines:
         return self.segments.repeat(counts), corners
 
     @cached_property
-    def _tree(self) -> Any:
+    def _tree(self) -> tuple[Any, Ints, Ints]:
+        """The tree, and the first box and the number of boxes in each leaf. Geometries take much memory."""
         import shapely
 
-        return shapely.STRtree(shapely.linestrings(self._boxes[1]))  # a diagonal is the lightest box
+        segments, boxes = self._boxes
+        is_first = (segments - self.firsts[self.owners[segments]]) % _SEGMENTS_IN_A_LEAF == 0
+        firsts = np.flatnonzero(is_first | (np.diff(segments, prepend=-1) == 0))
+        corners = np.minimum.reduceat(boxes[:, 0], firsts), np.maximum.reduceat(boxes[:, 1], firsts)
+        diagonals = shapely.linestrings(np.stack(corners, axis=1))  # the lightest geometry that has this box
+        return shapely.STRtree(diagonals), firsts, np.diff(firsts, append=len(segments))
 
 
 def dot(first: Floats, second: Floats) -> Floats:

@@ -215,6 +215,18 @@ def test_a_ring_that_just_fails_to_close_is_noted(globe):
     shapes = line((0, 0), (900, 0)), line((900, 0), (0, 900)), line((0, 900), (0, 3))
     assert noted(globe.read(*shapes), "very near", "3 m at", "--snap 4 ")
     assert dtecp.check(globe.read(*shapes, snap=4))
+    assert noted(globe.read(line((0, 0), (900, 0), (0, 900), (0, 3))), "very near", "3 m at")
+    assert not noted(globe.read(line(*RING), line((500, 0), (500, 5))), "very near")
+
+
+def test_the_suggested_tolerance_passes_over_a_wide_gap(plane):
+    starts = np.cumsum([0, 1001, 1001.5, 1000.5, 1090])
+    assert noted(plane.read(*(line((x, 0), (x + 1000, 0)) for x in starts)), "--snap 2 would close 3 of 4")
+
+
+def test_heights_are_not_used(plane):
+    table = plane.text('wkt\n"LINESTRING Z (0 0 5, 900 0 7)"\n"LINESTRING Z (400 0 90, 400 300 0)"\n')
+    assert dtecp.read(table).costs.tolist() == [400, 500, 300]
 
 
 @pytest.mark.parametrize(

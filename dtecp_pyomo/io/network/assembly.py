@@ -41,6 +41,11 @@ def assemble(draft: Draft, roads: Roads | None, options: Options) -> Assembled:
         raise InputError("with --roads the file lists only sites: if its links exist already, add --upgrade")
     draft = roads.beside(draft, options) if roads else draft
     instance, cost, file_order = draft.instance, draft.cost or "", None
+    is_drawn = draft.has_loose_ends or (roads and roads.is_drawn)
+    if (options.snap or options.join_crossings) and not is_drawn:
+        options.note(
+            "--snap and --join-crossings join nothing here, for no line is known only by its points."
+        )
     if draft.all_pairs and options.upgrade:
         options.note("The file lists no links, so nothing is built yet.")
     if not draft.all_pairs:

@@ -21,7 +21,7 @@ from ..text.limits import check_limit
 from .draft import Draft
 
 _MOST_GAPS_SHOWN = 4
-_MOST_GAPS = 0.9  # the share that the suggested tolerance closes
+_LIKE_THE_MEDIAN = 4  # a gap that is this many times wider is another kind of gap
 _WIDEST_SLIP = 10 * NEAR_MISS  # times the rounding: 100 m
 
 
@@ -29,10 +29,6 @@ def connected(draft: Draft, options: Options) -> tuple[Draft, Ints | None]:
     """The draft with its drawing's own sites and links, and if these are new, the first link of each line."""
     instance = draft.instance
     if not (draft.has_loose_ends and instance.routes):
-        if (options.snap is not None or options.join_crossings) and not options.has_roads:
-            options.note(
-                "--snap and --join-crossings change nothing, for no line is known only by its points."
-            )
         return draft, None
     assert draft.table is not None
     is_named, is_gone = np.ones(instance.node_count, dtype=bool), np.zeros(instance.node_count, dtype=bool)
@@ -43,6 +39,11 @@ def connected(draft: Draft, options: Options) -> tuple[Draft, Ints | None]:
     links = np.flatnonzero(~np.isin(drawing.lines, instance.forbidden))
     sites = np.setdiff1d(np.flatnonzero(drawing.is_kept), draft.decommissioned)
     options.note("Lines that do not name their ends are joined where they meet.")
+    nameless = np.r_[np.flatnonzero(~is_named), len(is_named) : len(drawing.points)]
+    if (count := drawing.is_kept[nameless].sum()) and "served" not in dict(options.rule_files):
+        options.note(
+            f"Ends and junctions with no name are sites too, unless --served lists others: {count:,}."
+        )
     note_changes(instance, drawing, changes, options)
     if unlinked := some_at(instance.nodes, sites[drawing.degrees[sites] == 0]):
         options.note(f"No line ends at {unlinked}.")
@@ -54,7 +55,6 @@ def connected(draft: Draft, options: Options) -> tuple[Draft, Ints | None]:
     instance = drawing.applied_to(instance, built_rows(draft.table, options))
     if all(isinstance(node, str) for node in instance.nodes):
         instance = replace(instance, nodes=tuple(typed(list(map(str, instance.nodes)))))
-    nameless = np.r_[draft.nameless, len(is_named) : len(drawing.points)]
     gone = drawing.site_places(draft.decommissioned)
     draft = replace(draft, instance=instance, decommissioned=gone, nameless=drawing.site_places(nameless))
     return draft, drawing.first_links()
@@ -137,7 +137,7 @@ def _remedy(gaps: list[Gap], drawing: Drawing, options: Options) -> str:
     slips = lengths[lengths <= _WIDEST_SLIP * drawing.rounding]
     if not len(slips):
         return ""
-    needed = 1.01 * float(np.quantile(slips, _MOST_GAPS, method="higher"))
+    needed = 1.01 * float(slips[slips <= _LIKE_THE_MEDIAN * np.median(slips)].max())
     unit = 10.0 ** math.floor(math.log10(needed))
     snap = math.ceil(needed / unit) * unit
     return f": --snap {snap:g} would close {(lengths <= snap).sum():,} of {len(gaps):,}"

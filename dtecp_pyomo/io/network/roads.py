@@ -65,7 +65,8 @@ class Roads:
         drawing = replace(drawing, is_kept=drawing.degrees > 0)  # the file's own points are no junctions
         is_named = np.zeros(len(drawing.points), dtype=bool)
         is_named[np.delete(drawing.ends, loose, axis=0)] = True
-        if len(loose):
+        self.is_drawn = bool(len(loose))
+        if self.is_drawn:
             drawing, changes = joined(drawing, loose, is_named, np.zeros_like(is_named), options)
             note_changes(instance, drawing, changes, options)
         costs = (instance.costs[drawing.lines] * drawing.shares).astype(np.float32)  # so that equals tie
