@@ -118,8 +118,10 @@ def note_gaps(instance: Instance, drawing: Drawing, gaps: Gaps, options: Options
             f"{measure(gap.length, drawing.geographic)} at {quote(_label(instance, drawing, gap.site))}"
             for gap in found[:_MOST_GAPS_SHOWN]
         )
-        more = f" and {len(found) - _MOST_GAPS_SHOWN:,} more" * (len(found) > _MOST_GAPS_SHOWN)
-        return shown + more + _remedy(found, drawing, options)
+        if len(found) > _MOST_GAPS_SHOWN:
+            widest = measure(found[-1].length, drawing.geographic)
+            shown += f" and {len(found) - _MOST_GAPS_SHOWN:,} more of up to {widest}"
+        return shown + _remedy(found, drawing, options)
 
     if gaps.piece_count > 1:
         found = gaps.between_pieces()
