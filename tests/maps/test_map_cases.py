@@ -46,9 +46,12 @@ def test_the_right_network(run, case, flags, sites, links, cost, new_cost):
     ("case", "command", "status", "words"),
     [
         ("t-junction", "solve net.geojson --upgrade --no-split", 0, ["11.1", "passes through"]),
+        ("ends-miss", "check net.geojson --where-possible", 0, ["Valid, but in 4 pieces", "--snap 2 "]),
         ("antimeridian-parts", "check net.geojson", 1, ["27 m", "--snap 30 "]),
         ("sites-beside-roads", "solve schools.geojson --roads roads.geojson", 0, ["22 m", "14 m"]),
+        ("overlapping-routes", "check net.geojson", 0, ["1 shared corridor", "3,595 m"]),
         ("overlapping-routes", "check net.geojson --corridor 10", 1, ["risk 0 + 2", "1 site cut off"]),
+        ("upgrade-same-trench", "solve net.geojson --upgrade --site-failures", 0, ["2 shared corridors"]),
         (
             "upgrade-same-trench",
             "solve net.geojson --upgrade --site-failures --corridor 10",

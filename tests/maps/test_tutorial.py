@@ -33,7 +33,7 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     assert [status for status, _ in answers] == [0, 0, 0, 0, 0, 1, 0]
     assert all(re.search(r"Status +optimal", text) for text in (ring, safer, homed, upgrade))
     assert checked.startswith("Valid") and audit.startswith("Invalid") and "no weak point" in upgrade
-    assert all(Path(name).stat().st_size for name in ("ring.png", "upgrade.geojson"))
+    assert all(Path(name).stat().st_size for name in ("ring.html", "weak.html", "upgrade.xlsx"))
 
 
 def test_the_planners_example_in_the_readme(tmp_path, monkeypatch, capsys):
