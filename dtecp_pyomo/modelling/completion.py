@@ -12,14 +12,15 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..instance import Instance
 from ..separation.protocol import Columns, Inequality, Point, Separator
-from ..separation.tolerance import is_broken
+from ..separation.tolerance import cuts_from, is_broken
 from ..separation.users import as_matrices
 from .own_part import OwnPart
 
-_MOST_ROUNDS = 100  # of separators' rows, for one network
+_LP_ROUNDS, _WHOLE_NUMBER_ROUNDS = 100, 8  # of separators' rows, for one network
 _HUGE = 1e5  # from here on, rounding in a sum can exceed the tolerance below
 _OPTIONS = {
     "output_flag": False,
+    "primal_feasibility_tolerance": 1e-9,
     "mip_rel_gap": 0.0,
     "mip_max_nodes": 100,  # any values will do for an incumbent, and the tree finds the best
     "mip_feasibility_tolerance": 1e-9,  # stricter than the solver that gets them as its start
@@ -65,27 +66,40 @@ class Completer:
         if rest.least_cost >= budget:
             return Completion(None, rest.least_cost)
         program, built = _Program(rest), Columns(self._instance, network)
-        for _ in range(_MOST_ROUNDS):
+        while program.has_rounds_left():
             values, least = program.solve(deadline - perf_counter())
             if values is None or least >= budget:
                 break
-            if not self._own.holds(network, values):
+            is_whole = program.is_whole(values)
+            if is_whole and self._own.holds(network, rest.filled(values[rest.in_play])):
+                values = rest.filled(values[rest.in_play])
+            elif is_whole and program.is_exact:
                 return Completion(None, least if rest.in_play.any() else math.inf)
-            if not (rows := self._broken_rules(network, values)):
-                return Completion(values, least)
+            else:
+                is_whole = False
+            rows = self._broken_rules(network, values, clearly=not is_whole)
             if not all(rest.in_play[row.own].any() for row in rows):
                 return Completion(None, math.inf)
-            _, terms, rhs = as_matrices(rows, len(values))
-            program.add_rows(terms, rhs - [row.sign * row.dense(built).sum() for row in rows])
+            if rows:
+                _, terms, rhs = as_matrices(rows, len(values))
+                program.add_rows(terms, rhs - [row.sign * row.dense(built).sum() for row in rows])
+            elif is_whole:
+                return Completion(values, least)
+            else:
+                program.make_exact()
         return Completion(None, least)
 
-    def _broken_rules(self, network: Ints, values: Floats) -> list[Inequality]:
+    def _broken_rules(self, network: Ints, values: Floats, clearly: bool = False) -> list[Inequality]:
         point = Point.of_network(self._instance, network, values)
-        return [row for rule in self._rules for row in rule.separate(point) if is_broken(row, point)]
+        breaks = cuts_from if clearly else is_broken
+        return [row for rule in self._rules for row in rule.separate(point) if breaks(row, point)]
 
 
 class _Program:
-    """The variables in play of an own part without links, in HiGHS."""
+    """The variables in play of an own part without links, in HiGHS.
+
+    It starts as an LP, whose rounds are far cheaper, and whose optimum is often whole.
+    """
 
     def __init__(self, rest: OwnPart) -> None:
         self._rest, self._highs, free, count = rest, highspy.Highs(), rest.in_play, int(rest.in_play.sum())
@@ -93,8 +107,22 @@ class _Program:
             self._highs.setOptionValue(name, value)
         self._highs.addVars(count, rest.lower[free], rest.upper[free])
         self._highs.changeColsCost(count, np.arange(count), rest.costs[free])
-        self._highs.changeColsIntegrality(count, np.arange(count), rest.integral[free].astype(np.uint8))
         self.add_rows(rest.terms, rest.rhs)
+        self.is_exact, self._rounds_left = not rest.integral[free].any(), _LP_ROUNDS
+
+    def has_rounds_left(self) -> bool:
+        self._rounds_left -= 1
+        if self._rounds_left < 0 and not self.is_exact:
+            self.make_exact()
+        return self._rounds_left >= 0
+
+    def make_exact(self) -> None:
+        integral = self._rest.integral[self._rest.in_play].astype(np.uint8)
+        self._highs.changeColsIntegrality(len(integral), np.arange(len(integral)), integral)
+        self.is_exact, self._rounds_left = True, _WHOLE_NUMBER_ROUNDS
+
+    def is_whole(self, values: Floats) -> bool:
+        return self.is_exact or bool((np.abs(values - np.rint(values))[self._rest.integral] < 1e-9).all())
 
     def add_rows(self, terms: sparse.csr_array, rhs: Floats) -> None:
         matrix, rhs = terms[:, self._rest.in_play], rhs - terms @ self._rest.resting
@@ -116,6 +144,8 @@ class _Program:
         if status == highspy.HighsModelStatus.kOptimal:
             least = info.objective_function_value + float(rest.costs @ rest.resting)
         is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        return Completion(
-            rest.filled(np.array(highs.getSolution().col_value)) if is_feasible else None, least
-        )
+        if not is_feasible:
+            return Completion(None, least)
+        values = rest.resting.copy()
+        values[rest.in_play] = highs.getSolution().col_value
+        return Completion(values, least)
