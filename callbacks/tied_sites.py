@@ -23,7 +23,7 @@ class TiedTo:
                 weight, side = network.minimum_cut(site, self.root)
                 if weight < 2 * need[site] - 0.001:
                     done |= side  # one row will do for all its sites
-                    yield (
-                        pyo.quicksum(self.links[link] for link in point.crossing(side))
-                        >= 2 * self.wanted[site]
-                    )
+                    # The cut at the root's end of the gap as well, which saves many rounds.
+                    for sites in (side, network.minimum_cut(self.root, site)[1]):
+                        crossing = pyo.quicksum(self.links[link] for link in point.crossing(sites))
+                        yield crossing >= 2 * self.wanted[site]

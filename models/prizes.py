@@ -10,16 +10,19 @@ import dtecp_pyomo as dtecp
 
 
 def prize_model(instance, root, prizes, budget):
-    """A site earns its prize if two paths that share no link join it to the root."""
+    """A site earns its prize, of at least 0, if two paths that share no link join it to the root."""
     model = dtecp.build_model(instance.with_requirement(optional=instance.nodes))
-    model.joins = pyo.Var([site for site in prizes if site != root], domain=pyo.Binary)
-
-    @model.Constraint(model.joins.index_set())
-    def two_links(model, *site):  # the separator would find these rows too, one round at a time
-        return sum(model.x[link] for link in model.INCIDENT[site]) >= 2 * model.joins[site]
-
+    model.joins = pyo.Var(model.NODES, domain=pyo.Binary)
+    model.joins[root].fix(1)
+    model.rules = pyo.ConstraintList()  # not needed, but they make the LP far stronger
+    for site in instance.nodes:
+        links = [model.x[link] for link in model.INCIDENT[site]]
+        for link in links:
+            model.rules.add(link <= model.joins[site])
+        if site != root:
+            model.rules.add(sum(links) >= 2 * model.joins[site])
     model.budget = pyo.Constraint(expr=model.total_cost.expr <= budget)
     model.total_cost.deactivate()
-    earned = sum(prizes[site] * joins for site, joins in model.joins.items())
+    earned = sum(prize * model.joins[site] for site, prize in prizes.items())
     model.prize = pyo.Objective(expr=earned, sense=pyo.maximize)
     return model

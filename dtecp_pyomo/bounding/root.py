@@ -57,7 +57,7 @@ class RootLoop:
 
     def run(self, *, exhaust: bool = False, seconds: float = math.inf) -> Root:
         """Cut and price until nothing is left or, unless `exhaust` is set, the bound stalls."""
-        state, lp, rounds = self._state, self._lp, 0
+        state, lp, rounds, rows = self._state, self._lp, 0, list[Inequality]()
         deadline = state.clock.seconds + seconds
         while state.ledger.bound < math.inf and (exhaust or not state.ledger.proven):
             state.clock.checkpoint()
@@ -69,7 +69,9 @@ class RootLoop:
             rounds += 1
             self._values.append(lp.value)
             late = state.clock.seconds > deadline
-            rows = [] if late or (not exhaust and self._stalled()) else self._rounds.separate(point)
+            # Cuts on own variables can creep over a plateau for long, and then lift the bound by a tenth.
+            goes_on = exhaust or any(len(row.own) for row in rows) or not self._stalled()
+            rows = self._rounds.separate(point) if goes_on and not late else []
             if point.is_integer:
                 state.best.offer(point.support.edges)
             if not rows or rounds % EFFORT.price_every == 1:

@@ -21,6 +21,7 @@ from .lns.rerouting import Rerouting
 from .local_search.iterated import IteratedLocalSearch
 
 _ROUNDING_PAUSE = 5  # nodes between two roundings; it doubles with each one in vain
+_LONGEST_PAUSE = 80
 
 
 class NetworkFinder(Protocol):
@@ -73,7 +74,9 @@ class WithOwnVariables:
         if nodes >= self._next_node:
             before = self._context.upper()
             self._rounding.round(point)
-            self._pause = _ROUNDING_PAUSE if self._context.upper() < before else 2 * self._pause
+            self._pause = (
+                _ROUNDING_PAUSE if self._context.upper() < before else min(2 * self._pause, _LONGEST_PAUSE)
+            )
             self._next_node = nodes + self._pause
 
 

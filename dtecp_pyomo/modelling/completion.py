@@ -135,9 +135,7 @@ class _Program:
             return Completion(rest.resting, least)
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0))
         highs.run()
-        highs.resetGlobalScheduler(
-            False
-        )  # this may be a solver's thread, which would hang as it ends on Windows
+        highs.resetGlobalScheduler(False)  # on Windows, a solver's thread would else hang as it ends
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Completion(None, math.inf)

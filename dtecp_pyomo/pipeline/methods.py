@@ -23,7 +23,8 @@ def method_for(problem: Problem, formulation: str, studies_rows: bool) -> str:
     """The name that `stats.path` shows."""
     if formulation != "full" or not problem.priceable:
         return "all_edges"
-    return "paths" if not studies_rows and suits(problem) else "fast"
+    chooses_sites = problem.own and problem.own.is_open  # its separators may serve sites that paths never see
+    return "paths" if not (studies_rows or chooses_sites) and suits(problem) else "fast"
 
 
 def wish_for_built_in_tree(

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -65,7 +65,8 @@ class Tree(Observer):
         model, variables = core_model(state.problem, self._columns, self._own, cliques=engine.cliques)
         state.clock.checkpoint()
         try:
-            adapter = engine.adapter.open(model, engine.settings)
+            settings = replace(engine.settings, hides_own_rows=bool(self._own and self._own.is_open))
+            adapter = engine.adapter.open(model, settings)
         except engine.adapter.too_nonlinear:
             raise ModelError(
                 f"{engine.adapter.title} cannot take these nonlinear terms: make them linear or quadratic"

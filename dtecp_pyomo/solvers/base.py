@@ -22,6 +22,7 @@ class Settings:
     step: float = 1.0  # objective values this far apart must not pass for equal
     checkpoint: Callable[[], None] = lambda: None  # raises once the solve is to stop
     is_baseline: bool = False  # it brings few cuts of its own, and is faster with the solver's
+    hides_own_rows: bool = False  # separators rule the own variables, so the solver's heuristics are blind
     lacks_zero_half: bool = False  # our search for those cuts is still being compiled
 
 

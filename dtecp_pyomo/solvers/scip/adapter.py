@@ -49,6 +49,8 @@ class ScipAdapter(Adapter):
         native = adapter.native
         native.hideOutput(not settings.tee)  # not redirectOutput(), which crashes without the GIL
         tune(native, model, settings)
+        for variable in model.own.values() if settings.hides_own_rows else ():  # each decides many links
+            native.chgVarBranchPriority(adapter.opt._pyomo_var_to_solver_var_map[variable], 1)
         ours = _DEFAULTS | {
             "lp/threads": min(settings.threads, 64),
             "randomization/randomseedshift": settings.seed,

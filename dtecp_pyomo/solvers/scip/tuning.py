@@ -38,13 +38,16 @@ _ZERO_HALF_CUTS = {
     "separating/zerohalf/freq": 5,
     "separating/zerohalf/maxroundsroot": 40,
 }
+# Without its separators' rows, a model's LP says little.
+_OWN_CUTS = {"separating/maxrounds": 8, "separating/maxstallrounds": 4, "separating/minefficacy": 1e-3}
 
 
 def tune(native: Any, model: Any, settings: Settings) -> None:
-    if model.component("own") is None or not len(model.own):
+    if model.component("own") is None or not len(model.own) or settings.hides_own_rows:
         native.setHeuristics(SCIP_PARAMSETTING.OFF)
         native.setPresolve(SCIP_PARAMSETTING.FAST)
         if not settings.is_baseline:
             native.setSeparating(SCIP_PARAMSETTING.OFF)
             native.setParams(_FEW_CUTS | (_ZERO_HALF_CUTS if settings.lacks_zero_half else {}))
+        native.setParams(_OWN_CUTS if settings.hides_own_rows else {})
         native.setParams(_LEAN_TREE)  # last, since switching off the cuts also stops the conflict rows
