@@ -5,6 +5,8 @@ models/prizes.py, models/two_periods.py and models/ring_and_spurs.py each use it
 
 import pyomo.environ as pyo
 
+import dtecp_pyomo as dtecp
+
 
 class TiedTo:
     """`links` has a variable for each link, and `wanted` a variable or a number for each site."""
@@ -27,3 +29,11 @@ class TiedTo:
                     for sites in (side, network.minimum_cut(self.root, site)[1]):
                         crossing = pyo.quicksum(self.links[link] for link in point.crossing(sites))
                         yield crossing >= 2 * self.wanted[site]
+
+
+if __name__ == "__main__":
+    europe = dtecp.example()
+    model = dtecp.build_model(europe.with_requirement(optional=europe.nodes))
+    model.joins = pyo.Var(["Rome", "Madrid", "Warsaw"], domain=pyo.Binary)
+    model.two_of_three = pyo.Constraint(expr=sum(model.joins.values()) >= 2)
+    print(dtecp.solve(model, separators=[TiedTo("Paris", model.x, model.joins)]).cost)

@@ -1,15 +1,16 @@
-"""The most protection for this money: choose the sites of a network that survives any one link failure.
+"""The most protection for this money: which sites should a network join that survives any link failure?"""
 
-model = prize_model(instance, "Paris", prizes={"Lyon": 5, "Rome": 9}, budget=4000)
-dtecp.solve(model, separators=[TiedTo("Paris", model.x, model.joins)])  # from callbacks/tied_sites.py
-"""
+import runpy
+from pathlib import Path
 
 import pyomo.environ as pyo
 
 import dtecp_pyomo as dtecp
 
+TiedTo = runpy.run_path(str(Path(__file__).parents[1] / "callbacks" / "tied_sites.py"))["TiedTo"]
 
-def prize_model(instance, root, prizes, budget):
+
+def build(instance, root, prizes, budget):
     """A site earns its prize, of at least 0, if two paths that share no link join it to the root."""
     model = dtecp.build_model(instance.with_requirement(optional=instance.nodes))
     model.joins = pyo.Var(model.NODES, domain=pyo.Binary)
@@ -25,4 +26,11 @@ def prize_model(instance, root, prizes, budget):
     model.total_cost.deactivate()
     earned = sum(prize * model.joins[site] for site, prize in prizes.items())
     model.prize = pyo.Objective(expr=earned, sense=pyo.maximize)
-    return model
+    return model, TiedTo(root, model.x, model.joins)
+
+
+if __name__ == "__main__":
+    europe = dtecp.example()
+    model, separator = build(europe, "Paris", dict.fromkeys(europe.nodes, 1), budget=5000)
+    result = dtecp.solve(model, separators=[separator])
+    print(result.cost, "sites:", *(site for site, joins in model.joins.items() if joins.value))

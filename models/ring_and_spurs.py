@@ -1,15 +1,16 @@
-"""A protected ring, with cheaper single links to the sites that it leaves out: the ring star problem.
+"""A protected ring, with cheaper single links to the sites that it leaves out: the ring star problem."""
 
-model = ring_and_spur_model(instance, "Paris", spur_share=0.7)
-dtecp.solve(model, separators=[TiedTo("Paris", model.x, model.on_ring)])  # from callbacks/tied_sites.py
-"""
+import runpy
+from pathlib import Path
 
 import pyomo.environ as pyo
 
 import dtecp_pyomo as dtecp
 
+TiedTo = runpy.run_path(str(Path(__file__).parents[1] / "callbacks" / "tied_sites.py"))["TiedTo"]
 
-def ring_and_spur_model(instance, root, spur_share):
+
+def build(instance, root, spur_share):
     """`x` is the protected part. `spur[link, 0]` feeds the source from the target, and 1 the reverse."""
     model = dtecp.build_model(instance.with_requirement(optional=instance.nodes))
     model.on_ring = pyo.Var(model.NODES, domain=pyo.Binary)
@@ -29,4 +30,10 @@ def ring_and_spur_model(instance, root, spur_share):
     model.total_cost.expr += spur_share * sum(
         model.cost[link] * spur for (link, _), spur in model.spur.items()
     )
-    return model
+    return model, TiedTo(root, model.x, model.on_ring)
+
+
+if __name__ == "__main__":
+    model, separator = build(dtecp.example(), "Paris", spur_share=0.9)
+    result = dtecp.solve(model, separators=[separator])
+    print(result.cost, "with spurs to", *(site for site, on in model.on_ring.items() if not on.value))

@@ -1,6 +1,7 @@
-"""Two measurements that are not runs of the suite: `python -m dtecp_pyomo.benchmark.comparisons DATA`."""
+"""Measurements that are not runs of the suite: `python -m dtecp_pyomo.benchmark.comparisons DATA`."""
 
 import math
+import random
 import runpy
 import sys
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 
+from ..instance import Instance
 from ..modelling.model import build_model
 from ..pipeline.solving import solve, warm_up
 from ..result import Result
@@ -58,7 +60,31 @@ def added_constraints(data: Path) -> Iterator[str]:
         yield line(name, solve(build(instance), "scip"))
 
 
+def own_separators(data: Path, sites: int = 80, seconds: float = 30) -> Iterator[str]:
+    """The models whose separator names their own variables, on random sites with ten candidates each."""
+    yield "| Model | Seed | First network, s | Seconds | Objective | Gap |"
+    yield "| --- | --- | --- | --- | --- | --- |"
+    for seed in range(1, 4) if _MODELS.is_dir() else ():
+        draw = random.Random(seed)
+        points = [(draw.uniform(0, 1000), draw.uniform(0, 1000)) for _ in range(sites)]
+        lengths = [[round(math.dist(one, other)) + 1 for other in points] for one in points]
+        nearest = [sorted(range(sites), key=row.__getitem__)[1:11] for row in lengths]
+        ends = sorted({(min(u, v), max(u, v)) for u in range(sites) for v in nearest[u]})
+        instance = Instance.from_edges([(u, v, lengths[u][v]) for u, v in ends])
+        half_a_ring = round(390 * math.sqrt(sites))
+        arguments = {
+            "prizes": ({site: draw.randint(1, 100) for site in instance.nodes}, half_a_ring),
+            "two_periods": (draw.sample(instance.nodes, sites // 4), 0.4),
+            "ring_and_spurs": (0.7,),
+        }
+        for name, given in arguments.items():
+            model, separator = runpy.run_path(str(_MODELS / f"{name}.py"))["build"](instance, 0, *given)
+            result = solve(model, "scip", separators=[separator], time_limit=seconds)
+            times = f"{result.stats.first_network_seconds:.2f} | {result.seconds:.1f}"
+            yield f"| {name} | {seed} | {times} | {result.cost:g} | {result.gap:.1%} |"
+
+
 if __name__ == "__main__":
     warm_up("scip")
-    for table in (against_networkx, added_constraints):
+    for table in (against_networkx, added_constraints, own_separators):
         print(*table(Path(sys.argv[1])), "", sep="\n")

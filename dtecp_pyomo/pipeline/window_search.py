@@ -22,7 +22,7 @@ from .tree import Engine
 
 
 @dataclass(frozen=True)
-class Effort:
+class WindowEffort:
     """For one window. Most are proven long before, and the others are not worth more."""
 
     patience: Patience
@@ -30,7 +30,7 @@ class Effort:
     built_in_nodes: int  # the built-in tree gets the time of so many nodes of a solver
 
 
-EFFORT = Effort(
+EFFORT = WindowEffort(
     Patience(rounds=4, least_share=0.3, most_share=0.3, most_rounds=15), nodes=15, built_in_nodes=8
 )
 
@@ -42,7 +42,7 @@ class WindowSearch:
     def improve(self, optimum: Optimum) -> None:
         """One pass over the windows that an optimum points to."""
         state = self._state
-        if state.best.incumbent is None or not state.problem.edges_suffice:
+        if state.best.incumbent is None or not (state.problem.edges_suffice or state.problem.own):
             return
         for free in self._choice.windows(optimum, state):
             if state.is_over():
@@ -53,12 +53,13 @@ class WindowSearch:
         if not len(window.free):
             return
         inner = State(window.problem, Clock(cancelled=self._state.is_over))
-        inner.best.offer(window.start)
+        outer = self._state.best.incumbent
+        inner.best.offer(window.start, outer.others if outer else None)
         start = inner.best.incumbent
         with suppress(Stopped, Contradiction):  # its borrowed rows need not hold for each of its networks
             self._search(inner, window)
-        if inner.best.incumbent and inner.best.incumbent is not start:
-            self._state.best.offer(window.whole_network(inner.best.incumbent.edges))
+        if (found := inner.best.incumbent) and found is not start:
+            self._state.best.offer(window.whole_network(found.edges), found.others)
         self._state.clock.native_seconds += inner.clock.native_seconds
 
     def _search(self, inner: State, window: Window) -> None:
@@ -71,5 +72,6 @@ class WindowSearch:
             BuiltInTree(inner, Core(edges, node_limit=EFFORT.built_in_nodes), window.seeds).run()
         else:
             # SCIP has no size limit, and the user's options speak of the solver that proves the answer.
-            engine = Engine(adapter_named("scip"), Settings(), all_separators(instance), cliques=True)
+            separators = all_separators(instance, own=window.problem.own_separators)
+            engine = Engine(adapter_named("scip"), Settings(), separators, cliques=True)
             search_core(inner, engine, Core(edges, node_limit=EFFORT.nodes), window.seeds, EFFORT.patience)

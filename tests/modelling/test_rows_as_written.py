@@ -36,8 +36,8 @@ WAYS = ["full", "paper", "basic", "attach"]
 class Rule:
     """Σ price · x against a side that one network meets exactly, or misses by one unit."""
 
-    def __init__(self, rng, links, network, forms=FORMS):
-        self.kind, self.form = rng.choice(list(PRICES)), rng.choice(forms)
+    def __init__(self, rng, links, network, forms=FORMS, kinds=None):
+        self.kind, self.form = rng.choice(kinds or list(PRICES)), rng.choice(forms)
         if self.kind == "tiny" and self.form != "separator":
             self.form = "row"  # own variables hold to 10⁻⁶
         self.unit, price = PRICES[self.kind]
@@ -182,6 +182,14 @@ def check_large(seed, solver, way):
 @pytest.mark.parametrize("way", WAYS)
 def test_rows_agree_with_exact_enumeration(solver, way):
     settings(max_examples=12)(given(st.integers(0, 10**6))(lambda seed: check_small(seed, solver, way)))()
+
+
+@pytest.mark.parametrize("way", ["full", "attach"])
+def test_a_big_m_of_billions_hides_no_overrun(solver, way):
+    instance, costs = small(1)
+    for seed in range(4):
+        rule = Rule(random.Random(seed), range(13), costs[0][0], ["overrun"], ["billions"])
+        assert_agrees(instance, [rule], costs, solver, way)
 
 
 @pytest.mark.thorough(every=5)

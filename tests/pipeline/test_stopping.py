@@ -107,3 +107,16 @@ def test_a_large_stopped_solver_is_freed_after_the_answer():
         if thread.name == "dtecp-search":
             thread.join()
     assert dtecp.solve(result.instance, warm_start=result).cost <= result.cost
+
+
+def test_the_gap_of_an_upgrade_is_that_of_its_new_cost(tmp_path):
+    plain = plane_instance(40, 1, 60)
+    rows = [(edge.source, edge.target, edge.cost) for edge in plain.edges] + [(0, 1, 1e6)] * 2
+    instance = dtecp.Instance.from_edges(rows, plain.conflicts.pairs.tolist(), built=[780, 781])
+    cheapest = dtecp.solve(instance, "scip").new_cost
+    for problem in (instance, dtecp.build_model(instance)):
+        result = dtecp.solve(problem, "scip", gap=0.05, output=tmp_path / "plan.json")
+        assert result.gap <= result.new_gap <= 0.05 and 0.95 * result.new_cost <= cheapest
+        assert result.new_gap == pytest.approx((result.cost - result.bound) / result.new_cost)
+        assert result.new_gap == result.stats.history[-1].new_gap
+        assert result.new_gap == dtecp.read_result(tmp_path / "plan.json").new_gap

@@ -22,12 +22,12 @@ from ...separation.connectivity.shrinking import network_sides
 
 
 @dataclass(frozen=True)
-class Effort:
+class MendingEffort:
     rounds: int = 60  # of new paths; more are needed only where conflicts keep evicting links
     pruning: int = 1_000_000  # sites times tests of whether a link can go, in one pruning
 
 
-EFFORT = Effort()
+EFFORT = MendingEffort()
 
 
 @dataclass(frozen=True)

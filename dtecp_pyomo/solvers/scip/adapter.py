@@ -18,7 +18,6 @@ _DEFAULTS = {
     "misc/catchctrlc": False,
     "misc/scaleobj": False,
     "presolving/maxrestarts": 0,  # a restart would lose our cuts
-    "constraints/linear/rangedrowpropagation": False,  # it can hang on an equation with large coefficients
     "estimation/restarts/restartpolicy": "n",
 }
 
@@ -66,6 +65,7 @@ class ScipAdapter(Adapter):
         self.secure()
         if self._installed_in is not native:
             self._installed_in, self.handler = native, Handler()
+            native.setParam("constraints/linear/rangedrowpropagation", False)  # it hangs on large equations
             native.includeConshdlr(
                 self.handler, "dtecp", "two-edge connectivity", sepapriority=100, sepafreq=1,
                 enfopriority=-4_000_000, chckpriority=-4_000_000, eagerfreq=-1, needscons=False,
