@@ -160,17 +160,17 @@ def _network(
         with blame(shown_name(sites)):
             source = Source(sites, replace(options, columns=naming, nearest=None), only_sites=True)
             draft = with_sites(draft, draft_of(source), options)
-    candidates = None if roads is None else _roads(roads, options)
+    candidates = None if roads is None else _roads(roads, draft.instance.geographic, options)
     with blame(shown_name(path)):
         return assemble(draft, candidates, options)
 
 
-def _roads(path: Input, options: Options) -> Roads:
+def _roads(path: Input, has_degrees: bool, options: Options) -> Roads:
     """Their notes are kept apart, so that the user can tell which file each speaks of."""
     naming = options.columns.without_positions(keep=("cost",) * (not options.upgrade))
     own = replace(options, columns=naming, upgrade=False, has_sites_file=True, are_roads=True, notes=[])
     with blame(shown_name(path)):
-        return Roads(draft_of(Source(path, own)), own)
+        return Roads(draft_of(Source(path, own)), has_degrees, own)
 
 
 def _without_conflicts_in_a_line(instance: Instance) -> Instance:

@@ -141,7 +141,7 @@ class Drawing:
             else:
                 aliases[instance.edge_ids[line]] = int(links[starts[line]])
 
-        labels = [*instance.nodes, *map(spot_name, self.points[instance.node_count :])]
+        labels = [*instance.nodes, *junction_names(self.points[instance.node_count :], instance)]
         tails, heads = self.site_places(self.ends.T.ravel()).reshape(2, -1).astype(np.int32)
         groups = {name: links_of(lines) for name, lines in instance.conflicts.groups.items()}
         risks = {name: links_of(lines) for name, lines in instance.requirement.risks.items()}
@@ -181,6 +181,16 @@ class Drawing:
                 taken.add(name)
             ids.append(name)
         return tuple(ids)
+
+
+def junction_names(points: Floats, instance: Instance) -> list[str]:
+    """For sites that follow the instance's own. Each goes by its point, and if need be its place."""
+    taken, names = set(map(str, instance.nodes)), []
+    for place, point in enumerate(points, instance.node_count):
+        name = spot_name(point)
+        names.append(f"{name} ({place})" if name in taken else name)
+        taken.add(name)
+    return names
 
 
 def routes_of(instance: Instance, links: Ints) -> list[Floats]:

@@ -12,8 +12,7 @@ from ..arrays import NO_INTS, Floats, Ints
 from ..conflicts import Conflicts
 from ..instance import Drop, Instance
 from .corridors import LONG, alongside
-from .distances import spot_name
-from .drawing import Drawing, drawn_links, routes_of
+from .drawing import Drawing, drawn_links, junction_names, routes_of
 from .polylines import Feet, Polylines
 
 _FIRST_SEARCH = 2500  # times the rounding: 25 m
@@ -73,7 +72,7 @@ def along_roads(network: Instance, roads: Instance, sites: Ints, stops: Ints, dr
     own_points = map(tuple, network.coordinates[sites].tolist())
     return replace(
         network,
-        nodes=(*network.nodes, *_junction_names(points[network.node_count :], network)),
+        nodes=(*network.nodes, *junction_names(points[network.node_count :], network)),
         coordinates=points,
         edge_ids=(*network.edge_ids, *roads.edge_ids, *(f"joint-{n + 1}" for n in range(len(joints)))),
         tails=np.r_[network.tails, ends[:, 0]].astype(np.int32),
@@ -119,15 +118,6 @@ def _with_joints(ends: Ints, points: Floats, sites: Ints, firsts: Ints) -> tuple
             ports.append(first)
     all_ends = np.r_[tips, np.array(joints, dtype=np.int64).ravel()].reshape(-1, 2)
     return all_ends, np.concatenate([points, points[ports]])
-
-
-def _junction_names(points: Floats, network: Instance) -> list[str]:
-    taken, names = set(map(str, network.nodes)), []
-    for place, point in enumerate(points, network.node_count):
-        name = spot_name(point)
-        names.append(f"{name} ({place})" if name in taken else name)
-        taken.add(name)
-    return names
 
 
 def _united(own: Mapping[Hashable, Ints], more: Mapping[Hashable, Ints], shift: int) -> dict[Hashable, Ints]:

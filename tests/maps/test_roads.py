@@ -182,3 +182,10 @@ def test_real_streets(data, plane, name):
     result = dtecp.solve(instance, gap=1)
     assert dtecp.check(instance, result.edges) and not result.islands
     assert max(drop.length for drop in instance.drops.values()) < 50
+
+
+def test_a_graph_with_no_system_has_degrees_if_the_sites_have(plane):
+    graph = nx.cycle_graph(3)
+    nx.set_node_attributes(graph, dict(enumerate([(7, 50), (7.1, 50), (7, 50.1)])), "pos")
+    instance = dtecp.read(plane.text("site,lon,lat\na,7.05,49.999\n"), roads=graph)
+    assert instance.drops[0].length == pytest.approx(111.2, abs=0.1) and noted(instance, "Roads: x and y")

@@ -252,3 +252,9 @@ def test_a_crowd_within_the_tolerance_is_refused(plane, monkeypatch):
     monkeypatch.setattr(polylines, "MOST_BOX_PAIRS", 1000)
     with pytest.raises(dtecp.InputError, match="--snap a smaller"):
         plane.read(*(line((n, 0), (n, 900)) for n in range(50)), snap=100)
+
+
+def test_junctions_a_hair_apart_have_different_names(plane):
+    across = [line((x, -0.01), (x + tilt, 0.01)) for x, tilt in ((-0.001, 0.002), (-0.0019996, 0.004))]
+    instance = dtecp.read(plane.map(line((-1, 0), (1, 0)), *across, geographic=True), join_crossings=True)
+    assert len(set(instance.nodes)) == instance.node_count > 7

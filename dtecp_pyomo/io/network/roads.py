@@ -32,11 +32,12 @@ _MOST_DROPS_SHOWN = 4
 class Roads:
     """A file's roads, which meet at their junctions, each of them once."""
 
-    def __init__(self, draft: Draft, options: Options) -> None:
+    def __init__(self, draft: Draft, has_degrees: bool, options: Options) -> None:
+        """`has_degrees` says that the sites have, so that plain x and y may be degrees too."""
         self._options = options
         if draft.all_pairs or not draft.instance.edge_count:
             raise InputError("the file holds no roads: --roads takes lines, or a graph with coordinates")
-        self.draft = draft = on_the_globe(draft, draft.crs, options)
+        self.draft = draft = on_the_globe(draft, draft.crs, options, or_degrees=has_degrees)
         drawn = drawn_links(draft.instance, np.arange(draft.instance.edge_count))
         for link in np.setdiff1d(np.arange(draft.instance.edge_count), drawn)[:1]:
             cause = f"{draft.instance.describe(link)} has neither a line nor coordinates for its ends"

@@ -184,7 +184,6 @@ def test_a_programs_own_status_is_only_noted():
 
 
 def test_streets_keep_their_routes(tmp_path):
-    pytest.importorskip("shapely", reason="the gis extra is not installed")
     graph = nx.MultiDiGraph(crs="epsg:4326")
     graph.add_nodes_from([(1, {"x": "8", "y": "60"}), (2, {"x": "9", "y": "60"})])
     graph.add_edge(1, 2, length=0.1 + 0.2 + 0.3, geometry="LINESTRING (8 60, 8.5 61, 9 60)")

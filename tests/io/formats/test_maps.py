@@ -78,7 +78,6 @@ def test_points_alone_are_a_table_of_sites(tmp_path):
 
 
 def test_coordinate_systems_in_geojson(tmp_path):
-    pytest.importorskip("pyproj", reason="the gis extra is not installed")
     east = line([0, 0], [111319.4908, 0])  # one degree in web Mercator
     mercator = read_map(
         tmp_path, east, crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
@@ -134,7 +133,6 @@ def test_kmz(tmp_path):
 
 
 def test_a_route_longer_than_the_csv_modules_limit(tmp_path):
-    pytest.importorskip("shapely", reason="the gis extra is not installed")
     points = ",".join(f"{x} 0" for x in np.linspace(0, 1, 10_000))
     assert read(put(tmp_path, "a.csv", f'geom\n"SRID=4326;LINESTRING({points})"\n')).costs == pytest.approx(
         [DEGREE]
