@@ -19,7 +19,7 @@ from ..arrays import Floats, Ints, Mask
 from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
-from ..separation.tolerance import CONTINUOUS_MISS, NEGLIGIBLE, ROUNDING
+from ..separation.tolerance import CLEAR_MARGIN, CONTINUOUS_MISS, NEGLIGIBLE, ROUNDING
 
 _UNRESOLVED = 1e-8  # of the largest coefficient; with smaller ones, presolve can drop valid networks
 _TIGHTENING_PASSES = 3  # a bound reaches so far along a chain of sums
@@ -71,6 +71,11 @@ class OwnPart:
         """The links that stand in some row."""
         links = (self.written or self).links
         return np.arange(links.shape[1]) if self.is_open else np.unique(links.indices)
+
+    @property
+    def has_wide_rows(self) -> bool:
+        """Whether a solver that holds the rows as they are written cannot resolve some of them."""
+        return bool(_drowned((self.written or self).links)[0].any())
 
     def filled(self, in_play: Floats) -> Floats:
         """The value of each variable, given a solver's values for those in play."""
@@ -140,12 +145,10 @@ class OwnPart:
 
     def _coarsened(self) -> OwnPart:
         """Relax each row whose link coefficients lie too far apart for a solver, to what it can resolve."""
-        links, rows, largest = self.links.copy(), _rows_of(self.links), np.zeros(len(self.rhs))
-        np.maximum.at(largest, rows, np.abs(links.data))
-        drowned = np.abs(links.data) < _UNRESOLVED * largest[rows]
-        is_wide = _row_sums(links, drowned) > 0
+        links, rows = self.links.copy(), _rows_of(self.links)
+        is_wide, largest = _drowned(links)
         dropped = is_wide[rows] & (np.abs(links.data) < NEGLIGIBLE * largest[rows])
-        rhs = self.rhs - _row_sums(links, links.data.clip(0) * dropped) - is_wide * NEGLIGIBLE * largest
+        rhs = self.rhs - _row_sums(links, links.data.clip(0) * dropped) - is_wide * CLEAR_MARGIN * largest
         links.data[dropped] = 0
         links.eliminate_zeros()
         # An equation becomes a range.
@@ -223,6 +226,13 @@ class OwnPart:
         x = np.zeros(self.links.shape[1])
         x[edges] = 1
         return x
+
+
+def _drowned(links: sparse.csr_array) -> tuple[Mask, Floats]:
+    """Whether each row has a coefficient that its largest drowns, and that largest."""
+    rows, sizes, largest = _rows_of(links), np.abs(links.data), np.zeros(links.shape[0])
+    np.maximum.at(largest, rows, sizes)
+    return _row_sums(links, sizes < _UNRESOLVED * largest[rows]) > 0, largest
 
 
 def _most(weights: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -180,7 +180,7 @@ class Tree(Observer):
         state, bound = self._state, min(outcome.bound, self._outside)
         if not outcome.finished and state.ledger.closes(bound):
             bound = min(bound, self._claimed)
-        elif outcome.bound > self._known + state.problem.precision.slack(self._known):
+        elif outcome.bound > self._known + state.problem.precision.slack(self._known) and not self._repriced:
             bound = outcome.bound  # the core holds that network, so the state will refuse this
         self._record(bound, max(outcome.nodes, 1))
         state.ledger.settle(bound)

@@ -22,6 +22,7 @@ LARGEST_COEFFICIENT = 30  # of a whole row that is used as it is; larger ones wo
 
 _WIDE_RANGE = 1e4  # between a row's coefficients, from which the largest would hide the others
 NEGLIGIBLE = 1e-6  # of the largest coefficient; solvers drop such terms, and do not mend the side
+CLEAR_MARGIN = 1e-4  # for such a row. Presolve would take a narrower range for a wrong equation.
 _PLAIN_VIOLATION = 1e-2  # no solver takes a point that misses a scaled row by this
 _CUT_RANGES = (
     1e2,
@@ -132,4 +133,5 @@ def _scaled(row: Inequality, edges: Ints, weights: Floats, rhs: float) -> Inequa
     size = float(np.abs(weights).max(initial=0)) or 1.0
     kept = np.abs(weights) >= NEGLIGIBLE * size
     rhs = (rhs - weights[~kept].clip(0).sum()) / size if kept.any() else float(rhs > 0)
+    rhs -= CLEAR_MARGIN * weights[~kept].any()
     return Inequality(row.instance, ">=", float(rhs), edges[kept], weights[kept] / size, family=row.family)

@@ -1,6 +1,7 @@
 """`attach`: our callbacks on a persistent solver that the user drives."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
@@ -25,6 +26,11 @@ from .choice import adapter_for
 from .guards import check_domains, check_native_domains, check_options, unchangeable
 from .loop import CutLoop, Observer, OwnColumns, Row
 
+_TOO_WIDE = (
+    "a constraint on your own variables has coefficients over 10⁸ times apart, so this solver may call a"
+    " dearer network optimal: use dtecp.solve, which gives it a safe form of the constraint"
+)
+
 
 @dataclass
 class Attachment:
@@ -42,7 +48,8 @@ class _OwnRows(Observer):
     """Refuses a solution if no values of the variables that are not binary keep the rows as written."""
 
     def __init__(self, instance: Instance, own: OwnPart, separators: Sequence[Separator]) -> None:
-        self._instance, self._own, self._separators = instance, own, separators
+        self._instance, self._separators = instance, separators
+        self._own = own.written or own  # with the bounds that the solver knows
         self._completer = Completer(instance, own, separators)
 
     def objection(self, values: Floats) -> Row | None:
@@ -111,6 +118,8 @@ def attach(
         # Only the conflicts that the solver enforces: cuts from any others would remove valid networks.
         own_separators = checked_separators(choice[-1])
         held = Extension.of_held_rows(model, graph, adapter.holds, bool(own_separators))
+        if held.own and held.own.has_wide_rows:
+            warnings.warn(_TOO_WIDE, RuntimeWarning, stacklevel=3)
         for separator in own_separators:
             separator.serve(held.instance, held.terms)
         loop = CutLoop(

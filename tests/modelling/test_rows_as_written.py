@@ -6,6 +6,7 @@ import math
 import random
 import threading
 import time
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 
@@ -126,8 +127,12 @@ def answer(instance, rules, solver, way):
 def assert_agrees(instance, rules, costs, solver, way):
     """`costs` holds the cheapest cost of each choice among the links that the rules speak of."""
     optimum = min(cost + sum(rule.charge(network) for rule in rules) for network, cost in costs)
-    cost, network = answer(instance, rules, solver, way)
-    assert cost == optimum, rules
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        cost, network = answer(instance, rules, solver, way)
+    # A user's own SCIP holds the rows as they are. It may then miss the optimum, but never break a row.
+    is_excused = (solver, way) == ("scip", "attach") and any("times apart" in str(w.message) for w in warned)
+    assert cost == optimum or (is_excused and cost > optimum), rules
     assert network is None or cost == instance.costs @ network + sum(rule.charge(network) for rule in rules)
 
 
@@ -190,6 +195,15 @@ def test_a_big_m_of_billions_hides_no_overrun(solver, way):
     for seed in range(4):
         rule = Rule(random.Random(seed), range(13), costs[0][0], ["overrun"], ["billions"])
         assert_agrees(instance, [rule], costs, solver, way)
+
+
+@pytest.mark.parametrize("sense", ["<=", "=="])
+def test_an_own_total_of_huge_and_small_prices(solver, sense):
+    instance, costs = small(2)
+    for seed in range(4):
+        rule = Rule(random.Random(seed), range(13), costs[9][0], ["real total"], ["mixed"])
+        rule.sense, rule.side = sense, rule.total(costs[9][0])
+        assert_agrees(instance, [rule], costs, solver, "full")
 
 
 @pytest.mark.thorough(every=5)
