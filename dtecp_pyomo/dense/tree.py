@@ -19,57 +19,76 @@ from .remote import Lender
 from .scope import NAME, SLICE, Executor
 from .search import Search
 
-SOLVER_NODE = (
-    10_000_000  # steps that take as long as a node of a solver. Heuristics and limits count in those.
-)
+# Limits and the heuristics' schedules count in nodes of a solver. One takes as long as so many steps.
+_SOLVER_NODE = 10_000_000
 _MOST_STRETCH = 5
 
 
 class BuiltInTree:
     def __init__(
-        self, state: State, core: Core, cuts: Sequence[Inequality], heuristics: NetworkFinder | None = None
+        self,
+        state: State,
+        core: Core,
+        cuts: Sequence[Inequality],
+        heuristics: NetworkFinder | None = None,
+        threads: int = 1,
+        executor: Executor | None = None,
     ) -> None:
         """The `cuts` are those that the root's bound rests on."""
-        self._state, self._core, self._heuristics = state, core, heuristics
+        self._state, self._core, self._heuristics, self._executor = state, core, heuristics, executor
         self._columns = Columns(state.problem.instance, core.edges)
         layout = Layout.of(state.problem, core.edges, cuts)
         self._search = Search(layout, [Subtree.root_of(layout)], self._offer, lambda: state.ledger.upper)
+        self._slices = [self._search.slices() for _ in range(threads)]
         self._feasibility = FeasibilitySearch(layout)
         self._nodes_before, self._first_bound = state.stats.tree_nodes, state.ledger.bound
+        self._rows_counted = dict.fromkeys(("cut", "clique", "f_partition"), 0)
+        state.stats.trees += 1
 
-    def run(self, threads: int = 1, executor: Executor | None = None) -> bool:
-        """Return whether the core is known to hold nothing better than the best network."""
-        state, search, stats = self._state, self._search, self._state.stats
+    @property
+    def bound(self) -> float:
+        """No better network within the core costs less. Unlike a solver's, this bound is always final."""
+        return math.inf if self._feasibility.is_refuted else self._search.frontier.bound
+
+    @property
+    def is_done(self) -> bool:
+        return self._state.ledger.proven or self._state.ledger.closes(self.bound)
+
+    def run(self, node_limit: int | None = None) -> None:
+        """Search until it is done, or has had the time of so many nodes of a solver. It can run on later."""
+        state, node_limit = self._state, node_limit or self._core.node_limit
         state.enter("branch-and-cut")
-        state.solver, stats.core_edges, stats.trees = NAME, len(self._columns), stats.trees + 1
-        with self._helpers(threads - 1, executor) as helpers:
-            for diver in self._timed(search.slices()):
-                if self._record() or state.is_over() or any(map(_has_failed, helpers)):
-                    break
-                effort = search.counted("steps") // SOLVER_NODE
-                if effort >= self._allowance():
+        state.solver, state.stats.core_edges = NAME, len(self._columns)
+        with self._helpers() as helpers:
+            while diver := self._next_slice():
+                self._record()
+                effort = self._search.counted("steps") // _SOLVER_NODE
+                is_spent = node_limit is not None and effort >= node_limit * self._stretch()
+                if is_spent or self.is_done or state.is_over() or any(map(_has_failed, helpers)):
                     break
                 self._seek_networks(diver, effort)
-        for family in "cut", "clique", "f_partition":
-            state.count(family, search.counted(f"{family}s"))
-        return self._record()
+        self._record()
+
+    def _next_slice(self) -> Diver | None:
+        with self._state.clock.native():
+            return next(self._slices[0], None)
 
     def _offer(self, links: Ints) -> None:
         self._state.best.offer(self._core.edges[links])
 
-    def _record(self) -> bool:
-        """Every bound of this tree is final. Return whether it closes the core."""
-        state = self._state
-        bound = math.inf if self._feasibility.is_refuted else self._search.frontier.bound
-        state.stats.tree_nodes = self._nodes_before + self._search.nodes
-        state.ledger.prove(min(bound, self._core.outside, state.ledger.upper))
-        return state.ledger.proven or state.ledger.closes(bound)
+    def _record(self) -> None:
+        state, search = self._state, self._search
+        state.stats.tree_nodes = self._nodes_before + search.nodes
+        for family, before in self._rows_counted.items():
+            self._rows_counted[family] = now = search.counted(f"{family}s")
+            state.count(family, now - before)
+        state.ledger.prove(min(self.bound, self._core.outside, state.ledger.upper))
 
-    def _allowance(self) -> float:
-        """The core's limit on nodes, which stretches as the gap closes: half the gap, twice the nodes."""
-        upper, limit = self._state.ledger.upper, self._core.node_limit or math.inf
-        gap, first_gap = upper - self._search.frontier.bound, upper - self._first_bound
-        return limit * min(first_gap / gap, _MOST_STRETCH) if 0 < gap < first_gap < math.inf else limit
+    def _stretch(self) -> float:
+        """A limit stretches as the gap closes: half the gap, twice the nodes."""
+        upper = self._state.ledger.upper
+        gap, first_gap = upper - self.bound, upper - self._first_bound
+        return min(first_gap / gap, _MOST_STRETCH) if 0 < gap < first_gap < math.inf else 1
 
     def _seek_networks(self, diver: Diver, effort: int) -> None:
         state, feasibility = self._state, self._feasibility
@@ -81,30 +100,22 @@ class BuiltInTree:
         if self._heuristics and len((point := Point.of_columns(self._columns, diver.point())).weights):
             self._heuristics.assist(point, effort)
 
-    def _timed(self, slices: Iterator[Diver]) -> Iterator[Diver]:
-        while True:
-            with self._state.clock.native():
-                diver = next(slices, None)
-            if diver is None:
-                return
-            yield diver
-
     @contextmanager
-    def _helpers(self, count: int, executor: Executor | None) -> Iterator[list[Future[None]]]:
+    def _helpers(self) -> Iterator[list[Future[None]]]:
         """The other threads. They end with the block, which then raises what they have raised."""
         ended = threading.Event()
 
-        def search() -> None:
-            for _ in self._search.slices():
+        def search(slices: Iterator[Diver]) -> None:
+            for _ in slices:
                 if ended.is_set():
                     return
 
-        jobs = [search] * count
-        if executor:
-            jobs.append(Lender(self._search, executor, self._state.clock, ended).run)
-        with ThreadPoolExecutor(len(jobs) + 1, "dtecp-search") as pool:
-            helpers = [pool.submit(job) for job in jobs]
+        with ThreadPoolExecutor(len(self._slices), "dtecp-search") as pool:
             try:
+                helpers = [pool.submit(search, slices) for slices in self._slices[1:]]
+                if self._executor:
+                    lender = Lender(self._search, self._executor, self._state.clock, ended)
+                    helpers.append(pool.submit(lender.run))
                 yield helpers
             finally:
                 ended.set()

@@ -49,7 +49,8 @@ def search_core(
     finder: NetworkFinder | None = None,
 ) -> None:
     """`improve` looks for a better network near an optimum of the LP."""
-    if branch_first(state, engine, core, seeds, finder):
+    first_tree = branch_first(state, engine, core, seeds, finder)
+    if first_tree and first_tree.is_done:
         return
     state.enter("cutting planes")
     lacks_zero_half = not zero_half.KERNEL.ready()
@@ -68,7 +69,11 @@ def search_core(
             lp.eliminate()
             # A better network narrows the gap, so the same progress may now be enough to go on.
             stalled = stalled and (exhausted or patience.has_stalled(state, lp.bounds))
-    if not settled():
+    if settled():
+        return
+    if first_tree and first_tree.bound >= lp.bound:  # branching has done more than the cuts
+        first_tree.run()
+    else:
         binding = lp.binding_rows() if lp.optimum else seeds
         engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
         branch(state, engine, lp.core, binding, finder, lp.pool)

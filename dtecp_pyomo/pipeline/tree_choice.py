@@ -1,7 +1,10 @@
 """Which tree searches a core: the built-in one, or a solver's. docs/built-in-tree.md states the rule."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +16,9 @@ from ..search.state import State
 from ..separation import Inequality
 from ..separation.pool import RowPool
 from .tree import Engine, Tree
+
+if TYPE_CHECKING:
+    from ..dense.tree import BuiltInTree
 
 
 @dataclass(frozen=True)
@@ -42,17 +48,16 @@ def propagate_first(state: State, engine: Engine) -> None:
 
 def branch_first(
     state: State, engine: Engine, core: Core, seeds: Sequence[Inequality], finder: NetworkFinder | None
-) -> bool:
-    """Run the built-in tree before any cutting planes, if that may pay. Return whether it was enough."""
+) -> BuiltInTree | None:
+    """Run the built-in tree before any cutting planes, if that may pay."""
     instance = state.problem.instance
     is_one_path = instance.requirement.paths == 1  # only that tree knows the subtour inequalities
     is_small = instance.node_count * len(core.edges) <= THRESHOLDS.small_core
     if not (_may_take(state, engine, core) and (is_one_path or is_small) and state.is_compiled(KERNEL)):
-        return False
-    if is_one_path:
-        _run_built_in(state, engine, core, seeds, finder)
-        return True
-    return _run_built_in(state, engine, replace(core, node_limit=THRESHOLDS.trial_nodes), seeds, None)
+        return None
+    tree = _built_in_tree(state, engine, core, seeds, finder)
+    tree.run(None if is_one_path else THRESHOLDS.trial_nodes)
+    return tree
 
 
 def branch(
@@ -72,20 +77,16 @@ def branch(
         solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and state.is_compiled(KERNEL))
         if state.is_over() or not solver.has_given_way:
             return
-    _run_built_in(state, engine, core, seeds, finder)
+    _built_in_tree(state, engine, core, seeds, finder).run()
 
 
-def _run_built_in(
-    state: State,
-    engine: Engine,
-    core: Core,
-    seeds: Sequence[Inequality],
-    finder: NetworkFinder | None,
-) -> bool:
+def _built_in_tree(
+    state: State, engine: Engine, core: Core, seeds: Sequence[Inequality], finder: NetworkFinder | None
+) -> BuiltInTree:
     from ..dense.tree import BuiltInTree
 
     executor = engine.built_in.executor if engine.built_in else None
-    return BuiltInTree(state, core, seeds, finder).run(engine.settings.threads, executor)
+    return BuiltInTree(state, core, seeds, finder, engine.settings.threads, executor)
 
 
 def _may_take(state: State, engine: Engine, core: Core) -> bool:

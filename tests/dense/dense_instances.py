@@ -50,7 +50,7 @@ def by_tree_alone(source, threads=1, executor=None):
     from dtecp_pyomo.dense.tree import BuiltInTree
 
     state = State(source if isinstance(source, Problem) else Problem(source))
-    BuiltInTree(state, Core(np.flatnonzero(state.problem.instance.usable)), ()).run(threads, executor)
+    BuiltInTree(state, Core(np.flatnonzero(state.problem.instance.usable)), (), None, threads, executor).run()
     return state.result()[0]
 
 
