@@ -22,8 +22,8 @@ class DiveLengths:
     shortest: int = 50  # nodes of a long dive, which are otherwise as many as there have been
     longest: int = 1000
     # Short dives go on until there have been so many subtrees for each node: more for the early nodes.
-    subtrees_per_node: float = 0.08
-    early_nodes: int = 300
+    subtrees_per_node: float = 0.04
+    early_nodes: int = 100
     early_extra: float = 0.5
 
     def next_length(self, nodes: int, subtrees: int) -> int:
