@@ -8,10 +8,18 @@ import numpy as np
 
 from ..instance import Instance
 from ..io import read_design
-from ..io.outputs.answer import checked_links, corridor_words, exposure, other_faults, unit_of_total, validity
+from ..io.outputs.answer import (
+    checked_links,
+    corridor_words,
+    demand_on,
+    exposure,
+    other_faults,
+    unit_of_total,
+    validity,
+)
 from ..io.outputs.plan import Plan, Weakness
 from ..io.outputs.result_json import plan_to_dict
-from ..io.outputs.wording import counted, demand, first_sites
+from ..io.outputs.wording import counted, first_sites
 from ..verify import Verdict, check
 from .console import Console
 from .exits import Exit
@@ -47,7 +55,7 @@ def _report(plan: Plan, verdict: Verdict) -> Iterator[str]:
     allowed = [weak for weak in plan.weaknesses if weak.point.cause not in causes]
 
     yield f"{validity(plan)}: {checked_links(plan)}, cost {figure(verdict.cost, unit_of_total(plan))}."
-    yield f"Requirement: {demand(instance.requirement)}."
+    yield f"Requirement: {demand_on(instance)}."
     yield f"Found: {counted(len(faults), 'fault') if faults else 'no fault'}; {exposure(plan)}."
     if plan.corridors:
         yield corridor_words(plan)

@@ -10,6 +10,7 @@ from ..io import result_to_dict
 from ..io.outputs.answer import (
     conflict_words,
     corridor_words,
+    demand_on,
     drop_words,
     exposure,
     length_words,
@@ -22,7 +23,6 @@ from ..io.outputs.wording import (
     amount,
     cost_heading,
     counted,
-    demand,
     explanation_lines,
     first_sites,
     percent,
@@ -92,7 +92,7 @@ def _question(instance: Instance) -> Iterator[tuple[str, str]]:
     yield "Input", f"{instance.name}: {', '.join(sizes)}"
     yield from _labelled("Notes", instance.notes)
     if not instance.requirement.is_default:
-        yield "Must", demand(instance.requirement)
+        yield "Must", demand_on(instance)
 
 
 def _answer(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
@@ -147,13 +147,7 @@ def _links(plan: Plan) -> list[str]:
     def row(route: Route) -> list[object]:
         first = route.links[0]
         name = counted(len(route.links), "road") if first in instance.roads else instance.edge_ids[first]
-        return [
-            route.number,
-            name,
-            instance.nodes[route.source],
-            instance.nodes[route.target],
-            figure(route.cost),
-        ]
+        return [route.number, name, *plan.ends(route), figure(route.cost)]
 
     header = ["No.", heading, "From", "To", cost_heading(instance.cost_unit)]
     return _table(header, map(row, routes), len(routes), whole="--json or --output")

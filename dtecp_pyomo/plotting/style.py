@@ -89,7 +89,7 @@ def write_names(
             va=("top", "center", "bottom")[up + 1],
             fontsize=_FONT_SIZE,
             color=INK,
-            zorder=6,
+            zorder=2.9,  # below the links, so that a name never hides one
             path_effects=[withStroke(linewidth=2.2, foreground="white")],
             **PLAIN_TEXT,
         )

@@ -71,7 +71,7 @@ def test_a_stopped_search_prints_ranges_and_says_so(solve):
     *_, row, rest = summary(Plan.of(costs.result, stopped))
     assert row.endswith(" 1.23456 to 19.0001 EUR")
     assert rest.startswith("The search was stopped. A range is all that is proven.")
-    assert rest.endswith("3 other conflicts may yet save up to 7.5 EUR.")
+    assert rest.endswith("3 other conflicts may yet save up to 7.5 EUR each.")
     unknown = replace(costs, binding=(), undecided=4, most_other_saving=math.inf)
     assert summary(Plan.of(costs.result, unknown))[-1].endswith(
         "stopped. 4 conflicts may yet save something."

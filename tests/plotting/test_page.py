@@ -182,6 +182,19 @@ def test_ten_thousand_links(browser, tmp_path):
         assert len(layer(page, "lost")["x"]) == size // 2 and page.locator("tr.row").count() == 100
 
 
+@pytest.mark.parametrize(
+    "rows", [[], [("a", "a", 1)], [("a", "b", 1), ("a", "b", 1)]], ids=["none", "loop", "two"]
+)
+def test_a_network_at_one_spot_has_a_page(rows):
+    instance = dtecp.Instance.from_edges(rows, nodes="a")
+    instance = replace(instance, coordinates=np.zeros((instance.node_count, 2)), geographic=True)
+    html = dtecp.solve(instance, "scip").explore().html
+    content = json.loads(re.search('id="content">([^<]*)', html)[1])
+    assert content["names"] == list(instance.nodes) and len(content["lineMarks"]["new"]) == 2 * (
+        len(rows) > 1
+    )
+
+
 def test_a_stopped_solve_says_what_is_proven():
     result = upgrade()
     stopped = replace(

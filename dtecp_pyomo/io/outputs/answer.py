@@ -22,8 +22,8 @@ _MOST_FAULTS = 5
 def headline(plan: Plan) -> str:
     outcome, unit = plan.outcome, plan.instance.cost_unit
     if isinstance(outcome, Verdict):
-        cost = amount(outcome.cost, unit_of_total(plan))
-        return f"{validity(plan)}: {checked_links(plan)}, at a cost of {cost}"
+        found = f"{exposure(plan)} in " if plan.weaknesses else ""
+        return f"{validity(plan)}: {found}{checked_links(plan)}"
     if not plan.has_network:
         return "No network exists" if outcome.status == Status.INFEASIBLE else "No network was found"
     if not plan.new_routes:
@@ -41,6 +41,9 @@ def facts(plan: Plan) -> Iterator[tuple[str, str]]:
             "Requirement",
             f"{who} must {needs}.",
         )
+        new = f", of which {amount(plan.new_cost, plan.instance.cost_unit)} is new"
+        is_upgrade = plan.new_routes and len(plan.instance.built)
+        yield "Cost", amount(outcome.cost, unit_of_total(plan)) + (new if is_upgrade else "")
         if faults := other_faults(outcome):
             rest = [f"and {len(faults) - _MOST_FAULTS:,} more"] if len(faults) > _MOST_FAULTS else []
             yield "Faults", "\n".join([*map(sentence, faults[:_MOST_FAULTS]), *rest])
@@ -169,7 +172,7 @@ def other_savings(costs: ConflictCosts) -> str:
     text = f"The search was stopped.{ranges}"
     if costs.undecided:
         most, unit = costs.most_other_saving, costs.result.instance.cost_unit
-        limit = "something" if math.isinf(most) else f"up to {amount(most, unit, math.ceil)}"
+        limit = "something" if math.isinf(most) else f"up to {amount(most, unit, math.ceil)} each"
         text += f" {counted(costs.undecided, f'{other}conflict')} may yet save {limit}."
     return text
 

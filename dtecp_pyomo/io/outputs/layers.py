@@ -86,7 +86,7 @@ class Layers:
         islands = {site: number for number, island in enumerate(self._plan.islands, 1) for site in island}
         types: dict[str, type] = {"site": object} | ({} if served.all() else {"optional": bool})
         hubs = set(instance.requirement.hubs.tolist())
-        types |= {"hub": bool} if hubs else {}
+        types |= ({"hub": bool} if hubs else {}) | ({"junction": int} if self._plan.junctions else {})
         types |= {"weak_point": str, "cut_off": int} | ({"island": int} if islands else {})
         layer = Layer("sites", True, types | ({"drop": float} if drops else {}))
         for site in self._plan.sites.tolist():
@@ -94,6 +94,7 @@ class Layers:
                 "site": self._sites[site],
                 "optional": not served[site],
                 "hub": site in hubs,
+                "junction": self._plan.junctions.get(site),
                 **self._marks([("site", site)]),
                 "island": islands.get(instance.nodes[site]),
                 "drop": drops[site].length if site in drops else None,

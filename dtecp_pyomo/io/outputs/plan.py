@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +15,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...instance import Corridor, Instance
-from ...maps.designs import road_runs, shared_corridors
+from ...maps.designs import Run, road_runs, shared_corridors
 from ...result import Result, WeakPoint
 from ...savings import ConflictCosts
 from ...verify import Survey, Verdict
@@ -23,6 +25,7 @@ from ...verify.necessity import necessities
 from .wording import what_fails
 
 _MOST_SURVEYED_LINKS = 2_000_000
+_SPOT = re.compile(r"-?[\d.]+ -?[\d.]+")
 _RULES_AT_FAULT = ("built_conflict", "conflicts", "model")  # kinds of explanation
 _LISTED_LOSSES, _LEAST_LISTED, _MOST_LISTED = 20_000, 3, 50  # for all new links together, and for each
 
@@ -99,7 +102,7 @@ class Plan:
     @cached_property
     def routes(self) -> list[Route]:
         instance, known = self.instance, self.instance.routes or {}
-        runs = road_runs(instance, self.links) if self._has_runs else []
+        runs = _in_walking_order(road_runs(instance, self.links)) if self._has_runs else []
         single = self.links[~np.isin(self.links, [link for run in runs for link in run.links])]
         columns = (single, instance.tails[single], instance.heads[single], instance.costs[single])
         parts = [
@@ -191,8 +194,28 @@ class Plan:
         places = dict.fromkeys(self._route_places[link] for link in links if link in self._route_places)
         return [self.routes[place] for place in places]
 
+    @cached_property
+    def junctions(self) -> dict[int, int]:
+        """A number for each junction of roads at which new links end. Its label is only its coordinates."""
+        instance = self.instance
+        if not self._has_runs:
+            return {}
+        is_served = instance.requirement.served(instance.node_count)
+        ends = dict.fromkeys(site for route in self.new_routes for site in (route.source, route.target))
+        bare = (site for site in ends if not is_served[site] and _SPOT.fullmatch(str(instance.nodes[site])))
+        return {site: number for number, site in enumerate(bare, 1)}
+
+    def site_name(self, site: int) -> str:
+        """As people read it. Files keep the label."""
+        return (
+            f"junction {self.junctions[site]}" if site in self.junctions else str(self.instance.nodes[site])
+        )
+
+    def ends(self, route: Route) -> tuple[str, str]:
+        return self.site_name(route.source), self.site_name(route.target)
+
     def describe(self, route: Route) -> str:
-        ends = f"{self.instance.nodes[route.source]} – {self.instance.nodes[route.target]}"
+        ends = " – ".join(self.ends(route))
         if route.links[0] in self.instance.roads and route.number:
             return f"new link {route.number} ({ends})"
         return f"link {self.instance.edge_ids[route.links[0]]} ({ends})"
@@ -235,7 +258,9 @@ class Plan:
 
     def _outage(self, point: WeakPoint) -> Outage:
         if point.kind == "site":
-            return Outage(point.kind, what_fails(point), site=self.instance.node_position(point.site))
+            site = self.instance.node_position(point.site)
+            words = self.site_name(site) if site in self.junctions else what_fails(point)
+            return Outage(point.kind, words, site=site)
         links = self.instance.positions(point.edges).tolist()
         routes = self.routes_of(links) if self._has_runs else []
         if point.kind == "risk" or not routes:
@@ -243,3 +268,21 @@ class Plan:
         routes.sort(key=lambda route: route.links)
         whole = tuple(link for route in routes for link in route.links)
         return Outage(point.kind, " and ".join(map(self.describe, routes)), whole)
+
+
+def _in_walking_order(runs: list[Run]) -> list[Run]:
+    """Depth first, so that the numbers go round a ring, and each run starts where the last one ended."""
+    runs_at: dict[int, list[Run]] = defaultdict(list)
+    for run in reversed(runs):
+        runs_at[run.source].append(run)
+        runs_at[run.target].append(run)
+    walk: dict[Run, Run] = {}
+    way_back = [run.source for run in reversed(runs)]
+    while way_back:
+        site = way_back[-1]
+        if not runs_at[site]:
+            way_back.pop()
+        elif (run := runs_at[site].pop()) not in walk:
+            walk[run] = run if run.source == site else Run(site, run.source, run.links[::-1], run.route[::-1])
+            way_back.append(walk[run].target)
+    return list(walk.values())

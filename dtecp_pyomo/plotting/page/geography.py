@@ -75,12 +75,12 @@ class Geography:
         yield "A straight link is drawn with a bow where it would hide another."
 
     def content(self) -> dict[str, Any]:
-        sites, nodes = self._sketch.sites, self._instance.nodes
+        sites = self._sketch.sites
         return {
             "ground": "globe" if self._is_globe else "plane" if self._located.any() else "diagram",
             "lines": [self._shape(line) for line in self._lines],
             "sites": self._shape(Shape(sites.points[self._sites], sites.steps[self._sites])),
-            "names": [name_of(nodes[site]) for site in self._sites.tolist()],
+            "names": [name_of(self._plan.site_name(site)) for site in self._sites.tolist()],
             "lineMarks": self._line_marks,
             "siteMarks": self._site_marks,
         }

@@ -4,8 +4,11 @@ const EARTH_RADIUS = 6378137;
 const CELL = 4; // pixels, of the grid that keeps labels apart
 const PIXELS_PER_LABEL = 2500;
 const LONG_ENOUGH = 34; // pixels, for a link to show beyond a badge that lies on it
+const FIRST_BADGES = 10; // the worst weak points get their names before any link gets its number
 const MOST_MOVED_BADGES = 80;
+const MOST_TRIED_BADGES = 1500;
 const LONGEST_NAME = 28;
+const NAME_FONT = "12px system-ui, sans-serif";
 const AROUND = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, -1], [-1, 1], [1, -1]];
 
 class NetworkMap {
@@ -22,8 +25,8 @@ class NetworkMap {
     this.hasSteps = content.sites.length > 2 || content.lines.some((line) => line.length > 2);
     const { roads, ...marks } = content.lineMarks;
     this.whole = this.boxOf(Object.values(marks).flat(), content.names.keys());
-    const unnamed = new Set(content.siteMarks.junctions);
-    this.named = [...content.names.keys()].filter((site) => !unnamed.has(site));
+    this.sites = [...content.names.keys()];
+    this.ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: NAME_FONT });
     this.dotSizes = new Map(["sites", "optional", "junctions", "guessed", "weak_sites"].map((name) => [name, this.layer(name).glyph.size.value]));
     this.measure();
     this.show(this.whole);
@@ -49,6 +52,7 @@ class NetworkMap {
   }
 
   resize() {
+    if (this.width === this.element.clientWidth && this.height === this.element.clientHeight) return;
     const wasWhole = this.scale === this.wholeScale;
     const { centre, scale } = this;
     this.measure();
@@ -70,7 +74,7 @@ class NetworkMap {
   // A small thing keeps some of its surroundings.
   show(box) {
     const whole = this.scaleFor(this.whole, 0.84) || 1;
-    const closest = whole / Math.max(3, Math.sqrt(this.named.length) / 2);
+    const closest = whole / Math.max(3, Math.sqrt(this.sites.length) / 2);
     const scale = box === this.whole ? whole : Math.max(this.scaleFor(box, 0.75), closest);
     if (scale > whole) return this.show(this.whole);
     this.look([(box[0] + box[2]) / 2, (box[1] + box[3]) / 2], scale);
@@ -162,7 +166,7 @@ class NetworkMap {
     const room = new Room(this.width, this.height);
     const texts = { names: [], numbers: [], weak_names: [] };
     const leaders = [];
-    const sites = this.named.filter((site) => this.isInView(this.sitePixels(site)));
+    const sites = this.sites.filter((site) => this.isInView(this.sitePixels(site)));
     const most = (this.width * this.height) / PIXELS_PER_LABEL;
     const thinning = Math.min(1, Math.max(0.35, (most / 2 / sites.length) ** 0.35));
     for (const [name, size] of this.dotSizes) this.layer(name).glyph.size = { value: size * thinning };
@@ -174,14 +178,15 @@ class NetworkMap {
     const [breakX, breakY] = [0, 1].map((axis) => breaks.map((spot) => this.fromPixels(...spot)[axis]));
     this.layer("breaks").data_source.data = { x: breakX, y: breakY };
 
-    const badges = this.badges.map((badge) => ({ ...badge, ...this.anchorOf(badge.row) }));
-    const inView = badges.filter((badge) => this.isInView(badge.spot));
+    const all = this.badges.map((badge) => Object.assign(badge, this.anchorOf(badge.row))).filter(({ spot }) => this.isInView(spot));
+    const stride = Math.ceil(all.length / MOST_TRIED_BADGES);
+    const inView = all.filter(({ row }, rank) => rank < FIRST_BADGES || rank % stride === 0 || row === this.chosenRow);
     inView.sort((one, other) => (other.row === this.chosenRow) - (one.row === this.chosenRow));
     this.placedBadges = [];
     for (const [rank, { layer, text, row, spot, length }] of inView.entries()) {
       if (this.placedBadges.length >= most / 2) break;
       const isFew = inView.length <= MOST_MOVED_BADGES;
-      const mayMove = isFew || row === this.chosenRow || (layer === "weak_names" && rank < 10);
+      const mayMove = isFew || row === this.chosenRow || (layer === "weak_names" && rank < FIRST_BADGES);
       const moves = mayMove ? [17, 28, 40].flatMap((far) => AROUND.map(([x, y]) => [far * x, far * y])) : [];
       const offsets = length >= LONG_ENOUGH ? [[0, 0], ...moves] : moves.length ? moves : [[0, -16]];
       const place = room.find(spot, offsets, 9 + 8 * text.length + (isFew ? 0 : 30), isFew ? 16 : 44);
@@ -198,7 +203,7 @@ class NetworkMap {
     for (const site of named) {
       const name = this.content.names[site];
       const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-      const width = 6.8 * text.length;
+      const width = this.ruler.measureText(text).width;
       const offsets = AROUND.map(([x, y]) => [x * (width / 2 + (y ? 4 : 10)), -15 * y]);
       const spot = this.sitePixels(site);
       const place = room.find(spot, offsets, width, 12, lines) ?? room.find(spot, offsets, width, 12);
@@ -270,6 +275,7 @@ class Room {
   constructor(width, height) {
     [this.width, this.height, this.taken] = [width, height, new Set()];
     this.take([25, 62], 44, 120); // the zoom buttons
+    this.take([80, height - 18], 150, 24); // the scale bar
   }
 
   *cells([x, y], width, height) {

@@ -2,7 +2,6 @@
 
 const PAGE_ROWS = 100;
 const MOST_NAMED = 300; // of the sites that are cut off
-const FIRST_WEAK_POINTS = 10; // their names come before the numbers of new links
 const REACH = matchMedia("(pointer: coarse)").matches ? 16 : 9; // pixels
 
 const byId = (id) => document.getElementById(id);
@@ -183,7 +182,8 @@ function connectMap() {
       const { text, width } = map.scaleBar();
       Object.assign(byId("scale"), { textContent: text, className: "bar" }).style.width = `${width}px`;
     }
-    document.body.dataset.ready = "yes";
+    // The milliseconds until the first full map was on the screen.
+    requestAnimationFrame(() => requestAnimationFrame(() => (document.body.dataset.ready ??= Math.round(performance.now()))));
   };
 
   const [tiles, address] = [byId("tiles"), byId("tile-address")];
@@ -198,7 +198,7 @@ function badgesOf() {
   const [weak, numbers] = [["weak", "weak_names"], ["new", "numbers"]].map(([kind, layer]) =>
     rowsOf(kind).map((row) => ({ layer, text: row.cells[0], row })),
   );
-  const badges = [...weak.slice(0, FIRST_WEAK_POINTS), ...numbers, ...weak.slice(FIRST_WEAK_POINTS)];
+  const badges = [...weak.slice(0, FIRST_BADGES), ...numbers, ...weak.slice(FIRST_BADGES)];
   return badges.filter(({ row }) => row.lines.length || row.sites.length);
 }
 

@@ -67,7 +67,7 @@ class Tables:
         for route, case in zip(self._plan.new_routes, self._plan.cases, strict=True):
             protects = ("" if case.is_complete else "≥ ") + f"{case.protects:,}"
             row = _row(
-                [route.number, *self._ends(route), f"{route.cost:,.{decimals}f}", protects],
+                [route.number, *self._plan.ends(route), f"{route.cost:,.{decimals}f}", protects],
                 self._map.lines(route.links),
             )
             losses = [self._loss(*loss) for loss in case.worst]
@@ -137,9 +137,6 @@ class Tables:
         """The sites are ranges of `servedOrder`, since the lists of a long spur would be quadratic."""
         place = self._outages.setdefault(outage, len(self._outages))
         return [place, int(cut_off), anyway, self._plan.survey.design.places(lost)]
-
-    def _ends(self, route: Route) -> list[object]:
-        return [self._instance.nodes[route.source], self._instance.nodes[route.target]]
 
 
 def _decimals(costs: Floats) -> int:

@@ -3,6 +3,7 @@
 import csv
 import json
 import zipfile
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -109,7 +110,7 @@ def test_labels_stay_text_in_kml(marked_up):
 
 def test_a_run_of_roads_is_one_link_in_each_output(along_roads):
     _, paths = along_roads
-    runs = {"road-0 + road-1 + road-2": 3, "road-3 + road-4": 2, "road-5 + road-6": 2}
+    runs = {"road-0 + road-1 + road-2": 3, "road-4 + road-3": 2, "road-5 + road-6": 2}
     graph = nx.read_graphml(paths["graphml"], force_multigraph=True)
     tables = [
         rows_in(paths["gpkg"], "links"),
@@ -125,6 +126,17 @@ def test_a_run_of_roads_is_one_link_in_each_output(along_roads):
     assert [row["site"] for row in rows_in(paths["gpkg"], "sites")] == ["school", "hall", "farm"]
     weak_points = [row["what_fails"] for row in rows_in(paths["gpkg"], "weak_points")]
     assert weak_points == ["new link 3 (hall – farm)", "site hall"]
+
+
+def test_a_branching_gets_a_short_name_and_keeps_its_label(along_roads, tmp_path):
+    instance = along_roads[0].instance
+    labels = tuple("5.01 50.01" if site == "j1" else site for site in instance.nodes)
+    instance = replace(instance, nodes=labels).with_requirement(optional=["5.01 50.01", "j2", "j3", "j4"])
+    dtecp.solve(instance, "scip").save(tmp_path / "plan.xlsx")
+    assert "junction 1" in [row["what_fails"] for row in sheet_rows(tmp_path / "plan.xlsx", "weak_points")]
+    assert [row["site"] for row in sheet_rows(tmp_path / "plan.xlsx", "sites") if row["junction"]] == [
+        labels[3]
+    ]
 
 
 def test_drops_and_corridors_are_in_each_output(along_roads):
