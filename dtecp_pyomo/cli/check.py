@@ -64,7 +64,7 @@ def _report(plan: Plan, verdict: Verdict) -> Iterator[str]:
         yield from ("Faults:", *faults)
     if allowed:
         yield "Weak points that no design avoids, worst first:"
-        yield from (_with_loss(weak.outage.words, weak) for weak in allowed)
+        yield from (_with_loss(plan.words_by_id(weak), weak) for weak in allowed)
     if instance.requirement.where_possible and verdict.islands:
         yield "Islands:"
         yield from (f"  {first_sites(island)}" for island in verdict.islands)

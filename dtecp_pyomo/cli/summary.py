@@ -67,7 +67,9 @@ def summary(plan: Plan) -> list[str]:
     assert isinstance(result, Result)
     lines = aligned([*_question(plan.instance), *_answer(plan, result)], text_columns=2)
     if plan.has_network:
-        failures = ([name, outage.words, f"{point.cut_off:,}"] for name, outage, point in plan.weaknesses)
+        failures = (
+            [weak.name, plan.words_by_id(weak), f"{weak.point.cut_off:,}"] for weak in plan.weaknesses
+        )
         apart = ([first_sites(island), f"{len(island):,}"] for island in plan.islands)
         lines += _links(plan)
         lines += _table(["No.", "Weak point, worst first", "Sites cut off"], failures, len(plan.weaknesses))
@@ -78,7 +80,10 @@ def summary(plan: Plan) -> list[str]:
 
 def corridor_table(plan: Plan) -> list[str]:
     rows = (
-        [shorten(plan.links_in(corridor), _LONGEST_CELL), length_words(corridor.length, plan.instance)]
+        [
+            shorten(plan.links_in(corridor, by_id=True), _LONGEST_CELL),
+            length_words(corridor.length, plan.instance),
+        ]
         for corridor in plan.corridors
     )
     return _table(["Shared corridor", "Length"], rows, len(plan.corridors))

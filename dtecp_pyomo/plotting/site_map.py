@@ -21,6 +21,7 @@ from .sketch import Sketch
 from .style import MOST_LABELS, frame, mark_size, points_per_unit, write_names
 
 _SHARES = np.linspace(0, 1, 25)
+_BACKBONE_WEIGHT = 8
 _LONGEST_SCALE_BAR = 0.25  # as a share of the map's size
 
 
@@ -82,7 +83,7 @@ class SiteMap:
             names = {place: shorten(instance.nodes[site]) for place, site in enumerate(named.tolist())}
             # The backbone counts several times, so that names cover other lines first.
             shown = np.array(list(self.sketch.links), dtype=int)
-            lines = np.concatenate([self.curves(shown), *[self.curves(self._backbone)] * 3])
+            lines = np.concatenate([self.curves(shown), *[self.curves(self._backbone)] * _BACKBONE_WEIGHT])
             dots = self.places[named] if taken is None else np.vstack([self.places[named], taken])
             write_names(self.ax, names, dots, lines, self.stretch / self.scale)
 

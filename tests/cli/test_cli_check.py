@@ -80,7 +80,7 @@ def test_a_check_is_written_and_drawn(check):
     assert [point["cut_off"] for point in verdict["weak_points"]] == [2, 2, 1, 1]
     assert verdict == json.loads(Path("v.json").read_text())
     assert (
-        "W1: link bc" in Path("v.svg").read_text()
+        "W1: new link 2 (b – c)" in Path("v.svg").read_text()
         and "<h1>Invalid: 4 weak points in 4 links" in Path("v.html").read_text()
     )
     for name in ("v.json", "v.xlsx", "v.html"):

@@ -83,9 +83,14 @@ def test_a_row_selects_its_link_and_makes_the_case_for_it(page):
     assert points_in(page, "failed") == at((4, 50), (5, 50)) and points_in(page, "lost") == at((4, 50))
 
 
-def test_a_link_selects_its_row(page):
+@pytest.mark.parametrize("way", ["plain", "slow", "right after another"])
+def test_a_link_selects_its_row(page, way):
     start_anew(page, "Sites")
-    page.mouse.click(*screen_place(page, *mercator(4, 50.25)))
+    link, nothing = screen_place(page, *mercator(4, 50.25)), screen_place(page, *mercator(3.2, 50.3))
+    page.wait_for_timeout(400)
+    if way == "right after another":
+        page.mouse.click(*nothing)
+    page.mouse.click(*link, delay=400 * (way == "slow"))
     assert page.locator(CHOSEN_ROW).all_inner_texts() == ["1", MARKUP[3], MARKUP[0], "0.300", "3"]
 
 

@@ -219,7 +219,7 @@ def test_weak_points_are_marked_and_the_worst_are_numbered(ax):
     assert links_in(ax, "weak point: several links together") == {"ab", "bc"}
     assert [badges(ax)[name] for name in ("W1", "W2", "W4")] == [(1, 0), (0.5, 0), (0.5, 1)]
     assert key_of(ax)[:2] == ["W1: site b cuts off 3 sites", r"W2: risk $\duct$ (2 links) cuts off 2 sites"]
-    assert key_of(ax)[2] == "W3: link ab (a – b) and link bc (b – c) cut off 1 site"
+    assert key_of(ax)[2] == "W3: new link 1 (a – b) and new link 2 (b – c) cut off 1 site"
     assert key_of(ax)[-1] == "and 1 more weak point"
 
 

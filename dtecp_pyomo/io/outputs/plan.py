@@ -214,14 +214,19 @@ class Plan:
     def ends(self, route: Route) -> tuple[str, str]:
         return self.site_name(route.source), self.site_name(route.target)
 
-    def describe(self, route: Route) -> str:
+    def describe(self, route: Route, by_id: bool = False) -> str:
+        """A new link goes by its number on the map. A run of roads has no id, so it always does."""
         ends = " – ".join(self.ends(route))
-        if route.links[0] in self.instance.roads and route.number:
+        if route.number and (not by_id or route.links[0] in self.instance.roads):
             return f"new link {route.number} ({ends})"
         return f"link {self.instance.edge_ids[route.links[0]]} ({ends})"
 
-    def links_in(self, corridor: Corridor) -> str:
-        return " and ".join(map(self.describe, self.routes_of(corridor.links.tolist())))
+    def links_in(self, corridor: Corridor, by_id: bool = False) -> str:
+        return " and ".join(self.describe(route, by_id) for route in self.routes_of(corridor.links.tolist()))
+
+    def words_by_id(self, weakness: Weakness) -> str:
+        """What fails, for the terminal, where there is no map and ids serve to write rules."""
+        return weakness.outage.words if self._has_runs else what_fails(weakness.point)
 
     @property
     def _has_runs(self) -> bool:
@@ -262,7 +267,7 @@ class Plan:
             words = self.site_name(site) if site in self.junctions else what_fails(point)
             return Outage(point.kind, words, site=site)
         links = self.instance.positions(point.edges).tolist()
-        routes = self.routes_of(links) if self._has_runs else []
+        routes = [] if self.is_audit else self.routes_of(links)
         if point.kind == "risk" or not routes:
             return Outage(point.kind, what_fails(point), tuple(links))
         routes.sort(key=lambda route: route.links)

@@ -184,7 +184,7 @@ class NetworkMap {
     inView.sort((one, other) => (other.row === this.chosenRow) - (one.row === this.chosenRow));
     this.placedBadges = [];
     for (const [rank, { layer, text, row, spot, length }] of inView.entries()) {
-      if (this.placedBadges.length >= most / 2) break;
+      if (this.placedBadges.length >= most / 1.5) break;
       const isFew = inView.length <= MOST_MOVED_BADGES;
       const mayMove = isFew || row === this.chosenRow || (layer === "weak_names" && rank < FIRST_BADGES);
       const moves = mayMove ? [17, 28, 40].flatMap((far) => AROUND.map(([x, y]) => [far * x, far * y])) : [];
@@ -198,7 +198,7 @@ class NetworkMap {
 
     const marked = [this.siteMarks.chosen_sites, this.siteMarks.failed_sites, this.siteMarks.lost].flatMap((s) => s ?? []);
     const urgent = marked.length < most / 3 ? marked.filter((site) => this.isInView(this.sitePixels(site))) : [];
-    const named = new Set([...urgent, ...(sites.length < most / 1.5 ? sites : [])]);
+    const named = new Set([...urgent, ...(sites.length < most ? sites : [])]);
     const lines = named.size ? this.roomOfLinks() : null;
     for (const site of named) {
       const name = this.content.names[site];

@@ -169,7 +169,8 @@ function connectMap() {
     tip.style.inset = `${event.sy + 14}px ${isRight ? `${map.width - event.sx}px` : "auto"} auto ${isRight ? "auto" : `${event.sx + 10}px`}`;
   };
   const on = (name, handle) => map.plot.on_event(name, { execute: handle });
-  on("tap", (event) => choose(rowAt(event) ?? null, false));
+  // To Bokeh, a click soon after another is a double tap, and a slow one is a press.
+  for (const name of ["tap", "doubletap", "pressup"]) on(name, (event) => choose(rowAt(event) ?? null, false));
   if (matchMedia("(hover: hover)").matches) on("mousemove", hint);
   for (const name of ["mouseleave", "panstart", "wheel"]) on(name, () => (tip.hidden = true));
 
