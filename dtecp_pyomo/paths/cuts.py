@@ -93,16 +93,19 @@ class Cuts:
 def _light_sides(
     master: Master, flows: Floats, terminal_sets: Ints, need: int, distances: Floats
 ) -> Iterator[Mask]:
-    used = np.flatnonzero((flows > ZERO) & (master.ends[:, 0] != master.ends[:, 1]))
-    size = len(master.portals)
-    graph = Minor(size, np.arange(size), master.ends[used, 0], master.ends[used, 1], flows[used])
     is_terminal = terminal_sets != NO_TERMINAL
+    if not is_terminal.any():
+        return
+    # No path joins two terminal sets. Tied together at one terminal each, they are one with the same cuts.
+    first, *others = np.flatnonzero(is_terminal)[np.unique(terminal_sets[is_terminal], return_index=True)[1]]
+    used = np.flatnonzero((flows > ZERO) & (master.ends[:, 0] != master.ends[:, 1]))
+    ends = np.vstack([master.ends[used], *([first, other] for other in others)])
+    weights, size = np.append(flows[used], [need] * len(others)), len(master.portals)
+    graph = Minor(size, np.arange(size), ends[:, 0], ends[:, 1], weights)
     # A portal that no path reaches may lie on either side. On its neighbour's, a detour to it gains least.
     settled = np.flatnonzero(is_terminal | (graph.degrees > 0))
-    if not len(settled):
-        return
     like = settled[distances[:, settled].argmin(axis=1)]
     like[settled] = settled
     anchors = None if is_terminal[settled].all() else is_terminal
-    for side in Shrinking(graph, need, anchors).light_sides(terminal_sets):
+    for side in Shrinking(graph, need, anchors).light_sides(np.where(is_terminal, 0, NO_TERMINAL)):
         yield side[like]

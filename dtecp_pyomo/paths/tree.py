@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 from ..arrays import Floats
 from ..search.state import State
 
-_TRIED_BRANCHINGS = 3  # at one node
+_TRIED_BRANCHINGS = 3  # at one node: so many that have been tried before, and so many new ones
 _FIRST_PLUNGE = 60  # children that are solved before it; a small tree needs none
 _PLUNGE_SHARE = 0.25  # of all solved children
 _LEAST_GAIN = 1e-6  # as a share of the bound, so that a branching with one idle child is ranked by the other
@@ -104,15 +104,19 @@ class Tree(Generic[Node]):
         self._next_plunge = before + int((self._solved - before) / _PLUNGE_SHARE)
 
     def _children(self, node: Node, branchings: Sequence[Branching]) -> list[Node]:
-        """Those of the branching that lifts both bounds most. Untried ones come first."""
-        ledger, best, children = self._state.ledger, -math.inf, []
+        """Those of the branching that lifts both bounds most, or of the first that cuts one child off."""
+        scores, best, children = self._scores, -math.inf, []
+        known = sorted((b for b in branchings if b in scores), key=scores.__getitem__, reverse=True)
+        untried = [branching for branching in branchings if branching not in scores]
         least = _LEAST_GAIN * (abs(node.bound) + 1)
-        for branching in sorted(branchings, key=lambda b: -self._scores.get(b, math.inf))[:_TRIED_BRANCHINGS]:
+        for branching in [*known[:_TRIED_BRANCHINGS], *untried[:_TRIED_BRANCHINGS]]:
+            if scores.get(branching, math.inf) < best:
+                continue
             tried = self._split(node, branching)
-            gains = [max(min(child.bound, ledger.upper) - node.bound, least) for child in tried]
-            self._scores[branching] = score = math.prod(gains)
-            if score > best:
-                best, children = score, tried
-            if all(map(self._is_settled, tried)):
+            gains = [max(min(child.bound, self._state.ledger.upper) - node.bound, least) for child in tried]
+            scores[branching] = math.prod(gains)
+            if any(map(self._is_settled, tried)):
                 return tried
+            if scores[branching] > best:
+                best, children = scores[branching], tried
         return children
