@@ -49,12 +49,7 @@ def road_recipe(name: str, data_dir: Path | None) -> Callable[[], Instance] | No
     files = data_dir / f"{real[1]}.geojson.gz", data_dir / f"{town}.served.txt"
     for path in (path for path in files if not path.is_file()):
         raise InputError(f"{name} needs this file, which is missing", path)
-    return lambda: vary(_served_only(*files))
-
-
-def _served_only(streets: Path, served: Path) -> Instance:
-    town, names = read(streets), set(served.read_text().split())
-    return town.with_requirement(optional=[site for site in town.nodes if str(site) not in names])
+    return lambda: vary(read(files[0], served=files[1]))
 
 
 def local_pairs(instance: Instance, count: int) -> list[list[EdgeId]]:

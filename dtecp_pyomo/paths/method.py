@@ -78,11 +78,12 @@ class _Search(Generic[Node]):
 
 def _wanted_for_themselves(problem: Problem) -> Mask:
     """The links that a best network may have though it survives without them: they pay, or a rule asks."""
-    if any(separator.lazy for separator in problem.own_separators):
+    is_nonlinear = not (problem.edges_suffice or problem.own)
+    if is_nonlinear or any(separator.lazy for separator in problem.own_separators):  # these may ask for any
         return problem.instance.usable.copy()
     wanted = problem.costs < 0
     for row in problem.written_rows:
         wanted[row.edges[row.sign * row.weights > 0]] = True
     if problem.own:
-        wanted[(problem.own.links > 0).nonzero()[1]] = True
+        wanted[((problem.own.written or problem.own).links > 0).nonzero()[1]] = True
     return wanted & problem.instance.usable

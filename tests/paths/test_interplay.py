@@ -115,6 +115,24 @@ def test_an_own_variable_can_pay_for_a_link_that_no_path_needs():
     assert (result.stats.path, model.grant.value) == ("paths", 1)
 
 
+def test_a_nonlinear_rule_can_ask_for_a_dead_end():
+    model, spur = dtecp.build_model(TOWN), [TOWN.edge("lane", "end"), TOWN.edge("b", "c")]
+    model.both = pyo.Constraint(expr=model.x[spur[0]] * model.x[spur[1]] >= 1)
+    result = dtecp.solve(model, "scip")
+    assert_solved(result, optimum() + TOWN.costs[spur].sum())
+    assert result.stats.path == "paths"
+
+
+def test_a_tiny_term_beside_an_own_variable_can_ask_for_a_dead_end():
+    model, spur = dtecp.build_model(TOWN), TOWN.edge("lane", "end")
+    model.waiver = pyo.Var(domain=pyo.Binary)
+    model.terms = pyo.Constraint(expr=10**9 * model.waiver + model.x[spur] >= 1)
+    model.total_cost.expr += 500 * model.waiver
+    result = dtecp.solve(model, "scip")
+    assert_solved(result, optimum() + TOWN.costs[spur])
+    assert result.stats.path == "paths"
+
+
 @pytest.mark.parametrize("features", [(), ("site_failures",), ("risks", "negative"), ("conflicts", "built")])
 @pytest.mark.parametrize("paths", [1, 2])
 def test_the_links_that_are_left_hold_an_optimum(features, paths):
