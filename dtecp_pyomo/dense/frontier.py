@@ -19,7 +19,6 @@ _PATIENCE = 0.02  # seconds that `take` waits for another holder to give back
 class Frontier:
     def __init__(self, subtrees: Iterable[Subtree]) -> None:
         self.is_wanted = False  # whether a thread has found nothing to take
-        self.received = 0
         self._waiting: list[Subtree] = []  # by bound
         self._held: dict[Hashable, float] = {}
         self._bytes, self._changed = 0, threading.Condition()
@@ -72,7 +71,6 @@ class Frontier:
             for subtree in subtrees:
                 insort(self._waiting, subtree, key=attrgetter("bound"))
                 self._bytes += subtree.bytes
-                self.received += 1
                 self.is_wanted = False
             self._held.pop(holder, None)
             self._changed.notify_all()

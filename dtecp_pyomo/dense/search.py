@@ -5,6 +5,7 @@ the bound where it was. A dive of one node raises the bound, and pays for a new 
 turns.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -18,20 +19,17 @@ from .layout import Layout
 
 
 @dataclass(frozen=True)
-class DiveLengths:
+class DivePlan:
     shortest: int = 50  # nodes of a long dive, which are otherwise as many as there have been
     longest: int = 1000
-    # Short dives go on until there have been so many subtrees for each node: more for the early nodes.
-    subtrees_per_node: float = 0.04
-    early_nodes: int = 100
-    early_extra: float = 0.5
-
-    def next_length(self, nodes: int, subtrees: int) -> int:
-        is_short = subtrees < self.subtrees_per_node * nodes + self.early_extra * min(nodes, self.early_nodes)
-        return 1 if is_short else min(max(nodes, self.shortest), self.longest)
+    # The share of all steps that short dives get. While little of the root's gap is closed, the search may
+    # never end, and its bound is all that it will give.
+    short_share: float = 0.1
+    early_share: float = 0.7
+    early_gap: float = 0.2
 
 
-DIVES = DiveLengths()
+DIVES = DivePlan()
 
 
 class Search:
@@ -48,6 +46,7 @@ class Search:
         self.pseudocosts = pseudocosts or workspace.pseudocosts(layout)
         self.divers: list[Diver] = []
         self.nodes_elsewhere = 0
+        self._credit, self._root_bound = 0.0, -math.inf  # the credit is in steps, for short dives
         self.is_winding_up = False  # set this to have all open subtrees back in the frontier
 
     @property
@@ -72,8 +71,8 @@ class Search:
             yield diver
 
     def _dive(self, diver: Diver, subtree: Subtree) -> Iterator[Diver]:
-        frontier = self.frontier
-        diver.start(subtree, DIVES.next_length(self.nodes, frontier.received))
+        frontier, is_short, steps = self.frontier, self._credit >= 0, int(diver.meter.steps)
+        diver.start(subtree, 1 if is_short else min(max(self.nodes, DIVES.shortest), DIVES.longest))
         while (outcome := diver.advance(self.cutoff)) not in (HANDING_BACK, EXHAUSTED):
             if outcome == FOUND:
                 self.offer(diver.network())
@@ -82,3 +81,11 @@ class Search:
             if frontier.is_wanted or self.is_winding_up:
                 diver.wind_up()
         frontier.give_back(diver, diver.open_subtrees() if outcome == HANDING_BACK else ())
+        self._credit += (self._short_share() - is_short) * (int(diver.meter.steps) - steps)
+
+    def _short_share(self) -> float:
+        bound = self.frontier.bound
+        if self._root_bound == -math.inf:
+            self._root_bound = bound
+        is_early = bound - self._root_bound < DIVES.early_gap * (self.upper() - self._root_bound)
+        return DIVES.early_share if is_early else DIVES.short_share

@@ -43,7 +43,7 @@ def slow_at_home(monkeypatch):
             yield at_work
 
     monkeypatch.setattr(remote, "TERMS", terms)
-    monkeypatch.setattr(search, "DIVES", search.DiveLengths(shortest=2, longest=10))
+    monkeypatch.setattr(search, "DIVES", search.DivePlan(shortest=2, longest=10))
     monkeypatch.setattr(diver, "SLICE", 100_000)
     monkeypatch.setattr(remote.Lender, "_round", counted_round)
     monkeypatch.setattr(search.Search, "slices", patient_slices)
