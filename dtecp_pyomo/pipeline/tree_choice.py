@@ -26,6 +26,7 @@ class Thresholds:
     # Most small cores are done in a short trial, of the time that so many nodes of a solver take.
     small_core: int = 250_000  # sites times links
     trial_nodes: int = 30
+    large_core: int = 1_000_000  # beyond this, a solver's sparse LP is faster than a dense tableau
     fewest_links: int = 200  # with fewer, a solver is mostly done before the kernel has loaded
     long_tree: int = 200  # nodes of a solver, after which the built-in tree takes over once it is compiled
     opening_steps: int = 100_000_000  # of the propagation search, before any LP
@@ -90,7 +91,11 @@ def _built_in_tree(
 
 
 def _may_take(state: State, engine: Engine, core: Core) -> bool:
-    return engine.built_in is not None and scope.fits(state.problem.instance.node_count, len(core.edges))
+    wish, instance = engine.built_in, state.problem.instance
+    if wish is None or not scope.fits(instance.node_count, len(core.edges)):
+        return False
+    is_large = instance.node_count * len(core.edges) > THRESHOLDS.large_core
+    return wish.is_firm or instance.requirement.paths == 1 or not is_large
 
 
 def _is_worth_loading(state: State, engine: Engine) -> bool:

@@ -89,6 +89,12 @@ def test_auto_leaves_a_users_separator_to_a_solver():
     assert result.stats.trees and result.solver != "builtin"
 
 
+def test_auto_leaves_a_large_core_to_a_solver(monkeypatch):
+    monkeypatch.setattr(tree_choice, "THRESHOLDS", replace(tree_choice.THRESHOLDS, large_core=0))
+    assert dtecp.solve(DENSE, seed=0, gap=0.03).solver != "builtin"
+    assert dtecp.solve(DENSE, "builtin", seed=0).solver == "builtin"
+
+
 def test_a_core_that_is_too_large_goes_to_the_solver(monkeypatch):
     monkeypatch.setattr("dtecp_pyomo.dense.scope.MOST_CELLS", 100)
     result = dtecp.solve(SMALL, "builtin", seed=0)
