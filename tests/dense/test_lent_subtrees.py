@@ -1,6 +1,7 @@
 """Subtrees on an executor's workers, which may be lost or wrong."""
 
 import pickle
+import threading
 import time
 from dataclasses import replace
 
@@ -20,26 +21,27 @@ def optimum():
 
 @pytest.fixture(autouse=True)
 def slow_at_home(monkeypatch):
-    """The solve's own thread stands still from the first loan until a round is over."""
+    """The solve's own thread stands still for the first round, or it would be done before that."""
     assert KERNEL.wait(), KERNEL.error
     from dtecp_pyomo.dense import diver, remote, search
 
     terms = remote.LoanTerms(least_steps=0, least_subtrees=1, first_seconds=0.005, poll=0.001)
-    rounds, lend, slices = [], remote.Lender._round, search.Search.slices
+    lend, slices = remote.Lender._round, search.Search.slices
+    has_enough, round_is_over = threading.Event(), threading.Event()
 
     def counted_round(lender, seconds):
-        is_lent = True
+        if not has_enough.is_set():
+            return False
         try:
-            is_lent = lend(lender, seconds)
-            return is_lent
+            return lend(lender, seconds)
         finally:
-            rounds.extend([None] * is_lent)
+            round_is_over.set()
 
     def patient_slices(searcher):
-        is_home = searcher.offer.__name__ == "_offer"
         for at_work in slices(searcher):
-            while is_home and len(searcher.frontier) > 3 and not rounds:
-                time.sleep(0.001)
+            if len(searcher.frontier) > 3 and not has_enough.is_set():  # so this is no worker's search
+                has_enough.set()
+                round_is_over.wait()
             yield at_work
 
     monkeypatch.setattr(remote, "TERMS", terms)
