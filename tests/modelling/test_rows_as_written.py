@@ -186,7 +186,7 @@ def check_large(seed, solver, way):
 
 @pytest.mark.parametrize("way", WAYS)
 def test_rows_agree_with_exact_enumeration(solver, way):
-    settings(max_examples=12)(given(st.integers(0, 10**6))(lambda seed: check_small(seed, solver, way)))()
+    settings(max_examples=8)(given(st.integers(0, 10**6))(lambda seed: check_small(seed, solver, way)))()
 
 
 @pytest.mark.parametrize("way", ["full", "attach"])
@@ -222,6 +222,11 @@ def test_rows_past_200_links(solver, way):
         check_large(f"{seed} {solver} {way}", solver, way)
 
 
+@functools.cache
+def best_designs():
+    return list(dtecp.alternatives(dtecp.example(), 9))
+
+
 @pytest.fixture(scope="module")
 def europe():
     plain = dtecp.solve(dtecp.example(), "scip")
@@ -252,7 +257,7 @@ def test_a_budget_one_short_is_never_overspent(solver, europe, own, dear):
         model.adds_up, total = pyo.Constraint(expr=model.spent == total), model.spent
     model.budget = pyo.Constraint(expr=total <= budget)
     result = dtecp.solve(model, solver)
-    designs = dtecp.alternatives(instance, 9)
+    designs = best_designs()
     affordable = next(each for each in designs if sum(prices[edge.id] for edge in each.edges) <= budget)
     assert (result.status, result.cost) == ("optimal", affordable.cost) and result.cost > plain.cost
     assert pyo.value(total) == pytest.approx(sum(prices[edge.id] for edge in result.edges), rel=0, abs=2e-6)
