@@ -20,6 +20,13 @@ def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
     return starts, np.argsort(keys, kind="stable")
 
 
+def marked(size: int, places: Ints | list[int]) -> Mask:
+    """A mask that is true at these places."""
+    mask = np.zeros(size, dtype=bool)
+    mask[places] = True
+    return mask
+
+
 def spans(starts: Ints, counts: Ints) -> Ints:
     """The ranges of these lengths from these starts, one after the other."""
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())

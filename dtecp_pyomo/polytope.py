@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints, Mask
+from .arrays import Ints, Mask, chunks, marked
 from .backbone import backbone_of, with_backbone
 from .errors import InputError
 from .graph.demands import NO_TERMINAL, demands_of, parted_sets
@@ -92,9 +92,8 @@ class Polytope:
         return _dimension(face, len(self._links)) == self.dimension - 1
 
     def __repr__(self) -> str:
-        return (
-            f"<Polytope of {self.instance.name!r}: {self.network_count} networks, dimension {self.dimension}>"
-        )
+        sizes = f"{self.network_count} networks, dimension {self.dimension}"
+        return f"<Polytope of {self.instance.name!r}: {sizes}>"
 
     def _named(self, links: int) -> tuple[EdgeId, ...]:
         return tuple(edge for bit, edge in enumerate(self._ids) if links >> bit & 1)
@@ -132,9 +131,8 @@ def _exact(number: Any) -> Fraction:
     try:
         return Fraction(int(number) if isinstance(number, bool | np.bool_) else str(number))
     except (ValueError, ZeroDivisionError):
-        raise InputError(
-            f"a coefficient or right-hand side must be a finite number, not {number!r}"
-        ) from None
+        cause = f"a coefficient or right-hand side must be a finite number, not {number!r}"
+        raise InputError(cause) from None
 
 
 def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
@@ -146,9 +144,8 @@ def _subset_sums(values: list[int], dtype: type) -> NDArray[Any]:
 
 def _feasible_sets(instance: Instance, links: Ints) -> Ints:
     demands, usable = demands_of(instance), Subgraph(instance, links)
-    if parted_sets(demands.terminal_sets, usable.pieces()) or instance.requirement.fails_with_its_hub(
-        usable.size
-    ):
+    is_parted = parted_sets(demands.terminal_sets, usable.pieces())
+    if is_parted or instance.requirement.fails_with_its_hub(usable.size):
         return np.empty(0, dtype=np.int32)
     sets = np.flatnonzero(~_fragile(instance, usable)).astype(np.int32)
     bits = 1 << np.arange(len(links), dtype=np.int32)
@@ -167,8 +164,7 @@ def _fragile(instance: Instance, usable: Subgraph) -> Mask:
     """
     demands, cuts = demands_of(instance), _Cuts(usable)
     bits = 1 << np.arange(len(usable.edges), dtype=np.int32)
-    fragile = np.zeros(1 << len(bits), dtype=bool)
-    fragile[cuts.outside(demands.terminal_sets)] = True
+    fragile = marked(1 << len(bits), cuts.outside(demands.terminal_sets))
     for _ in range(min(demands.paths - 1, len(bits))):
         before = fragile.copy()
         for bit in bits:
@@ -209,8 +205,8 @@ class _Cuts:
 def _dimension(sets: Ints, link_count: int) -> int:
     """The dimension of the affine hull. With a column of ones added to X, it is rank(XᵀX) − 1."""
     gram = np.zeros((link_count + 1, link_count + 1), dtype=np.int64)
-    for start in range(0, len(sets), _CHUNK):
-        chunk = sets[start : start + _CHUNK, None] | 1 << link_count
+    for part in chunks(len(sets), _CHUNK):
+        chunk = sets[part, None] | 1 << link_count
         rows = (chunk >> np.arange(link_count + 1, dtype=np.int32) & 1).astype(np.float32)
         gram += (rows.T @ rows).astype(np.int64)  # exact: these are counts far below 2²⁴
     return _rank(gram.tolist()) - 1

@@ -128,9 +128,8 @@ def places_by_role(
                 break
     if "source" in found and "target" in found:
         target = key_of(header[found["target"][0]])
-        swapped = (
-            new + target[len(old) :] for old, new in _SOURCE_PREFIX_OF.items() if target.startswith(old)
-        )
+        prefixes = _SOURCE_PREFIX_OF.items()
+        swapped = (new + target[len(old) :] for old, new in prefixes if target.startswith(old))
         if (partner := _SOURCE_OF.get(target) or next(swapped, "source")) != "source" and partner in places:
             found["source"] = places[partner]
     if "geometry" in roles and "geometry" not in found:
@@ -164,9 +163,7 @@ def is_fibre_data(name: str) -> bool:
 
 def names_an_id(names: Iterable[str]) -> bool:
     """Whether a feature's properties hold an id, which then wins over the key that its format gives it."""
-    return any(
-        key_of(name) in ("id", "site", "node", "siteid", "nodeid", "linkid", "edgeid") for name in names
-    )
+    return not {"id", "site", "node", "siteid", "nodeid", "linkid", "edgeid"}.isdisjoint(map(key_of, names))
 
 
 def _plainest(places: list[int], header: Sequence[str]) -> list[int]:

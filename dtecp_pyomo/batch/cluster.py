@@ -51,9 +51,7 @@ class DaskExecutor:
         batch = uuid4().hex
         with self._connect() as client:  # leaving cancels the tasks that remain
             keys = {f"dtecp-{batch}-{index}": index for index in range(len(jobs))}
-            futures = [
-                client.submit(_attend, pack(function, jobs[index]), key=key) for key, index in keys.items()
-            ]
+            futures = [client.submit(_attend, pack(function, jobs[at]), key=key) for key, at in keys.items()]
             ended = as_completed(futures, loop=client.loop)
             while not (ended.is_empty() or cancelled()):
                 if not ended.has_ready():

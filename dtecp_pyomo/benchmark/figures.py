@@ -27,9 +27,8 @@ def save_figures(methods: Methods, folder: Path) -> dict[str, str]:
 
 
 def cumulative(methods: Methods, column: str, title: str) -> Figure:
-    names = [
-        name for name in shared_instances(methods) if all(rows[name].answered for rows in methods.values())
-    ]
+    shared = shared_instances(methods)
+    names = [name for name in shared if all(rows[name].answered for rows in methods.values())]
     figure, ax = _canvas(f"{title}, cumulative", "Instances that every method answered", title)
     for (method, rows), marker in zip(methods.items(), cycle("*+xo^s")):
         totals = list(accumulate(getattr(rows[name], column) for name in names))

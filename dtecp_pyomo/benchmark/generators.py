@@ -16,6 +16,7 @@ from ..conflicts import Conflicts
 from ..errors import InputError
 from ..instance import Instance
 from ..io.network.candidates import candidate_pairs
+from ..io.network.draft import numbered
 
 _RANDOM_SIDE = 1000
 _MOST_RANDOM_SITES = 5000  # they are joined by all links
@@ -60,23 +61,15 @@ def generate(sites: int, conflicts: int | None = None, seed: int = 0) -> Instanc
     _check_request(sites, _MOST_RANDOM_SITES, seed)
     rng = random.Random(seed)
     points = np.array([[int(rng.random() * _RANDOM_SIDE) for _ in "xy"] for _ in range(sites)], dtype=float)
-    tails, heads = (ends.astype(np.int32) for ends in np.triu_indices(sites, 1))
+    tails, heads = candidate_pairs(points, geographic=False, nearest=None)
     costs = np.rint(np.hypot(*(points[tails] - points[heads]).T))
     if conflicts is None:
         conflicts = min(8 * sites, len(costs))
     # Conflicts between long links would never bind. The pool grows so that each link has about ten rivals.
     short = np.argsort(costs, kind="stable")[: max(5 * sites, conflicts // 5)]
     pairs = np.array(random_pairs(len(short), conflicts, rng), dtype=np.int64)
-    return Instance(
-        nodes=tuple(range(1, sites + 1)),
-        edge_ids=range(len(costs)),
-        tails=tails,
-        heads=heads,
-        costs=costs,
-        conflicts=Conflicts(short[pairs]),
-        name=f"random{sites}_{conflicts}_{seed}",
-        coordinates=points,
-    )
+    plain = replace(_network(points, tails, heads, costs), nodes=tuple(range(1, sites + 1)))
+    return replace(plain, conflicts=Conflicts(short[pairs]), name=f"random{sites}_{conflicts}_{seed}")
 
 
 def generate_kind(kind: str, sites: int, seed: int = 0) -> Instance:
@@ -175,14 +168,8 @@ def _straight_links(points: Floats, nearest: int) -> Instance:
 
 
 def _network(points: Floats, tails: Ints, heads: Ints, costs: Floats) -> Instance:
-    return Instance(
-        nodes=tuple(range(len(points))),
-        edge_ids=range(len(costs)),
-        tails=tails.astype(np.int32),
-        heads=heads.astype(np.int32),
-        costs=costs,
-        coordinates=points,
-    )
+    plain = numbered("network", range(len(points)), np.column_stack([tails, heads]), costs)
+    return replace(plain, coordinates=points)
 
 
 def _links_by_site(instance: Instance) -> list[Ints]:

@@ -61,10 +61,8 @@ class EdgeLP:
     def binding_rows(self) -> list[Inequality]:
         """The separated rows that held with equality at the last point."""
         binding = np.flatnonzero(self._duals.rows[self._nodes :] > 1e-9)
-        return [
-            *(self.rows[index] for index in binding[binding >= self._permanent].tolist()),
-            *self._own_rows,
-        ]
+        separated = [self.rows[index] for index in binding[binding >= self._permanent].tolist()]
+        return [*separated, *self._own_rows]
 
     def charges(self) -> Floats:
         """What each link uses up of a model's rows, at their last duals."""

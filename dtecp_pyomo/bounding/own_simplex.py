@@ -68,10 +68,8 @@ class OwnSimplex(Simplex):
             links, terms, sides = as_matrices(own_rows, self._count)
             links.resize((len(sides), self._links.shape[1]))
             self._found += own_rows
-            self._links, self._terms = (
-                sparse.vstack([self._links, links], "csr"),
-                sparse.vstack([self._terms, terms], "csr"),
-            )
+            self._links = sparse.vstack([self._links, links], "csr")
+            self._terms = sparse.vstack([self._terms, terms], "csr")
             self._sides = np.append(self._sides, sides)
             self._hold(np.arange(len(self._sides) - len(sides), len(self._sides)))
         return [row for row in rows if not len(row.own)]
@@ -105,9 +103,8 @@ class OwnSimplex(Simplex):
         constant = earned.sum() - ROUNDING * (np.abs(earned).sum() + np.abs(charges).max(initial=0))
         costs = with_costs * self._state.problem.costs + charges
         costs[own.ruled_out] = np.inf
-        return Duals(
-            multipliers[self._rows_of_caller()], costs, float(constant), -(weights @ links.minimum(0))
-        )
+        used_up = -(weights @ links.minimum(0))
+        return Duals(multipliers[self._rows_of_caller()], costs, float(constant), used_up)
 
     def _hold_needed_rows(self) -> None:
         self._hold(np.setdiff1d(np.flatnonzero(self._own.can_fail(self._edges)), self._numbers))

@@ -56,10 +56,8 @@ class Prices:
                 sizes += counts[counts > 1].tolist()
                 weights += [2 * share * dual] * (len(sizes) - len(weights))
         nodes = np.concatenate(members)
-        sets = np.repeat(np.arange(len(sizes)), sizes)
-        self._holds = sparse.csr_array(
-            (np.ones(len(nodes)), (nodes, sets)), (instance.node_count, len(sizes))
-        )
+        entries = np.ones(len(nodes)), (nodes, np.repeat(np.arange(len(sizes)), sizes))
+        self._holds = sparse.csr_array(entries, (instance.node_count, len(sizes)))
         self._set_weights = np.array(weights)
         self._bonus_edges, places = np.unique(np.concatenate(edges), return_inverse=True)
         self._bonuses = np.bincount(places, np.concatenate(bonuses))

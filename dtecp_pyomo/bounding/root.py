@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..arrays import Floats, Ints, locate
-from ..search.candidates import best_per_node
+from ..graph.nearby import best_per_node
 from ..search.state import State
 from ..separation import Inequality, Point, Separator
 from ..separation.conflicts.support import DisjunctionSeparator

@@ -89,10 +89,8 @@ class CoreLP:
             return False
         binding = self._held[solution.duals.rows > 1e-9]
         rows = self.pool.rows[binding[binding >= self.pool.instance.node_count]]
-        point, self._own_rows = (
-            Point.of_columns(self.pool, solution.values, solution.others),
-            solution.own_rows,
-        )
+        point = Point.of_columns(self.pool, solution.values, solution.others)
+        self._own_rows = solution.own_rows
         self.optimum = Optimum(point, solution.values, reduced_costs, bound, rows)
         if point.is_integer:
             state.best.offer(point.support.edges)
@@ -115,10 +113,8 @@ class CoreLP:
             self.pool, values = pool.restricted_to(kept), optimum.values[kept]
             outside = min(self.core.outside, float(least_costs[~kept].min()))
             self.core = replace(self.core, edges=self.pool.edges, outside=outside)
-            point, binding = (
-                Point.of_columns(self.pool, values, optimum.point.others),
-                optimum.binding.restricted_to(kept),
-            )
+            point = Point.of_columns(self.pool, values, optimum.point.others)
+            binding = optimum.binding.restricted_to(kept)
             self.optimum = Optimum(point, values, optimum.reduced_costs[kept], optimum.bound, binding)
 
     def _record(self, bound: float) -> None:

@@ -24,9 +24,8 @@ def run(args: Namespace, console: Console) -> Exit:
 
 def _written(args: Namespace) -> list[Path]:
     if args.kind == "town":
-        return MadeUpTown.generate(_JUNCTIONS if args.sites is None else args.sites, args.seed).write(
-            args.folder
-        )
+        town = MadeUpTown.generate(_JUNCTIONS if args.sites is None else args.sites, args.seed)
+        return town.write(args.folder)
     sites = _SITES if args.sites is None else args.sites
     if args.kind == "random":
         return write_instance(generate(sites, args.conflicts, args.seed), args.folder)

@@ -54,9 +54,8 @@ def run(args: Namespace, console: Console) -> Exit:
                 _show(plan, solves.results, args, console)
             finally:
                 write_targets(plan, [path for path in args.output if not is_quick(path)], args.plot)
-    return {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}.get(
-        solves.results[0].status, Exit.OK
-    )
+    without_network = {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.STOPPED}
+    return without_network.get(solves.results[0].status, Exit.OK)
 
 
 def _show(plan: Plan, results: list[Result], args: Namespace, console: Console) -> None:

@@ -67,9 +67,7 @@ def summary(plan: Plan) -> list[str]:
     assert isinstance(result, Result)
     lines = aligned([*_question(plan.instance), *_answer(plan, result)], text_columns=2)
     if plan.has_network:
-        failures = (
-            [weak.name, plan.words_by_id(weak), f"{weak.point.cut_off:,}"] for weak in plan.weaknesses
-        )
+        failures = ([w.name, plan.words_by_id(w), f"{w.point.cut_off:,}"] for w in plan.weaknesses)
         apart = ([first_sites(island), f"{len(island):,}"] for island in plan.islands)
         lines += _links(plan)
         lines += _table(["No.", "Weak point, worst first", "Sites cut off"], failures, len(plan.weaknesses))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from igraph import GraphBase
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, marked
 
 _UNIT = 2.0**30  # max-flow on floats can return a wrong side, so capacities become whole numbers
 _LARGEST_AT_ONCE = 1000  # nodes; igraph holds the interpreter meanwhile, so that no stop is answered
@@ -43,8 +43,7 @@ def cut_tree(graph: GraphBase, capacities: list[float]) -> tuple[GraphBase, list
     for node in range(1, size):
         parent = int(parents[node])
         flows[node], _, near, _ = graph.st_mincut(node, parent, capacities)
-        side = np.zeros(size, dtype=bool)
-        side[near] = True
+        side = marked(size, near)
         side ^= ~side[node]
         parents[side & (parents == parent)] = node
         parents[node] = parent
@@ -84,8 +83,7 @@ def component_cuts(
 
 def source_side(graph: GraphBase, capacities: Floats, source: int, sink: int) -> Mask:
     """The side of a minimum cut between two nodes that holds the first."""
-    side = np.zeros(graph.vcount(), dtype=bool)
-    side[graph.st_mincut(source, sink, np.rint(capacities * _UNIT).tolist())[2]] = True
+    side = marked(graph.vcount(), graph.st_mincut(source, sink, np.rint(capacities * _UNIT).tolist())[2])
     return side if side[source] else ~side
 
 

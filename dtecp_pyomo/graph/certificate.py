@@ -23,9 +23,8 @@ def certificate(instance: Instance, costs: Floats, count: int = 6) -> Ints:
     if np.count_nonzero(instance.usable) <= count * instance.node_count // 2:  # few enough as they are
         return np.flatnonzero(instance.usable)
     count = max(count, min(2 * requirement.paths, instance.edge_count))
-    edges = np.union1d(
-        instance.built, cheapest_between(instance, costs, np.arange(instance.node_count), count)
-    )
+    cheapest = cheapest_between(instance, costs, np.arange(instance.node_count), count)
+    edges = np.union1d(instance.built, cheapest)
     prices = costs.astype(float)  # infinite for the links that are not on offer
 
     def joining(failure: Failure, pieces: Ints) -> Ints:

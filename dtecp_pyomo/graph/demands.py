@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import NO_INTS, Ints, Mask
+from ..arrays import NO_INTS, Ints, Mask, marked
 from ..backbone import with_backbone
 from ..instance import Instance
 from .certificate import certificate
@@ -90,7 +90,7 @@ def site_demands(instance: Instance) -> Ints:
     hubs = instance.requirement.hubs
     if not len(hubs):
         return demands_of(instance).at_sites
-    return np.where(np.isin(np.arange(instance.node_count), hubs), 0, site_demands(with_backbone(instance)))
+    return np.where(marked(instance.node_count, hubs), 0, site_demands(with_backbone(instance)))
 
 
 def sites_to_reach(instance: Instance) -> int:

@@ -74,9 +74,8 @@ class WithOwnVariables:
         if nodes >= self._next_node:
             before = self._context.upper()
             self._rounding.round(point)
-            self._pause = (
-                _ROUNDING_PAUSE if self._context.upper() < before else min(2 * self._pause, _LONGEST_PAUSE)
-            )
+            has_paid = self._context.upper() < before
+            self._pause = _ROUNDING_PAUSE if has_paid else min(2 * self._pause, _LONGEST_PAUSE)
             self._next_node = nodes + self._pause
 
 

@@ -92,9 +92,8 @@ def _links_of_our_map(source: Source) -> Table | None:
         layers = gdal.geopackage_layers(source)
         if "links" not in (layer.name for layer in layers):
             return None
-        features = [
-            feature for layer in layers if layer.name in ("links", "sites") for feature in layer.features
-        ]
+        ours = (layer for layer in layers if layer.name in ("links", "sites"))
+        features = [feature for layer in ours for feature in layer.features]
     else:
         return None
     links = [feature for feature in features if "site" not in feature.properties]
@@ -123,11 +122,10 @@ def _json_links(saved: dict[str, Any], text: str, instance: Instance) -> Table:
     if "format_version" in saved:
         check_version(saved)
     try:
-        records = (
-            [item["properties"] for item in saved["features"] if _is_link(item)]
-            if "features" in saved
-            else saved["edges"]
-        )
+        if "features" in saved:
+            records = [item["properties"] for item in saved["features"] if _is_link(item)]
+        else:
+            records = saved["edges"]
         ids = () if isinstance(instance.edge_ids, range) else instance.edge_ids
         columns = {
             "link": _names(records, "id", ids),

@@ -49,18 +49,16 @@ class Options:
                 raise InputError(f"--{name} is a distance in metres, not {distance!r}")
         if self.corridor_as not in (None, "risk", "conflict"):
             raise InputError(f"--corridor-as is 'risk' or 'conflict', not {self.corridor_as!r}")
-        for is_wrong, cause in (
-            (self.corridor == 0, "--corridor is a distance above 0"),
-            (self.corridor_as and self.corridor is None, "--corridor-as needs --corridor M"),
-            (self.reach is not None and not self.has_roads, "--reach needs --roads FILE"),
-            (
-                self.join_crossings and not self.split,
-                "--join-crossings splits lines, which --no-split forbids",
-            ),
-            (self.nearest and self.has_roads, "--nearest chooses straight candidates, but --roads has none"),
-        ):
-            if is_wrong:
-                raise InputError(cause)
+        if self.corridor == 0:
+            raise InputError("--corridor is a distance above 0")
+        if self.corridor_as and self.corridor is None:
+            raise InputError("--corridor-as needs --corridor M")
+        if self.reach is not None and not self.has_roads:
+            raise InputError("--reach needs --roads FILE")
+        if self.join_crossings and not self.split:
+            raise InputError("--join-crossings splits lines, which --no-split forbids")
+        if self.nearest and self.has_roads:
+            raise InputError("--nearest chooses straight candidates, but --roads has none")
 
     def note(self, text: str) -> None:
         """Tell the user of something that was assumed, merged or left unused."""

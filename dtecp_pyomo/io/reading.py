@@ -141,9 +141,8 @@ def read(
             instance = RULE_READERS[rule](replace(network, instance=instance), Source(file, for_rules))
     with blame(shown_name(path)):
         options.columns.check_all_found()
-        instance = _without_conflicts_in_a_line(
-            with_corridors(instance, corridor, options) if corridor else instance
-        )
+        instance = with_corridors(instance, corridor, options) if corridor else instance
+        instance = _without_conflicts_in_a_line(instance)
     note_lookalikes(instance, options)
     return replace(instance, notes=(network.headline, *options.notes))
 
@@ -176,9 +175,8 @@ def _roads(path: Input, has_degrees: bool, options: Options) -> Roads:
 def _without_conflicts_in_a_line(instance: Instance) -> Instance:
     if not instance.parts:
         return instance
-    sizes = (
-        (len(links), len(np.unique(instance.lines[links]))) for links in instance.conflicts.groups.values()
-    )
+    groups = instance.conflicts.groups.values()
+    sizes = ((len(links), len(np.unique(instance.lines[links]))) for links in groups)
     check_limit("conflicts", sum(links * (links - lines) for links, lines in sizes))
     return replace(instance, conflicts=instance.conflicts.between(instance.lines))
 

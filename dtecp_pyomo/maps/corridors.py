@@ -88,10 +88,8 @@ def _shares_within(
     Shapely's buffers are polygons: they only approach the discs, and take far longer.
     """
     ys, other_ys = (both.vertices[[at, at + 1], 1] for both, at in ((lines, own), (others, near)))
-    south, north = (
-        np.maximum(ys.min(axis=0), other_ys.min(axis=0)),
-        np.minimum(ys.max(axis=0), other_ys.max(axis=0)),
-    )
+    south = np.maximum(ys.min(axis=0), other_ys.min(axis=0))
+    north = np.minimum(ys.max(axis=0), other_ys.max(axis=0))
     scales = scales_at((south + north) / 2, lines.geographic)
     steps, axes = lines.steps[own] * scales, others.steps[near] * scales
     middles = lines.seen_from(own, others.vertices[near] + others.steps[near] / 2) * scales

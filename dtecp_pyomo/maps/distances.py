@@ -35,9 +35,7 @@ def in_space(points: Floats, geographic: bool) -> Floats:
     if not geographic:
         return points
     lon, lat = np.radians(points).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    return EARTH_RADIUS_KM * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
 
 
 def placed(points: Floats) -> Mask:

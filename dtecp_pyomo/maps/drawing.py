@@ -86,12 +86,11 @@ class Drawing:
         shares = self.shares[parents]
         shares[parts] *= ratio(np.diff(bounds[parts]).ravel(), polylines.lengths[owners])
 
-        lines, doubled = self.doubles.T
+        doubling, doubled = self.doubles.T
         doubled_parts = spans((np.cumsum(counts) - counts)[doubled], counts[doubled])
-        doubles = np.column_stack([lines.repeat(counts[doubled]), doubled_parts])
-        return replace(
-            self, ends=ends, routes=routes, lines=self.lines[parents], shares=shares, doubles=doubles
-        )
+        doubles = np.column_stack([doubling.repeat(counts[doubled]), doubled_parts])
+        lines = self.lines[parents]
+        return replace(self, ends=ends, routes=routes, lines=lines, shares=shares, doubles=doubles)
 
     def without_doubles(self, originals: Ints) -> Drawing:
         """Only the links stay that are their own original."""
@@ -196,10 +195,8 @@ def junction_names(points: Floats, instance: Instance) -> list[str]:
 def routes_of(instance: Instance, links: Ints) -> list[Floats]:
     """The known route of each link, or else the straight line between its sites."""
     assert instance.coordinates is not None
-    known, straight = (
-        instance.routes or {},
-        instance.coordinates[np.c_[instance.tails[links], instance.heads[links]]],
-    )
+    known = instance.routes or {}
+    straight = instance.coordinates[np.c_[instance.tails[links], instance.heads[links]]]
     return [known[link] if link in known else straight[row] for row, link in enumerate(links.tolist())]
 
 

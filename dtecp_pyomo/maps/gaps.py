@@ -84,14 +84,10 @@ class Gaps:
             feet = feet.take(np.argsort(feet.gaps, kind="stable"))
             for site, piece, _, length in zip(*(column.tolist() for column in feet), strict=True):
                 pair = frozenset((int(self.piece_of[site]), piece))
+                known = between.get(pair)
                 if pieces.merge(*pair):
                     between[pair] = []
-                elif (
-                    pair not in between
-                    or not is_loose[site]
-                    or length > _ALIKE * between[pair][0]
-                    or length <= between[pair][-1] * _SAME
-                ):
+                elif not (known and is_loose[site] and known[-1] * _SAME < length <= _ALIKE * known[0]):
                     continue
                 between[pair].append(length)
                 gaps.append(Gap(length, site))
@@ -102,6 +98,4 @@ class Gaps:
         routes = [drawing.routes[link] for link in self._links.tolist()]
         drawn = np.flatnonzero([np.isfinite(route[0, 0] + route[-1, 0]) for route in routes])
         routes = [*(routes[row] for row in drawn.tolist()), *drawing.points[np.c_[lone, lone]]]
-        return Polylines.of(routes, drawing.geographic), np.concatenate(
-            [self._ends[drawn], np.c_[lone, lone]]
-        )
+        return Polylines.of(routes, drawing.geographic), np.r_[self._ends[drawn], np.c_[lone, lone]]

@@ -149,9 +149,8 @@ class Polylines:
             asked, leaves = tree.query(shapely.linestrings(boxes[batch::batches]))
             asked, met = (batch + batches * asked).repeat(sizes[leaves]), spans(firsts[leaves], sizes[leaves])
             wide, own = boxes.take(asked, axis=0).T, own_boxes.take(met, axis=0).T
-            meets = np.logical_and(
-                *((wide[axis, 0] <= own[axis, 1]) & (own[axis, 0] <= wide[axis, 1]) for axis in (0, 1))
-            )
+            along_x, along_y = ((wide[k, 0] <= own[k, 1]) & (own[k, 0] <= wide[k, 1]) for k in (0, 1))
+            meets = along_x & along_y
             count += max(len(leaves), int(meets.sum()))
             if count > MOST_BOX_PAIRS * min(1, _EARLY_MARGIN * (batch + 1) / batches):
                 raise Crowded

@@ -63,7 +63,7 @@ def along_roads(network: Instance, roads: Instance, sites: Ints, stops: Ints, dr
     built = drawn_links(network, np.arange(shift))  # their routes keep to the sites' own points
     routes = dict(zip(built.tolist(), routes_of(network, built), strict=True))
     new_routes = [*routes_of(roads, np.arange(roads.edge_count)), *points[joints]]
-    own, theirs = network.conflicts, roads.conflicts
+    pairs = np.r_[network.conflicts.pairs, roads.conflicts.pairs + shift]
     requirement = replace(
         network.requirement,
         risks=_united(network.requirement.risks, roads.requirement.risks, shift),
@@ -78,9 +78,7 @@ def along_roads(network: Instance, roads: Instance, sites: Ints, stops: Ints, dr
         tails=np.r_[network.tails, ends[:, 0]].astype(np.int32),
         heads=np.r_[network.heads, ends[:, 1]].astype(np.int32),
         costs=np.r_[network.costs, roads.costs, np.zeros(len(joints))],
-        conflicts=Conflicts(
-            np.r_[own.pairs, theirs.pairs + shift], _united(own.groups, theirs.groups, shift)
-        ),
+        conflicts=Conflicts(pairs, _united(network.conflicts.groups, roads.conflicts.groups, shift)),
         forbidden=np.r_[network.forbidden, roads.forbidden + shift],
         requirement=requirement,
         routes=routes | dict(enumerate(new_routes, shift)),
@@ -143,10 +141,6 @@ def roads_beside_built(instance: Instance, width: float) -> Ints:
     covered, _ = on_roads._replace(others=0 * on_roads.others).united(width)
     is_whole = covered.lengths > np.maximum(0.999 * own.lengths[covered.lines], _CROSSING * width)
     within = roads[covered.lines[is_whole]]
-    at_site = np.isin([instance.tails[within], instance.heads[within]], list(instance.drops or ())).any(
-        axis=0
-    )
-    long = np.r_[
-        on_roads.lines[on_roads.lengths > LONG * width], on_built.others[on_built.lengths > LONG * width]
-    ]
-    return np.union1d(roads[long], within[~at_site])
+    at_site = np.isin([instance.tails[within], instance.heads[within]], list(instance.drops or ()))
+    long = on_roads.lines[on_roads.lengths > LONG * width], on_built.others[on_built.lengths > LONG * width]
+    return np.union1d(roads[np.concatenate(long)], within[~at_site.any(axis=0)])

@@ -27,9 +27,8 @@ def join_loose_ends(points: Floats, tips: Floats, geographic: bool) -> tuple[Int
 
     known = np.flatnonzero(placed(points))
     everything = np.concatenate([points[known], tips])
-    cells, cell_of = np.unique(
-        np.round(_in_km(everything, geographic) / _ONE_SPOT), axis=0, return_inverse=True
-    )
+    rounded = np.round(_in_km(everything, geographic) / _ONE_SPOT)
+    cells, cell_of = np.unique(rounded, axis=0, return_inverse=True)
     touching = KDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
     adjacency = coo_array((np.ones(len(touching)), touching.T), shape=(len(cells),) * 2)
     spot_of = connected_components(adjacency, directed=False)[1][cell_of]

@@ -39,9 +39,7 @@ def connect(
 ) -> tuple[Drawing, Changes]:
     """Snap the sites that have no name, and split the `loose` links. An idle site splits none."""
     polylines, known = drawing.polylines(loose), len(drawing.points)
-    distance = (
-        max(joining.snap or 0, drawing.rounding / 1000) if joining.snap is not None else drawing.rounding
-    )
+    distance = drawing.rounding if joining.snap is None else max(joining.snap, drawing.rounding / 1000)
     if joining.shared_vertices and joining.split:
         drawing = _with_new_junctions(drawing, _forks(polylines))
     first_crossing = len(drawing.points)
@@ -160,19 +158,15 @@ def pinned(parts: list[Floats], distance: float, shortest: float) -> list[Floats
     polylines = Polylines.of(parts, False)
     long = np.flatnonzero(polylines.step_lengths > shortest)
     straight = Polylines(polylines.vertices[np.c_[long, long + 1].ravel()], np.full(len(long), 2), False)
-    tips = (
-        np.unique(polylines.vertices[np.r_[polylines.firsts, polylines.lasts]], axis=0) if len(long) else None
-    )
+    tips = polylines.vertices[np.r_[polylines.firsts, polylines.lasts]]
     try:
-        feet = straight.feet(polylines.vertices[:0] if tips is None else tips, distance)
+        feet = straight.feet(np.unique(tips, axis=0) if len(long) else tips[:0], distance)
     except Crowded:
         return parts
     feet = feet.take(np.minimum(feet.alongs, straight.lengths[feet.lines] - feet.alongs) > distance)
     if not len(feet.lines):
         return parts
     feet = feet.take(np.unique(np.c_[feet.lines, feet.alongs], axis=0, return_index=True)[1])
-    segments = long[feet.lines]
-    vertices = np.insert(
-        polylines.vertices, segments + 1, straight.locate(feet.lines, feet.alongs)[1], axis=0
-    )
+    segments, pins = long[feet.lines], straight.locate(feet.lines, feet.alongs)[1]
+    vertices = np.insert(polylines.vertices, segments + 1, pins, axis=0)
     return np.split(vertices, (polylines.firsts + np.searchsorted(segments, polylines.firsts))[1:])

@@ -19,7 +19,7 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import LinearExpression
 
-from ..arrays import Ints
+from ..arrays import Ints, marked
 from ..backbone import backbone_of, with_backbone
 from ..errors import ModelError
 from ..graph.demands import NO_TERMINAL, demands_of
@@ -82,7 +82,7 @@ def _flows(graph: Instance) -> Iterator[_Flow]:
     for failure in failures:
         terminal_sets, failed = demands.terminal_sets_after(failure), demands.failures.links(failure)
         working = np.setdiff1d(usable, failed)
-        is_end = np.isin(np.arange(graph.node_count), [graph.tails[failed], graph.heads[failed]])
+        is_end = marked(graph.node_count, np.append(graph.tails[failed], graph.heads[failed]))
         if failure.site < 0 and demands.served[is_end].all():
             yield from _pairwise_flows(np.where(is_end, terminal_sets, NO_TERMINAL), working, paths=1)
         else:

@@ -54,10 +54,9 @@ class Completer:
             deadline = perf_counter() + seconds
             found = self._completed(network, budget, deadline, loosely=False)
             # Sums of huge prices may be too far off for HiGHS, and yet within the rows' tolerance.
-            is_in_doubt = found.values is None and self._is_huge and not budget <= found.least_cost < math.inf
-            self._known[key] = (
-                self._completed(network, budget, deadline, loosely=True) if is_in_doubt else found
-            )
+            if found.values is None and self._is_huge and not budget <= found.least_cost < math.inf:
+                found = self._completed(network, budget, deadline, loosely=True)
+            self._known[key] = found
         return self._known[key]
 
     def _completed(self, network: Ints, budget: float, deadline: float, loosely: bool) -> Completion:
@@ -141,8 +140,7 @@ class _Program:
             return Completion(None, math.inf)
         if status == highspy.HighsModelStatus.kOptimal:
             least = info.objective_function_value + float(rest.costs @ rest.resting)
-        is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        if not is_feasible:
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Completion(None, least)
         values = rest.resting.copy()
         values[rest.in_play] = highs.getSolution().col_value

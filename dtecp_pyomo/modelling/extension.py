@@ -92,13 +92,8 @@ class Extension:
         core.own = pyo.Var(range(len(self.variables)))
         copies = list(core.own.values())
         twins: dict[int, Any] = dict.fromkeys(self._position, 0)
-        twins.update(
-            zip(
-                (id(self.x[edge]) for edge in edges[edges < len(self.x)].tolist()),
-                core.x.values(),
-                strict=False,
-            )
-        )
+        originals = (id(self.x[edge]) for edge in edges[edges < len(self.x)].tolist())
+        twins.update(zip(originals, core.x.values(), strict=False))
         for variable, copy in zip(self.variables, copies, strict=True):
             copy.domain = pyo.Integers if variable.is_integer() else pyo.Reals
             if variable.is_binary():
@@ -190,11 +185,8 @@ class Extension:
                     if len(positions) == 2:
                         pairs.append(positions)
                     else:
-                        name = (
-                            constraint.index()
-                            if constraint.parent_component() is group_limit
-                            else constraint.name
-                        )
+                        is_group = constraint.parent_component() is group_limit
+                        name = constraint.index() if is_group else constraint.name
                         groups[(name, len(groups)) if name in groups else name] = positions
                 elif not (counts and sense == ">=" and _is_degree_row(graph, degrees, positions, rhs)):
                     slack = _rounding(constraint, side, repn)

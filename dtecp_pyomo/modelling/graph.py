@@ -57,9 +57,8 @@ def read_graph(model: Any) -> Instance:
         costs = [pyo.value(model.cost[edge]) for edge in ids] if hasattr(model, "cost") else [0] * len(ids)
     except (KeyError, ValueError) as error:
         raise ModelError(f"each edge needs a cost, and a source and a target in NODES: {error}") from None
-    graph = Instance.from_edges(
-        zip(*ends, costs, strict=True), ids=ids, nodes=nodes.values(), name=model.name
-    )
+    edges = zip(*ends, costs, strict=True)
+    graph = Instance.from_edges(edges, ids=ids, nodes=nodes.values(), name=model.name)
     if origin and origin.nodes == graph.nodes and list(origin.edge_ids) == ids:
         graph = replace(graph, **{name: getattr(origin, name) for name in _NOT_IN_THE_MODEL})
         if graph.costs.tolist() == origin.costs.tolist():

@@ -93,9 +93,7 @@ def build_model(instance: Instance) -> pyo.ConcreteModel:
         "source": {edge: nodes[tail] for edge, tail in zip(ids, instance.tails.tolist(), strict=True)},
         "target": {edge: nodes[head] for edge, head in zip(ids, instance.heads.tolist(), strict=True)},
         "cost": dict(zip(ids, instance.costs.tolist(), strict=True)),
-        "CONFLICTS": {
-            None: [(ids[first], ids[second]) for first, second in instance.conflicts.pairs.tolist()]
-        },
+        "CONFLICTS": {None: [(ids[one], ids[other]) for one, other in instance.conflicts.pairs.tolist()]},
         "GROUPS": {None: list(instance.conflicts.groups)},
         "MEMBERS": {group: named(members) for group, members in instance.conflicts.groups.items()},
         "BUILT": {None: named(instance.built)},

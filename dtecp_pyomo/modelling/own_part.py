@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, marked
 from ..graph.demands import site_demands
 from ..instance import Instance
 from ..separation import Inequality
@@ -106,11 +106,10 @@ class OwnPart:
         for _ in range(_TIGHTENING_PASSES):
             own = own._tightened(most)
         allowed = np.setdiff1d(np.flatnonzero(instance.usable), own.ruled_out)
-        rows = [Inequality(instance, "<=", 0, own.ruled_out, np.ones(len(own.ruled_out)))]
+        barred = own.ruled_out
+        rows = [Inequality(instance, "<=", 0, barred, np.ones(len(barred)))] if len(barred) else []
         own = replace(own, links=own.links @ sparse.diags_array(own._marked(allowed)))
-        return own._with_switches()._coarsened()._on(allowed), rows[: len(rows[0].edges)] + own._projected(
-            instance
-        )
+        return own._with_switches()._coarsened()._on(allowed), rows + own._projected(instance)
 
     def within(self, edges: Ints) -> OwnPart:
         """For the networks that use no other links."""
@@ -177,9 +176,8 @@ class OwnPart:
         barred = (taken > room[rows].clip(0)) & np.isfinite(room[rows])
         useful = barred & self.integral[terms.indices[rows]] & (np.abs(terms.data[rows]) > taken)
         switches, count = terms[rows[useful]].sign(), int(useful.sum())
-        switched = sparse.csr_array(
-            (-np.ones(count), links.indices[useful], np.arange(count + 1)), (count, links.shape[1])
-        )
+        entries = -np.ones(count), links.indices[useful], np.arange(count + 1)
+        switched = sparse.csr_array(entries, (count, links.shape[1]))
         off = np.where(switches.data > 0, self.lower[switches.indices], -self.upper[switches.indices])
         return replace(
             self,
@@ -223,9 +221,7 @@ class OwnPart:
         return CONTINUOUS_MISS + 4 * ROUNDING * sizes
 
     def _marked(self, edges: Ints) -> Floats:
-        x = np.zeros(self.links.shape[1])
-        x[edges] = 1
-        return x
+        return marked(self.links.shape[1], edges).astype(float)
 
 
 def _drowned(links: sparse.csr_array) -> tuple[Mask, Floats]:

@@ -27,10 +27,8 @@ def with_requirement_of(model: Any, graph: Instance) -> Instance:
     members = _component(model, "RISK_MEMBERS", pyo.Set) or {}
     risks = {risk: list(links) for risk, links in members.items()}
     try:
-        optional, hubs = (
-            _sites(model, graph, "OPTIONAL_NODES", "optional"),
-            _sites(model, graph, "HUBS", "a hub"),
-        )
+        optional = _sites(model, graph, "OPTIONAL_NODES", "optional")
+        hubs = _sites(model, graph, "HUBS", "a hub")
         graph = graph.with_requirement(**given, risks=risks, optional=optional, hubs=hubs)
     except InputError as error:
         raise ModelError(f"in the model's requirement, {error}") from None

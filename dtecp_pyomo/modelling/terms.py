@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -25,10 +26,8 @@ class Terms:
     def value(self, point: Point, variable: Any) -> float:
         if isinstance(variable, Real):
             return float(variable)
-        if (
-            not (hasattr(variable, "is_variable_type") and variable.is_variable_type())
-            or variable.is_indexed()
-        ):
+        is_variable = hasattr(variable, "is_variable_type") and variable.is_variable_type()
+        if not is_variable or variable.is_indexed():
             raise ModelError(
                 f"point.value takes one variable of the model, such as model.y[3], not {variable}"
             )
@@ -55,10 +54,8 @@ class Terms:
             raise ModelError(
                 f"the separator {author!r} gave the strict inequality {_shown(row)}: use <= or >="
             )
-        sides = zip(row.args, row.args[1:], strict=False)
-        return [
-            self._at_most(low, high, author) for low, high in sides if low is not None and high is not None
-        ]
+        sides = ((low, high) for low, high in pairwise(row.args) if low is not None and high is not None)
+        return [self._at_most(low, high, author) for low, high in sides]
 
     def _at_most(self, lesser: Any, greater: Any, author: str) -> Inequality:
         repn = generate_standard_repn(greater - lesser, quadratic=False)

@@ -41,9 +41,8 @@ def plot_conflicts(instance: Instance, ax: Axes | None = None) -> Axes:
     for ends, colour, label in ((pairs, RED, "in conflict"), (spokes, GREEN, "member of a group")):
         if len(ends):
             alpha = min(0.8, max(0.05, 600 / len(ends)))
-            ax.add_collection(
-                LineCollection(list(places[ends]), color=colour, alpha=alpha, lw=size, label=label)
-            )
+            segments = list(places[ends])
+            ax.add_collection(LineCollection(segments, color=colour, alpha=alpha, lw=size, label=label))
     frame(ax)
     if names := _names(instance):
         write_names(ax, names, places, np.linspace(places[lines[:, 0]], places[lines[:, 1]], 12))

@@ -33,9 +33,8 @@ def site_places(instance: Instance, backbone: Ints) -> Floats:
     located = located_sites(instance)
     if instance.coordinates is None or not located.any():
         sparse = instance.edge_count <= _SPARSE * instance.node_count
-        return layout(
-            instance.node_count, _ends(instance, np.arange(instance.edge_count) if sparse else backbone)
-        )
+        guiding = np.arange(instance.edge_count) if sparse else backbone
+        return layout(instance.node_count, _ends(instance, guiding))
     places = instance.coordinates.copy()
     if instance.geographic:
         places[located, 0] = _side_by_side(places[located, 0])

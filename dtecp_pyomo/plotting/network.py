@@ -106,9 +106,8 @@ def _title(plan: Plan) -> tuple[str, str]:
 
 def _draw_links(sites: SiteMap, scene: Scene) -> None:
     if len(sites.instance.built):  # a few new links stay bold on a large map
-        sites.draw_links(
-            scene.new, "new link", 3 * mark_size(len(scene.new)) / sites.size, color=BLUE, zorder=3.5
-        )
+        width = 3 * mark_size(len(scene.new)) / sites.size
+        sites.draw_links(scene.new, "new link", width, color=BLUE, zorder=3.5)
     else:
         sites.draw_links(scene.new, "chosen link", 2.2, color=BLUE, zorder=3)
     sites.draw_links(scene.candidates, "candidate link", 1.0, color=GREY, alpha=0.5)

@@ -44,9 +44,8 @@ def plot_point(point: Point, inequality: Inequality | None = None, ax: Axes | No
         box = {"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.9}
         for curve, value in zip(sites.curves(support[partial]), point.weights[partial], strict=True):
             x, y = curve[2 * len(curve) // 5]  # off centre, where links often cross
-            ax.text(
-                x, y, _as_fraction(value), ha="center", va="center", size=8, color=RED, bbox=box, zorder=4
-            )
+            fraction = _as_fraction(value)
+            ax.text(x, y, fraction, ha="center", va="center", size=8, color=RED, bbox=box, zorder=4)
     sites.draw_sites()
 
     if inequality is None:

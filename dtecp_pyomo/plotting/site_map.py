@@ -41,10 +41,8 @@ class SiteMap:
             self.stretch[1] = 1 / max(math.cos(self._latitude), 0.2)
         frame(ax, self.stretch[1])
         self.sketch = Sketch(instance, self._true_places, np.unique(shown), lambda at: at * self.stretch)
-        drawn = [
-            self.sketch.sites.points[self._sites],
-            *(shape.points for shape in self.sketch.links.values()),
-        ]
+        routes = (shape.points for shape in self.sketch.links.values())
+        drawn = [self.sketch.sites.points[self._sites], *routes]
         self._box = np.concatenate(drawn) / self.stretch
         self.scale = 1 / points_per_unit(ax, self._box)[0]  # the length in the sketch of one point
         self.places = self.sketch.sites.at(self.scale) / self.stretch

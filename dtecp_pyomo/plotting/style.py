@@ -44,9 +44,8 @@ def caption(ax: Axes, name: object, facts: str, key: Sequence[str] = (), lead: s
     title = "\n".join([*textwrap.wrap(lead, width), f"{shorten(name, 40)}: {facts}"])
     ax.set_title(title, fontsize=11, pad=12, color=INK, **PLAIN_TEXT)
     if ax.get_legend_handles_labels()[0]:
-        place = (
-            {"loc": "best"} if ax.axison else {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
-        )
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
+        place = {"loc": "best"} if ax.axison else below
         legend = ax.legend(title="\n".join(key) or None, title_fontsize=9, frameon=False, fontsize=9, **place)
         legend.get_title().set(**PLAIN_TEXT)
         for line in legend.get_lines():

@@ -41,12 +41,8 @@ def instance_html(instance: Instance) -> str:
         facts["Coordinates"] = "longitude, latitude" if instance.geographic else "x, y"
     facts |= _requirement(instance)
     first = instance.records(np.arange(min(instance.edge_count, _MOST_ROWS)))
-    return _box(
-        shorten(instance.name, 80),
-        _paragraph(instance.notes),
-        _facts(facts),
-        _links(first, instance.edge_count),
-    )
+    title, notes = shorten(instance.name, 80), _paragraph(instance.notes)
+    return _box(title, notes, _facts(facts), _links(first, instance.edge_count))
 
 
 def result_html(result: Result) -> str:
@@ -92,11 +88,8 @@ def _box(title: str, *parts: str) -> str:
 
 
 def _facts(facts: Mapping[str, str]) -> str:
-    rows = (
-        f"<tr><th{_LEFT}>{name}</th><td{_LEFT}>{escape(fact)}</td></tr>"
-        for name, fact in facts.items()
-        if fact
-    )
+    known = ((name, fact) for name, fact in facts.items() if fact)
+    rows = (f"<tr><th{_LEFT}>{name}</th><td{_LEFT}>{escape(fact)}</td></tr>" for name, fact in known)
     return f"<table>{''.join(rows)}</table>"
 
 

@@ -6,10 +6,8 @@ from ..arrays import Floats, Ints
 from ..graph.algorithms import bridgeless_components
 from ..graph.certificate import certificate
 from ..graph.demands import site_demands
-from ..graph.nearby import best_per_node, cheapest_between
+from ..graph.nearby import cheapest_between
 from ..instance import Instance
-
-__all__ = ["best_per_node", "degree_bound", "skeleton"]
 
 
 def skeleton(instance: Instance, costs: Floats, count: int = 6) -> Ints:

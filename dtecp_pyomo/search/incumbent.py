@@ -33,9 +33,8 @@ class BestNetwork:
         self.hint: Ints | None = None  # a network for which we know no values of a model's own variables
         self.on_improvement: Callable[[], object] = lambda: None
         self._problem, self._ledger, self._clock = problem, ledger, clock
-        self._completer = (
-            Completer(problem.instance, problem.own, problem.own_separators) if problem.own else None
-        )
+        own = problem.own
+        self._completer = Completer(problem.instance, own, problem.own_separators) if own else None
         self._lock = threading.Lock()  # the heuristics may run on a thread of their own
 
     def edges(self) -> Ints | None:
@@ -92,9 +91,8 @@ class BestNetwork:
         if self._completer is None or self._completer.holds(edges, others):
             return others
         values, claimed = self._completed(edges).values, problem.value(edges, others)
-        allowed = problem.precision.tolerance(claimed) + (
-            0 if problem.is_exact else _SAME_VALUE * abs(claimed)
-        )
+        leeway = 0 if problem.is_exact else _SAME_VALUE * abs(claimed)
+        allowed = problem.precision.tolerance(claimed) + leeway
         return values if values is not None and problem.value(edges, values) <= claimed + allowed else None
 
     def _completed(self, edges: Ints) -> Completion:

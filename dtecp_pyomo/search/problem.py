@@ -72,9 +72,8 @@ class Problem:
         if len(built) or not instance.usable.all():
             costs = np.where(instance.usable, costs, 0)
             costs[built] *= not self.priceable
-        scaled = ScaledCosts.of(
-            np.append(costs, other_costs) if other_costs else costs, _typical_rank(instance)
-        )
+        all_costs = np.append(costs, other_costs) if other_costs else costs
+        scaled = ScaledCosts.of(all_costs, _typical_rank(instance))
         self.costs = scaled.values[: self.instance.edge_count]
         self.unit = sign * scaled.unit
         self._own_costs = own.costs if own else np.empty(0)

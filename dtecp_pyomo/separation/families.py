@@ -75,9 +75,8 @@ def all_separators(
     for family in FAMILIES:
         if family.name in chosen and (separator := family.separator(whole, formulation)):
             separator.lazy |= family.name in made_lazy
-            (required if family.required else strengthening).append(
-                separator if whole is instance else OverBackbone(separator)
-            )
+            chosen_kind = required if family.required else strengthening
+            chosen_kind.append(separator if whole is instance else OverBackbone(separator))
     return [*required, *checked_separators(own), *strengthening]
 
 

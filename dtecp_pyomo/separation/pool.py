@@ -115,21 +115,17 @@ class RowPool(Columns):
 
     def inequalities(self, rows: Rows, family: str = "") -> list[Inequality]:
         """Rows on these columns, in the form that separators speak."""
-        edges, weights, starts = (
-            self.edges[rows.matrix.indices],
-            rows.matrix.data,
-            rows.matrix.indptr.tolist(),
-        )
+        edges, weights = self.edges[rows.matrix.indices], rows.matrix.data
         return [
             Inequality(self.instance, ">=", rhs, edges[start:end], weights[start:end], family=family)
-            for (start, end), rhs in zip(pairwise(starts), rows.rhs.tolist(), strict=True)
+            for (start, end), rhs in zip(
+                pairwise(rows.matrix.indptr.tolist()), rows.rhs.tolist(), strict=True
+            )
         ]
 
     def _as_rows(self, inequalities: Sequence[Inequality], lasting: bool) -> Rows:
-        terms = [self._terms(row) for row in inequalities]
-        return Rows.of(
-            terms, np.array([row.sign * row.rhs for row in inequalities], float), len(self), lasting
-        )
+        rhs = np.array([row.sign * row.rhs for row in inequalities], float)
+        return Rows.of([self._terms(row) for row in inequalities], rhs, len(self), lasting)
 
     def _terms(self, row: Inequality) -> tuple[Ints, Floats]:
         if len(row.members):

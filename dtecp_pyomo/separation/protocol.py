@@ -93,9 +93,8 @@ class Inequality:
     edges: Ints = field(default_factory=lambda: NO_INTS)  # distinct
     weights: Floats = field(default_factory=lambda: np.empty(0))
     members: Ints = field(default_factory=lambda: NO_INTS)  # the nodes in some set
-    parts: Ints | None = (
-        None  # a row for each depth of nesting: each member's set there, from 1; None for one set
-    )
+    # A row for each depth of nesting: each member's set there, from 1. None for one set.
+    parts: Ints | None = None
     family: str = ""
     own: Ints = field(default_factory=lambda: NO_INTS)  # a model's own variables, by their numbers
     own_weights: Floats = field(default_factory=lambda: np.empty(0))
@@ -113,9 +112,7 @@ class Inequality:
     def node_sets(self) -> list[list[Hashable]]:
         """The sets V₁, …, V_p of a cut or F-partition inequality, and nothing for other families."""
         layers = np.ones((1, len(self.members)), dtype=int) if self.parts is None else self.parts
-        sets = (
-            self.members[layer == part] for layer in layers for part in range(1, layer.max(initial=0) + 1)
-        )
+        sets = (self.members[layer == n] for layer in layers for n in range(1, layer.max(initial=0) + 1))
         return [[self.instance.nodes[node] for node in nodes.tolist()] for nodes in sets]
 
     @property
@@ -238,7 +235,7 @@ class Point:
         support, (near, far) = self.support, map(self.instance.node_position, (a, b))
         if near == far:
             raise InputError(f"no cut parts site {a!r} from itself")
-        side = ~source_side(self.derived(_support_graph), self.weights, far, near)
+        side = ~source_side(self.derived(flow_graph), self.weights, far, near)
         weight = float(self.weights[side[support.tails] != side[support.heads]].sum())
         return weight, {self.instance.nodes[site] for site in np.flatnonzero(side).tolist()}
 
@@ -278,15 +275,13 @@ class Point:
         return Inequality(self.instance, sense, float(rhs), *_by_position(self.instance, terms))
 
 
-def _support_graph(point: Point) -> Any:
+def flow_graph(point: Point) -> Any:
     return make_graph(point.instance.node_count, point.support.tails, point.support.heads)
 
 
 def _by_position(instance: Instance, terms: Terms) -> tuple[Ints, Floats]:
     names: Sequence[EdgeName] = list(terms)
-    weights = (
-        np.array(list(terms.values()), dtype=float) if isinstance(terms, Mapping) else np.ones(len(names))
-    )
+    weights = np.array(list(terms.values()), float) if isinstance(terms, Mapping) else np.ones(len(names))
     if not np.isfinite(weights).all():
         raise InputError("every coefficient and value must be a finite number")
     edges, places = np.unique(instance.positions(names), return_inverse=True)

@@ -24,11 +24,8 @@ _WIDE_RANGE = 1e4  # between a row's coefficients, from which the largest would 
 NEGLIGIBLE = 1e-6  # of the largest coefficient; solvers drop such terms, and do not mend the side
 CLEAR_MARGIN = 1e-4  # for such a row. Presolve would take a narrower range for a wrong equation.
 _PLAIN_VIOLATION = 1e-2  # no solver takes a point that misses a scaled row by this
-_CUT_RANGES = (
-    1e2,
-    1e4,
-    1e6,
-)  # of coefficients over the miss: the first is violated plainly, the last is strong
+# Of coefficients over the miss: the first is violated plainly, the last is strong.
+_CUT_RANGES = (1e2, 1e4, 1e6)
 
 
 def is_broken(row: Inequality, network: Point) -> bool:

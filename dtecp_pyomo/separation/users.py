@@ -76,11 +76,8 @@ class UsersSeparator:
                     f"the separator {separator!r} has no {attribute!r}:"
                     " it needs a name, lazy = True or False, and a method separate(point)"
                 )
-        self.name, self.lazy, self.frequency = (
-            separator.name,
-            separator.lazy,
-            getattr(separator, "frequency", 1),
-        )
+        self.name, self.lazy = separator.name, separator.lazy
+        self.frequency = getattr(separator, "frequency", 1)
         self.names_variables: bool = getattr(separator, "names_variables", True)
         self._separator, self._lock = separator, lock
         self._rules, self._known = WrittenRows(), set[tuple[object, ...]]()
@@ -102,12 +99,9 @@ class UsersSeparator:
                     fresh += self._inequalities(row)
             for row in fresh if self.lazy else ():
                 self._remember(row)
-            if point.others is None:
-                fresh = [row for row in fresh if not len(row.own)]
+            fresh = _decidable(fresh, point)
             if self.lazy and point.is_integer and not any(is_broken(row, point) for row in fresh):
-                return [
-                    row for row in self._rules.separate(point) if point.others is not None or not len(row.own)
-                ]
+                return _decidable(self._rules.separate(point), point)
             return fresh
 
     def _inequalities(self, row: Any) -> list[Inequality]:
@@ -121,9 +115,11 @@ class UsersSeparator:
         )
 
     def _remember(self, row: Inequality) -> None:
-        numbers = (
-            array.tobytes() for array in (row.edges, row.weights, row.members, row.own, row.own_weights)
-        )
-        if (key := (row.sense, row.rhs, *numbers)) not in self._known:
+        arrays = row.edges, row.weights, row.members, row.own, row.own_weights
+        if (key := (row.sense, row.rhs, *(array.tobytes() for array in arrays))) not in self._known:
             self._known.add(key)
             self._rules.add(row)
+
+
+def _decidable(rows: Iterable[Inequality], point: Point) -> list[Inequality]:
+    return [row for row in rows if point.others is not None or not len(row.own)]

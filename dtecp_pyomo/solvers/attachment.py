@@ -60,9 +60,8 @@ class _OwnRows(Observer):
         if self._completer.complete(network).least_cost == math.inf:
             return Row.anything_but(values, own.involved_links)
         binary = own.integral & (own.lower >= 0) & (own.upper <= 1)  # a big M may have hidden one of these
-        fixed = replace(
-            own, lower=np.where(binary, others, own.lower), upper=np.where(binary, others, own.upper)
-        )
+        lower, upper = np.where(binary, others, own.lower), np.where(binary, others, own.upper)
+        fixed = replace(own, lower=lower, upper=upper)
         if Completer(self._instance, fixed, self._separators).complete(network).least_cost == math.inf:
             return Row.anything_but(values, np.append(own.involved_links, len(x) + np.flatnonzero(binary)))
         return None
@@ -95,12 +94,8 @@ def attach(
     block = network_block(model)
     graph = read_graph(block)
     adapter: Adapter = getattr(opt, "_dtecp_adapter", None) or adapter_for(opt)
-    choice = (
-        formulation,
-        families if families is None else _listed(families),
-        _listed(lazy),
-        _listed(separators),
-    )
+    chosen_families = None if families is None else _listed(families)
+    choice = formulation, chosen_families, _listed(lazy), _listed(separators)
     attachment = Attachment(Counter({separator.name: 0 for separator in all_separators(graph, *choice)}))
     if adapter.model is None:
         opt.set_instance(model)

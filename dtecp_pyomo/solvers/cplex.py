@@ -66,9 +66,7 @@ class CplexAdapter(Adapter):
         adapter = cls(opt)
         _direct_output(adapter.native, sys.stdout if settings.tee else None)
         ours = {"threads": settings.threads, "randomseed": settings.seed}
-        ours |= dict.fromkeys(
-            ("mip.tolerances.mipgap", "mip.tolerances.absmipgap", "mip.tolerances.integrality"), 0
-        )
+        ours |= {f"mip.tolerances.{name}": 0 for name in ("mipgap", "absmipgap", "integrality")}
         for name in settings.options:
             if str(name).endswith(("uppercutoff", "lowercutoff", "objdifference")):
                 raise InputError(
@@ -83,9 +81,8 @@ class CplexAdapter(Adapter):
         self._indices = np.array([self.opt._pyomo_var_to_ndx_map[variable] for variable in variables])
         self.keep_loaded(variables)
         self.secure()
-        self.native.set_callback(
-            self, Context.id.candidate | Context.id.relaxation | Context.id.global_progress
-        )
+        places = Context.id.candidate | Context.id.relaxation | Context.id.global_progress
+        self.native.set_callback(self, places)
 
     def seed(self, rows: Sequence[Row], start: Floats | None) -> None:
         self._waiting = rows
@@ -94,11 +91,8 @@ class CplexAdapter(Adapter):
             starts.add([self._indices[: len(start)].tolist(), start.tolist()], starts.effort_level.solve_MIP)
 
     def optimize(self, seconds: float, nodes: int | None) -> Outcome:
-        native = self.native
-        for limit, value in (
-            (native.parameters.timelimit, seconds),
-            (native.parameters.mip.limits.nodes, nodes),
-        ):
+        native, parameters = self.native, self.native.parameters
+        for limit, value in ((parameters.timelimit, seconds), (parameters.mip.limits.nodes, nodes)):
             limit.set(limit.get() if value is None else min(limit.get(), value))
         try:
             native.solve()
@@ -143,9 +137,8 @@ class CplexAdapter(Adapter):
         if not isinstance(error, CplexSolverError):
             return error
         if error.args[2] == error_codes.CPXERR_RESTRICTED_VERSION:
-            return self.licence_error(
-                self.native.variables.get_num(), self.native.linear_constraints.get_num()
-            )
+            native = self.native
+            return self.licence_error(native.variables.get_num(), native.linear_constraints.get_num())
         return SolverError(f"CPLEX failed: {error}")
 
     def interrupt(self) -> None:

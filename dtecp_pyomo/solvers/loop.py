@@ -154,15 +154,13 @@ class CutLoop:
         self._round = self._round + 1 if node == self._node else 0
         self._node = node
         worn_out = self._round >= (_NODE_ROUNDS if node else self.root_rounds)
-        return self._separated(
-            Point.of_columns(self.columns, x, self._others(values)), node, rules_only=worn_out
-        )
+        point = Point.of_columns(self.columns, x, self._others(values))
+        return self._separated(point, node, rules_only=worn_out)
 
     def rows(self, cuts: Sequence[Inequality]) -> list[Row]:
         own, rows = self._own, [Row.of(cut, self.columns, cut.family in self._lazy) for cut in cuts]
-        return (
-            [own.extended(*pair, len(self.columns)) for pair in zip(rows, cuts, strict=True)] if own else rows
-        )
+        width = len(self.columns)
+        return [own.extended(*pair, width) for pair in zip(rows, cuts, strict=True)] if own else rows
 
     def proposal(self, values: Floats, nodes: int) -> Floats | None:
         """A solution for the solver to try."""

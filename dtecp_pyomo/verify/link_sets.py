@@ -15,14 +15,14 @@ from .design import Design
 
 
 @dataclass(frozen=True)
-class Limits:
+class ListingLimits:
     """A ring of n links has n²/2 pairs that split it, so the listing must end somewhere."""
 
     sets: int = 2_000
     tries: int = 50_000  # combinations of signatures, for sets of three links and more
 
 
-LIMITS = Limits()
+LIMITS = ListingLimits()
 
 
 def small_cuts(design: Design, most_links: int) -> tuple[list[tuple[int, ...]], bool]:

@@ -19,14 +19,14 @@ NOTHING = Failure("nothing", None)
 
 
 @dataclass(frozen=True)
-class Limits:
+class TryLimits:
     """Each link of a ring guards against the failure of each other one, so the trying must end somewhere."""
 
     tries: int = 100_000  # for all links together
     least_tries: int = 6  # for one link
 
 
-LIMITS = Limits()
+LIMITS = TryLimits()
 
 
 class Loss(NamedTuple):

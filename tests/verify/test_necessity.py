@@ -68,7 +68,7 @@ def test_a_weak_point_names_the_sites_beyond_it():
 
 
 def test_a_long_ring_is_sampled_and_says_so(monkeypatch):
-    monkeypatch.setattr(necessity, "LIMITS", necessity.Limits(tries=1000))
+    monkeypatch.setattr(necessity, "LIMITS", necessity.TryLimits(tries=1000))
     ring = Instance.from_edges([(site, (site + 1) % 100, 1) for site in range(100)])
     cases = list(necessities(Survey(ring, np.arange(100), spare=1), ring.requirement, range(100)))
     assert not any(case.is_complete for case in cases)

@@ -70,7 +70,7 @@ def test_verdicts_and_weak_points_follow_the_definition(options):
 
 @pytest.mark.parametrize("options", [{}, {"optional": True}, {"where_possible": True}], ids=requirement_name)
 def test_the_verdict_stands_when_the_listing_is_cut_short(options, monkeypatch):
-    monkeypatch.setattr(link_sets, "LIMITS", link_sets.Limits(sets=0))
+    monkeypatch.setattr(link_sets, "LIMITS", link_sets.ListingLimits(sets=0))
     for seed in range(12):
         instance = without_rules(rough_instance(seed, paths=3, **options))
         for links in designs(instance, 4):

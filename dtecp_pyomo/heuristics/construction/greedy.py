@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import NO_INTS, Floats, Ints, Mask, chunks
+from ...graph.nearby import best_per_node
 from ...instance import Instance
-from ...search.candidates import best_per_node
 
 _JOINS_PER_END = 5  # enough for a chain to find another way to join the paths
 _MOST_ENDS_LEFT = 0.5  # if a pass leaves more, the paths are done, or the costs favour hubs and not paths
@@ -29,13 +29,8 @@ def greedy_network(instance: Instance, preferred: Ints, *, keep_conflicts: bool 
     It is a spanning tree, and then the edges that close cycles over its bridges.
     """
     edges = list(dict.fromkeys([*instance.built.tolist(), *preferred.tolist()]))
-    ends = dict(
-        zip(
-            edges,
-            zip(instance.tails[edges].tolist(), instance.heads[edges].tolist(), strict=True),
-            strict=True,
-        )
-    )
+    pairs = zip(instance.tails[edges].tolist(), instance.heads[edges].tolist(), strict=True)
+    ends = dict(zip(edges, pairs, strict=True))
     chosen: set[int] = set()
     blocked: set[int] = set()
 

@@ -155,12 +155,8 @@ class Mender:
     def _close(self, gap: _Gap, prices: dict[int, float], evictions: dict[int, int]) -> bool:
         """Add a path across a gap, unless an earlier one has closed it. It evicts the rivals of its links."""
         inside = set(np.flatnonzero(gap.side).tolist())
-        leaving = {
-            link
-            for site in inside
-            for end, link in self.around[site]
-            if link in self.chosen and end not in inside
-        }
+        steps = (step for site in inside for step in self.around[site])
+        leaving = {link for end, link in steps if link in self.chosen and end not in inside}
         if gap.failure is None:
             failed, closed = leaving, len(leaving) >= self._demands.paths
         else:
@@ -180,9 +176,8 @@ class Mender:
                 return np.inf
             # A link between two sites that both lack one does two jobs.
             shared = all(len(self.links_at(site)) < self._least_degree[site] for site in self.ends[link])
-            return prices[link] / (1 + shared) + self._eviction_price * sum(
-                evictions[rival] for rival in rivals
-            )
+            evicted = sum(evictions[rival] for rival in rivals)
+            return prices[link] / (1 + shared) + self._eviction_price * evicted
 
         path = self._shortest_path(np.flatnonzero(members & gap.side).tolist(), members & ~gap.side, price)
         for link in path:

@@ -81,11 +81,8 @@ class _Repair:
         """Join sites that both lack an edge, without closing a cycle: cheap networks are mostly paths."""
         paths = Paths(self._size)
         for edge, (tail, head) in enumerate(self._ends):
-            if (
-                max(self._degree[tail], self._degree[head]) < 2
-                and self._fits(edge)
-                and paths.join(tail, head)
-            ):
+            both_lack_one = max(self._degree[tail], self._degree[head]) < 2
+            if both_lack_one and self._fits(edge) and paths.join(tail, head):
                 self._take(edge)
 
     def mend_degrees(self) -> bool:

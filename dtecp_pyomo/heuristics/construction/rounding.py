@@ -55,9 +55,8 @@ class DualRounding:
             if not self._offer_network(ranked[count:], point):
                 while count - last > 1:  # bisection, for the most sites that the rows allow
                     middle = (last + count) // 2
-                    last, count = (
-                        (middle, count) if self._offer_network(ranked[middle:], point) else (last, middle)
-                    )
+                    is_allowed = self._offer_network(ranked[middle:], point)
+                    last, count = (middle, count) if is_allowed else (last, middle)
                 return
 
     def _offer_network(self, optional: Ints, point: Point) -> bool:
@@ -72,11 +71,8 @@ class DualRounding:
         factors[locate(candidates, support.edges)[0]] *= 1 - _DISCOUNT * point.weights.clip(max=1)
         mender = Mender(instance, candidates, self._costs, context.clock.should_stop)
         served = requirement.served(instance.node_count)
-        mender.start_from(
-            support.edges[
-                (point.weights > _DISCOUNT) & served[support.tails] & served[support.heads]
-            ].tolist()
-        )
+        is_kept = (point.weights > _DISCOUNT) & served[support.tails] & served[support.heads]
+        mender.start_from(support.edges[is_kept].tolist())
         if not mender.mend(factors):
             return False
         unpruned = mender.network

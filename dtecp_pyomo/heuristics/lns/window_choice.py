@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Floats, Ints, Mask, locate
+from ...arrays import Floats, Ints, Mask, locate, marked
 from ...bounding.tightening import Optimum
 from ...search.state import State
 from ...separation.protocol import Columns
@@ -49,7 +49,7 @@ class WindowChoice:
         # A better network can differ along a cycle through the whole map, which no neighbourhood holds.
         dispute = _dispute(optimum, state)
         count = int((1 + WINDOWS.spare_share) * np.count_nonzero(dispute))
-        free = np.isin(np.arange(len(columns)), _most_doubtful(optimum, dispute, count))
+        free = marked(len(columns), _most_doubtful(optimum, dispute, count))
         if 0 < count <= 2 * size and _is_local(columns, free):
             yield free
 
@@ -57,9 +57,8 @@ class WindowChoice:
         """The open links nearest to a disputed one, until each of those has been near a centre."""
         columns = optimum.point.columns
         sites = columns.instance.node_count
-        opened = _most_doubtful(
-            optimum, dispute, int(WINDOWS.open_per_site * sites + np.count_nonzero(dispute))
-        )
+        count = int(WINDOWS.open_per_site * sites + np.count_nonzero(dispute))
+        opened = _most_doubtful(optimum, dispute, count)
         lengths = self._random.uniform(1, 2, len(columns))  # so that each pass has other rims
         ends = columns.tails.astype(np.int32), columns.heads.astype(np.int32)  # as SciPy 1.14 needs them
         graph = sparse.csr_array((lengths, ends), (sites, sites))
@@ -71,9 +70,7 @@ class WindowChoice:
             away = np.maximum(distances[columns.tails[opened]], distances[columns.heads[opened]])
             nearest = opened[np.argsort(away, kind="stable")[:size]]
             urgency[centre] = urgency[nearest[: int(WINDOWS.visited_share * size)]] = 0
-            free = np.zeros(len(columns), dtype=bool)
-            free[nearest] = True
-            yield free
+            yield marked(len(columns), nearest)
 
 
 def _is_local(columns: Columns, free: Mask) -> bool:

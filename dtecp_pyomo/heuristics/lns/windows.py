@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import NO_INTS, Ints, Mask, locate
+from ...arrays import NO_INTS, Ints, Mask, locate, marked
 from ...bounding.tightening import Optimum
 from ...graph.contraction import contracted
 from ...instance import Instance
@@ -72,10 +72,8 @@ class _Inside:
         window = self._window
         edges = window.whole_network(point.support.edges)
         values = np.append(np.ones(len(window.kept)), point.weights)[: len(edges)]
-        whole = Point.of_columns(
-            Columns(self._instance, np.sort(edges)), values[edges.argsort()], point.others
-        )
-        rows = self._separator.separate(whole)
+        columns = Columns(self._instance, np.sort(edges))
+        rows = self._separator.separate(Point.of_columns(columns, values[edges.argsort()], point.others))
         return [window.within(point.instance, row) for row in rows if not len(row.members)]
 
 
@@ -90,8 +88,7 @@ def _ruled_out(instance: Instance, edges: Ints, free: Mask, kept: Ints) -> Mask:
 def _shrunk(instance: Instance, kept: Ints, free: Ints) -> tuple[Ints, Ints]:
     """The window's site for each site, or -1, and the kept links that still stand between two of those."""
     requirement, ends = instance.requirement, np.array([instance.tails[kept], instance.heads[kept]])
-    in_play = np.zeros(instance.node_count, dtype=bool)
-    in_play[instance.tails[free]] = in_play[instance.heads[free]] = True
+    in_play = marked(instance.node_count, np.append(instance.tails[free], instance.heads[free]))
     links_only = requirement.paths == 2 and not (requirement.site_failures or requirement.risks)
     at_risk = np.isin(kept, np.concatenate([NO_INTS, *requirement.risks.values()]))
     nodes = contracted(ends, in_play, np.full(len(kept), links_only), ~at_risk)

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints, locate
 from ...bounding.elimination import most_promising
 from ...bounding.pricing import Prices
-from ...search.candidates import best_per_node
+from ...graph.nearby import best_per_node
 from ...search.problem import Problem
 from ...separation import Point
 

@@ -184,9 +184,8 @@ class IteratedLocalSearch:
         start = self._context.best() if self._rounds % ROUNDS.from_best_every == 0 else None
         if start is None:
             start = greedy_network(self._instance, order, keep_conflicts=False)
-        temperatures = (
-            ROUNDS.temperatures_far if self._gap_above(ROUNDS.far_gap) else ROUNDS.temperatures_near
-        )
+        is_far = self._gap_above(ROUNDS.far_gap)
+        temperatures = ROUNDS.temperatures_far if is_far else ROUNDS.temperatures_near
         if self._gap_above(ROUNDS.remote_gap):
             temperatures, effort = ROUNDS.temperatures_remote, effort * ROUNDS.remote_boost
         if start is not None:
@@ -203,7 +202,7 @@ class IteratedLocalSearch:
         if self._tabu is None:
             edges = skeleton(self._instance, context.problem.costs, SIZES.tabu_edges)
             self._tabu = TabuSearch(context.problem, edges, self._seed())
-        while steps > 0 and context.best() is None and not (context.is_over()):
+        while steps > 0 and context.best() is None and not context.is_over():
             with context.clock.native():
                 network = self._tabu.run(min(steps, ROUNDS.tabu_steps))
             self._offer(network)

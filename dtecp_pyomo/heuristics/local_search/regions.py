@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse  # csgraph loads on first use, which spares small solves the wait
 
-from ...arrays import Ints, Mask
+from ...arrays import Ints, Mask, marked
 from ...graph.contraction import contracted
 
 
@@ -20,8 +20,7 @@ class Region(NamedTuple):
 
 def cut_out(size: int, tails: Ints, heads: Ints, chosen: Mask, sites: Ints) -> Region:
     """The region of some sites, in the two-edge-connected network of the `chosen` edges."""
-    inside = np.zeros(size, dtype=bool)
-    inside[sites] = True
+    inside = marked(size, sites)
     free = inside[tails] & inside[heads]
     fixed = np.flatnonzero(chosen & ~free)
     ends = np.array([tails[fixed], heads[fixed]])
@@ -30,8 +29,7 @@ def cut_out(size: int, tails: Ints, heads: Ints, chosen: Mask, sites: Ints) -> R
     number = np.full(nodes.max() + 1, -1)
     number[nodes[sites]] = np.arange(len(sites))
     number[number < 0] = np.arange(len(sites), len(number))
-    frozen = np.zeros(len(tails), dtype=bool)
-    frozen[fixed] = nodes[ends[0]] != nodes[ends[1]]
+    frozen = marked(len(tails), fixed[nodes[ends[0]] != nodes[ends[1]]])
     return Region(number[nodes], free, frozen)
 
 

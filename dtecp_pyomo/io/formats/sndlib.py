@@ -54,9 +54,8 @@ def _read(source: Source) -> Draft:
     geographic = points is not None and in_degrees and look_like_degrees(points)
     instance = replace(draft.instance, geographic=draft.instance.geographic or geographic)
     if draft.table and "cost" in draft.table:
-        words = (
-            "the setup cost" if has_setup_costs else "that of the cheapest module, as all setup costs are 0"
-        )
+        by_module = "that of the cheapest module, as all setup costs are 0"
+        words = "the setup cost" if has_setup_costs else by_module
         return replace(draft, instance=replace(instance, costs=draft.table.numbers("cost")[0]), cost=words)
     return replace(draft, instance=instance)
 

@@ -297,9 +297,8 @@ def _matrix_rows(file: _File, size: int, kept: int) -> RowCosts:
         if layout == "FULL_MATRIX":
             for other in later[costs != numbers.values[starts[node] + later]][:1]:
                 cause = f"row {node + 1}, column {other + 1} differs from its mirror"
-                raise InputError(
-                    f"the matrix is asymmetric: {cause}", line=numbers.line(starts[other] + node)
-                )
+                line = numbers.line(starts[other] + node)
+                raise InputError(f"the matrix is asymmetric: {cause}", line=line)
         return costs
 
     return row_costs

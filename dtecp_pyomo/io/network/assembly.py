@@ -110,10 +110,10 @@ def _note_unused_columns(draft: Draft, options: Options) -> None:
     unused = list(draft.table.unused) if draft.table else []
     risky = [name for name in unused if key_of(name) in RISKS.split() and not draft.all_pairs]
     for name in risky:
-        uses = (
-            f"--column risk={name} makes its links fail together, and --column group={name} allows only one"
+        options.note(
+            f"The column {quote(name)} is not used: --column risk={name} makes its links fail together, "
+            f"and --column group={name} allows only one."
         )
-        options.note(f"The column {quote(name)} is not used: {uses}.")
     if others := [name for name in unused if name not in risky]:
         options.note(f"Not used: {some(others, 8)}.")
 

@@ -27,8 +27,7 @@ def between_sites(draft: Draft, options: Options) -> tuple[Instance, str]:
     if points is None:
         raise InputError("the file lists only sites, and these have no coordinates")
     for site in np.flatnonzero(~placed(points))[:1]:
-        cause = f"the coordinates of {quote(str(instance.nodes[site]))} are missing"
-        raise draft.table.error(site, cause) if draft.table and site < len(draft.table) else InputError(cause)
+        raise draft.error(site, f"the coordinates of {quote(str(instance.nodes[site]))} are missing")
     if options.nearest is None:
         metric = great_circle if instance.geographic else euclidean
         tails, heads, costs = all_links(instance.node_count, distances(points, metric))

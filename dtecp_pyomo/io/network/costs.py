@@ -48,8 +48,11 @@ def priced(draft: Draft, options: Options) -> tuple[Instance, str]:
 
 
 def in_lengths(instance: Instance) -> Instance:
-    """Say that the candidates cost their lengths. The built links may have another unit."""
-    unit = _length_unit(instance)
+    return in_unit(instance, _length_unit(instance))
+
+
+def in_unit(instance: Instance, unit: str) -> Instance:
+    """Say what the candidates' costs count. The built links may have another unit."""
     is_mixed = instance.cost_unit != unit and bool(instance.costs[instance.built].any())
     return replace(instance, cost_unit=unit, mixes_units=is_mixed)
 

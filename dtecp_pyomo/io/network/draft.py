@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import NO_INTS, Floats, Ints
+from ...errors import InputError
 from ...instance import Instance
 from ..tables.table import Table
 from ..text.limits import check_limit
@@ -31,6 +32,10 @@ class Draft:
     nameless: Ints = field(default_factory=lambda: NO_INTS)  # the sites that the user gave no name
     crs: str | None = None  # the coordinate system that the file names
     sites: Draft | None = None  # from another sheet
+
+    def error(self, row: int, cause: str) -> InputError:
+        """It names the line if the table has this row."""
+        return self.table.error(row, cause) if self.table and row < len(self.table) else InputError(cause)
 
 
 def numbered(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints, Mask
+from ...arrays import Ints, Mask, marked
 from ...attributes.values import typed
 from ...errors import InputError
 from ...instance import Instance
@@ -31,9 +31,8 @@ def connected(draft: Draft, options: Options) -> tuple[Draft, Ints | None]:
     if not (draft.has_loose_ends and instance.routes):
         return draft, None
     assert draft.table is not None
-    is_named, is_gone = np.ones(instance.node_count, dtype=bool), np.zeros(instance.node_count, dtype=bool)
-    is_named[np.setdiff1d(draft.nameless, instance.requirement.optional)] = False
-    is_named[draft.decommissioned] = is_gone[draft.decommissioned] = True
+    is_gone = marked(instance.node_count, draft.decommissioned)
+    is_named = is_gone | ~marked(len(is_gone), np.setdiff1d(draft.nameless, instance.requirement.optional))
     drawing, changes = joined(Drawing.of(instance), draft.loose, is_named, is_gone, options)
 
     links = np.flatnonzero(~np.isin(drawing.lines, instance.forbidden))
@@ -63,7 +62,7 @@ def connected(draft: Draft, options: Options) -> tuple[Draft, Ints | None]:
 def joined(
     drawing: Drawing, loose: Ints, is_named: Mask, is_idle: Mask, options: Options
 ) -> tuple[Drawing, Changes]:
-    """`connect` under the user's options, with a refusal that names the one at fault."""
+    """`connect` under the user's options, with a refusal that names the one to blame."""
     if options.snap and options.snap > drawing.rounding:
         lengths = drawing.polylines(loose).lengths
         if lengths.any() and options.snap >= (usual := float(np.median(lengths[lengths > 0]))):

@@ -90,9 +90,8 @@ def draft_of_graph(graph: Graph, name: str, options: Options) -> Draft:
 def _without_frames(graph: Graph, options: Options) -> Graph:
     """yEd saves a frame around nodes as a node. It is a site only if an edge ends at it."""
     frames = {node for node, data in graph.nodes.items() if str(data.get(YED_FRAME)).lower() in ("1", "true")}
-    if frames := frames and frames - {
-        end for ends in graph.ends for end in ends if isinstance(end, Hashable)
-    }:
+    ends = (end for pair in graph.ends for end in pair if isinstance(end, Hashable))
+    if frames := frames and frames.difference(ends):
         options.note("The frames around nodes are not sites.")
         lines = [line for node, line in zip(graph.nodes, graph.node_lines, strict=True) if node not in frames]
         nodes = {node: data for node, data in graph.nodes.items() if node not in frames}

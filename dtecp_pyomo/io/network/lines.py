@@ -71,11 +71,8 @@ def on_the_globe(draft: Draft, crs: str | None, options: Options, or_degrees: bo
     if or_degrees and not draft.crs and fit_on_globe(points):
         crs, note = "EPSG:4326", "x and y are taken for longitude and latitude."
     elif crs and not WGS84.fullmatch(crs):
-        note = (
-            "x and y are converted to longitude and latitude"
-            + " from the lines' system" * (not draft.crs)
-            + "."
-        )
+        origin = "" if draft.crs else " from the lines' system"
+        note = f"x and y are converted to longitude and latitude{origin}."
     else:
         return draft
     known, routes = np.flatnonzero(placed(points)), instance.routes or {}

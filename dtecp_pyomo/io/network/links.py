@@ -41,9 +41,7 @@ def naming_ends(table: Table, options: Options) -> tuple[str, str]:
     """The roles that name the ends. Ids take over where two sites share a name."""
     ids = "source_id", "target_id"
     if all(role in table for role in ids) and not options.columns.names.keys() & ENDS:
-        pairs = {
-            pair for end in ENDS for pair in zip(table.given(end), table.given(f"{end}_id"), strict=True)
-        }
+        pairs = {p for end in ENDS for p in zip(table.given(end), table.given(f"{end}_id"), strict=True)}
         if len(dict(pairs)) < len(pairs) and all(key for _, key in pairs):
             headers = " and ".join(quote(table.headers[role]) for role in ids)
             options.note(f"Some sites share a name, so the ends are taken from {headers}.")

@@ -72,9 +72,8 @@ def draft_of_layers(lines: Layer, points: Layer, crs: str | None, name: str, opt
     sites = _Sites(_without_repeats(points))
     if not lines.shapes:
         instance = replace(numbered(name, sites.labels()), coordinates=sites.points, geographic=geographic)
-        draft = Draft(
-            instance=instance, table=sites.table, all_pairs=True, other_names=sites.other_names(), crs=crs
-        )
+        names = sites.other_names()
+        draft = Draft(instance=instance, table=sites.table, all_pairs=True, other_names=names, crs=crs)
         return with_site_rules(draft, sites.table, options)
 
     lines = _in_one_piece(lines, geographic, options)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import NO_INTS, Ints
+from ...arrays import NO_INTS, Ints, marked
 from ...errors import InputError
 from ...instance import EdgeId, Instance
 from ...maps.distances import measure, placed
@@ -17,7 +17,7 @@ from ...maps.splitting import originals
 from ..options import Options
 from ..rules.columns import without_decommissioned
 from ..text.labels import quote, some_at
-from .costs import priced
+from .costs import in_unit, priced
 from .draft import Draft
 from .drawings import joined, note_changes, note_gaps
 from .lines import misses, on_the_globe
@@ -41,7 +41,7 @@ class Roads:
         drawn = drawn_links(draft.instance, np.arange(draft.instance.edge_count))
         for link in np.setdiff1d(np.arange(draft.instance.edge_count), drawn)[:1]:
             cause = f"{draft.instance.describe(link)} has neither a line nor coordinates for its ends"
-            raise draft.table.error(link, cause) if draft.table else InputError(cause)
+            raise draft.error(link, cause)
         instance, self.cost = priced(draft, options)
         if len(instance.built):
             options.note(
@@ -58,14 +58,12 @@ class Roads:
         if len(loose) < len(lines) and (ways > lengths / 2).mean() > _MOST_ASTRAY:
             options.note("The names of their ends do not fit the drawing, and are not used.")
             ends, junctions = join_loose_ends(drawing.points[:0], tips.reshape(-1, 2), instance.geographic)
-            drawing = replace(
-                drawing.with_junctions(junctions), ends=ends.reshape(-1, 2) + instance.node_count
-            )
+            ends = ends.reshape(-1, 2) + instance.node_count
+            drawing = replace(drawing.with_junctions(junctions), ends=ends)
             loose = lines
 
         drawing = replace(drawing, is_kept=drawing.degrees > 0)  # the file's own points are no junctions
-        is_named = np.zeros(len(drawing.points), dtype=bool)
-        is_named[np.delete(drawing.ends, loose, axis=0)] = True
+        is_named = marked(len(drawing.points), np.delete(drawing.ends, loose, axis=0))
         self.is_drawn = bool(len(loose))
         if self.is_drawn:
             drawing, changes = joined(drawing, loose, is_named, np.zeros_like(is_named), options)
@@ -100,21 +98,17 @@ class Roads:
         open_roads = np.setdiff1d(np.arange(len(self.drawing.lines)), closed)
         feet = self._feet(draft, open_roads, options)
         drawing, stops = with_stops(self.drawing, feet)
-        gaps = Gaps(
-            drawing, np.flatnonzero(~np.isin(drawing.lines, lines.forbidden)), np.flatnonzero(drawing.is_kept)
-        )
+        open_parts = np.flatnonzero(~np.isin(drawing.lines, lines.forbidden))
+        gaps = Gaps(drawing, open_parts, np.flatnonzero(drawing.is_kept))
         pieces = gaps.piece_of[stops]
-        if len(pieces) and (
-            apart := some_at(network.nodes, feet.points[pieces != np.bincount(pieces).argmax()])
-        ):
+        if apart := some_at(network.nodes, feet.points[pieces != np.bincount(pieces, minlength=1).argmax()]):
             options.note(f"No road leads from most sites to the road that is nearest to {apart}.")
             note_gaps(lines, drawing, gaps, self._options)
 
         roads = drawing.applied_to(_with_own_ids(lines, network), NO_INTS)
         instance = along_roads(network, roads, feet.points, drawing.site_places(stops), feet.gaps)
-        is_mixed = network.cost_unit != roads.cost_unit and bool(network.costs[network.built].any())
-        instance = replace(instance, cost_unit=roads.cost_unit, mixes_units=is_mixed)
-        if is_mixed:
+        instance = in_unit(instance, roads.cost_unit)
+        if instance.mixes_units:
             options.note("The total may mix units: the built links' costs, and the roads'.")
         options.note(f"The candidates are the roads of {lines.name!r}, read as {self.draft.form}.")
         for note in self._options.notes:
@@ -128,7 +122,7 @@ class Roads:
         sites = np.setdiff1d(np.arange(network.node_count), draft.decommissioned)
         lacking = sites[~placed(network.coordinates[sites])]
         for site in lacking[:1] if draft.all_pairs else ():
-            raise _error_at(draft, site, f"the coordinates of {quote(str(network.nodes[site]))} are missing")
+            raise draft.error(site, f"the coordinates of {quote(str(network.nodes[site]))} are missing")
         if len(lacking):
             options.note(f"No road can reach sites without coordinates: {some_at(network.nodes, lacking)}.")
         sites = np.setdiff1d(sites, lacking)
@@ -140,15 +134,11 @@ class Roads:
         named = beyond if draft.all_pairs else np.setdiff1d(beyond, draft.nameless)
         for site in named[:1]:
             cause = f"no road lies within {within} of {some_at(network.nodes, named)}"
-            raise _error_at(draft, site, f"{cause}: check the coordinates, or give --reach a larger distance")
+            cause += ": check the coordinates, or give --reach a larger distance"
+            raise draft.error(site, cause) if draft.all_pairs else InputError(cause)
         if len(beyond):
             options.note(f"No road lies within {within} of the junctions {some_at(network.nodes, beyond)}.")
         return feet._replace(points=sites[feet.points])
-
-
-def _error_at(draft: Draft, site: int, cause: str) -> InputError:
-    has_row = draft.all_pairs and draft.table and site < len(draft.table)
-    return draft.table.error(site, cause) if has_row and draft.table else InputError(cause)
 
 
 def _with_own_ids(roads: Instance, network: Instance) -> Instance:

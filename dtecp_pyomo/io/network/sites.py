@@ -73,9 +73,8 @@ def with_sites(draft: Draft, sites: Draft, options: Options) -> Draft:
         sites = on_the_globe(sites, draft.crs, options, or_degrees=True)
     network, listed = draft.instance, sites.instance
     # The lines are yet to be snapped and split, which may bring them to more of these sites.
-    may_reach = (
-        len(draft.loose) and listed.coordinates is not None and listed.geographic == network.geographic
-    )
+    has_like_points = listed.coordinates is not None and listed.geographic == network.geographic
+    may_reach = len(draft.loose) and has_like_points
     own_names, names = names_of(network.nodes), names_of(listed.nodes)
     rows, matched = _matching_rows([draft.other_names, own_names], [names, sites.other_names])
     names = [name if not key or is_uuid(key) else key for name, key in zip(names, matched, strict=True)]

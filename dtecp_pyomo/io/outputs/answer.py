@@ -37,10 +37,7 @@ def facts(plan: Plan) -> Iterator[tuple[str, str]]:
     outcome, needs = plan.outcome, demand_on(plan.instance)
     who = "Each site" if len(plan.instance.requirement.hubs) else "The network"
     if isinstance(outcome, Verdict):
-        yield (
-            "Requirement",
-            f"{who} must {needs}.",
-        )
+        yield "Requirement", f"{who} must {needs}."
         new = f", of which {amount(plan.new_cost, plan.instance.cost_unit)} is new"
         is_upgrade = plan.new_routes and len(plan.instance.built)
         yield "Cost", amount(outcome.cost, unit_of_total(plan)) + (new if is_upgrade else "")
@@ -77,9 +74,8 @@ def validity(plan: Plan) -> str:
 def checked_links(plan: Plan) -> str:
     if not plan.is_audit:
         return counted(len(plan.routes), "link")
-    return (
-        f"the input's {counted(len(plan.links), 'built link' if len(plan.instance.built) else 'usable link')}"
-    )
+    kind = "built link" if len(plan.instance.built) else "usable link"
+    return f"the input's {counted(len(plan.links), kind)}"
 
 
 def other_faults(verdict: Verdict) -> list[str]:

@@ -26,11 +26,8 @@ def geojson_of(plan: Plan) -> dict[str, Any]:
 
 
 def _filled(row: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: value
-        for name, value in row.items()
-        if value is not None or name in ("source", "target", "site")
-    }
+    labels = "source", "target", "site"
+    return {name: value for name, value in row.items() if value is not None or name in labels}
 
 
 def _geometry(parts: Sequence[Floats], is_point: bool) -> dict[str, Any] | None:

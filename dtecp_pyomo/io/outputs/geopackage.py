@@ -55,6 +55,5 @@ def _column(layer: Layer, name: str) -> tuple[Any, Any]:
     cells, kind = [row[name] for row in layer.rows], layer.types[name]
     if kind in (str, object):
         return np.array(cells, dtype=object), None
-    return np.array([cell or 0 for cell in cells], dtype=kind), np.array(
-        [c is None for c in cells], dtype=bool
-    )
+    is_empty = np.array([cell is None for cell in cells], dtype=bool)
+    return np.array([cell or 0 for cell in cells], dtype=kind), is_empty

@@ -60,10 +60,7 @@ def _link_rows(instance: Instance, ids: list[str]) -> Iterator[list[str]]:
     points: list[list[str]] = [[]] * instance.node_count
     if instance.coordinates is not None:
         header += end_roles(GLOBE if instance.geographic else PLANE)
-        points = [
-            [cell_text(value) if np.isfinite(value) else "" for value in point]
-            for point in instance.coordinates
-        ]
+        points = [[cell_text(x) if np.isfinite(x) else "" for x in point] for point in instance.coordinates]
     yield header
     sites = list(map(guard, names_of(instance.nodes)))
     links = zip(instance.tails.tolist(), instance.heads.tolist(), instance.costs.tolist(), strict=True)

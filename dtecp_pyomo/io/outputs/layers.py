@@ -48,13 +48,8 @@ class Layers:
     def links(self, with_cases: bool = True) -> Layer:
         """The cases take time, which a write during the solve does not have."""
         plan = self._plan
-        types: dict[str, type] = {
-            "id": object,
-            "source": object,
-            "target": object,
-            "cost": float,
-            "built": bool,
-        }
+        types: dict[str, type] = dict.fromkeys(("id", "source", "target"), object)
+        types |= {"cost": float, "built": bool}
         types |= {"new_link": int, "weak_point": str, "cut_off": int}
         types |= {"corridor": str} if plan.corridors else {}
         types |= {"protects": int, "without_it": str} if with_cases else {}
@@ -198,9 +193,8 @@ def along(path: Floats, shares: Floats) -> Floats:
 
 def _wrapped(points: Floats) -> Floats:
     longitudes = points[:, 0]
-    return np.column_stack(
-        [np.where(abs(longitudes) > 180, (longitudes + 180) % 360 - 180, longitudes), points[:, 1]]
-    )
+    wrapped = np.where(abs(longitudes) > 180, (longitudes + 180) % 360 - 180, longitudes)
+    return np.column_stack([wrapped, points[:, 1]])
 
 
 def _cut_at_antimeridian(route: list[list[float]]) -> list[list[list[float]]]:

@@ -207,9 +207,8 @@ class Plan:
 
     def site_name(self, site: int) -> str:
         """As people read it. Files keep the label."""
-        return (
-            f"junction {self.junctions[site]}" if site in self.junctions else str(self.instance.nodes[site])
-        )
+        label = self.instance.nodes[site]
+        return f"junction {self.junctions[site]}" if site in self.junctions else str(label)
 
     def ends(self, route: Route) -> tuple[str, str]:
         return self.site_name(route.source), self.site_name(route.target)
@@ -239,9 +238,8 @@ class Plan:
     @cached_property
     def _within_runs(self) -> set[Failure]:
         """The failures for which that of a run's first road stands."""
-        return (
-            set(self._inner_failures()) if self._has_runs and self.instance.requirement.paths > 1 else set()
-        )
+        are_counted = self._has_runs and self.instance.requirement.paths > 1
+        return set(self._inner_failures()) if are_counted else set()
 
     def _inner_failures(self) -> Iterator[Failure]:
         tails, heads = self.instance.tails, self.instance.heads

@@ -137,9 +137,8 @@ def _conflicts(network: Assembled, source: Source) -> Instance:
     rows, firsts = parts_of(instance, more.pairs[:, 0])
     rows, seconds = parts_of(instance, more.pairs[rows, 1])
     pairs = np.concatenate([known.pairs, np.column_stack([firsts[rows], seconds])[firsts[rows] != seconds]])
-    return replace(
-        instance, conflicts=Conflicts(pairs, _united(known.groups, _in_parts(instance, more.groups)))
-    )
+    groups = _united(known.groups, _in_parts(instance, more.groups))
+    return replace(instance, conflicts=Conflicts(pairs, groups))
 
 
 def _in_parts(instance: Instance, sets: Mapping[Hashable, Ints]) -> Mapping[Hashable, Ints]:

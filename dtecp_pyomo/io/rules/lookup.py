@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints, locate, spans
+from ...arrays import Ints, chunks, locate, spans
 from ...conflicts import Conflicts
 from ...errors import InputError
 from ...instance import EdgeId, Instance
@@ -65,10 +65,8 @@ def parts_of(instance: Instance, links: Ints) -> tuple[Ints, Ints]:
         return np.arange(len(links)), links
     count, parts = instance.edge_count, instance.parts.values()
     sizes = np.r_[np.ones(count, dtype=np.int64), list(map(len, parts))]
-    members = np.concatenate([np.arange(count), *parts])[
-        spans((np.cumsum(sizes) - sizes)[links], sizes[links])
-    ]
-    return np.arange(len(links)).repeat(sizes[links]), members
+    places = spans((np.cumsum(sizes) - sizes)[links], sizes[links])
+    return np.arange(len(links)).repeat(sizes[links]), np.concatenate([np.arange(count), *parts])[places]
 
 
 def id_names(instance: Instance) -> Sequence[EdgeId]:
@@ -88,10 +86,9 @@ def links_between(instance: Instance, tails: Ints, heads: Ints) -> Ints:
     """The link between each pair of node positions, or -1 where there is none or more than one."""
     wanted, back = np.unique(pair_codes(tails, heads), return_inverse=True)
     found, counts = np.full(len(wanted), -1), np.zeros(len(wanted), dtype=np.int64)
-    for start in range(0, instance.edge_count, _BLOCK):  # an index of all links would double the memory
-        block = slice(start, start + _BLOCK)
+    for block in chunks(instance.edge_count, _BLOCK):  # an index of all links would double the memory
         places, present = locate(wanted, pair_codes(instance.tails[block], instance.heads[block]))
-        found[places[present]] = start + np.flatnonzero(present)
+        found[places[present]] = block.start + np.flatnonzero(present)
         np.add.at(counts, places[present], 1)
     return np.where(counts == 1, found, -1)[back]
 

@@ -41,9 +41,8 @@ class Naming:
 
     @classmethod
     def of(cls, columns: Mapping[str, str | int] | None) -> "Naming":
-        return cls(
-            {role: name if isinstance(name, str) else f"#{name}" for role, name in (columns or {}).items()}
-        )
+        given = (columns or {}).items()
+        return cls({role: name if isinstance(name, str) else f"#{name}" for role, name in given})
 
     def declines(self, role: str) -> bool:
         """Whether the user said `--column ROLE=`: no column plays this role."""
@@ -54,10 +53,8 @@ class Naming:
 
     def without_positions(self, keep: Sequence[str] = ()) -> "Naming":
         """For the other files of a command, whose columns stand elsewhere."""
-        names = {
-            role: name for role, name in self.names.items() if role in keep or not self.is_position(role)
-        }
-        return Naming(names, self.found)
+        kept = (role for role in self.names if role in keep or not self.is_position(role))
+        return Naming({role: self.names[role] for role in kept}, self.found)
 
     def candidates(self, header: Sequence[str], layout: Layout) -> dict[str, list[int]]:
         """For each role that the header has, the columns that fit it best."""

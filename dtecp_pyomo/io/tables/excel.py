@@ -29,10 +29,8 @@ _FORMULA_CELL = re.compile(
 def xlsx_sheets(archive: Archive) -> list[Sheet]:
     from openpyxl import load_workbook
 
-    with (
-        damaged(NO_WORKBOOK.format("xlsx")),
-        warnings.catch_warnings(action="ignore"),
-    ):  # about styles and the like
+    # The warnings are about styles and the like.
+    with damaged(NO_WORKBOOK.format("xlsx")), warnings.catch_warnings(action="ignore"):
         parts = archive.unpacked((".xml", ".rels"), _as_transitional)
         book = load_workbook(parts, read_only=True, data_only=True, keep_links=False)
         # Programs that cannot calculate save 0 for each formula, and ask the spreadsheet to start afresh.
@@ -42,11 +40,8 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
 
 def _as_transitional(xml: bytes) -> bytes:
     """Strict Open XML holds the same cells under other namespaces, which openpyxl does not know."""
-    return (
-        _STRICT_NAMESPACE.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", xml)
-        if b"/ooxml/" in xml
-        else xml
-    )
+    usual = rb"\1http://schemas.openxmlformats.org/\2/2006/"
+    return _STRICT_NAMESPACE.sub(usual, xml) if b"/ooxml/" in xml else xml
 
 
 def _number_cell(value: float, number_format: str) -> str:

@@ -17,6 +17,7 @@ from .table import UNSAVED_FORMULA
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
+_STYLE_NAME = f"{_TABLE}style-name"
 _MOST_COLUMNS = 1 << 14  # the spreadsheets' own limit
 _MOST_REPEATED_CELLS = 5_000_000
 _MOST_SPACES = 100
@@ -30,10 +31,8 @@ def ods_sheets(archive: Archive) -> list[Sheet]:
         if any(part.get(f"{_TABLE}display") == "false" for part in style)
     }
     return [
-        Sheet(
-            table.get(f"{_TABLE}name"), partial(_rows, table), table.get(f"{_TABLE}style-name") not in hidden
-        )
-        for table in root.iterfind("body/spreadsheet/table")
+        Sheet(sheet.get(f"{_TABLE}name"), partial(_rows, sheet), sheet.get(_STYLE_NAME) not in hidden)
+        for sheet in root.iterfind("body/spreadsheet/table")
     ]
 
 

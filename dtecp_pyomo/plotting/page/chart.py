@@ -106,9 +106,8 @@ def _renderer(name: str, mark: Line | Dot) -> Any:
     else:
         glyph = models.Scatter(x="x", y="y", marker=mark.marker, size=mark.size, fill_color=mark.fill)
         glyph.update(line_color=mark.outline, line_width=1 if mark.outline in ("white", GREY) else 2)
-    return models.GlyphRenderer(
-        name=name, glyph=glyph, data_source=models.ColumnDataSource({"x": [], "y": []})
-    )
+    nothing = models.ColumnDataSource({"x": [], "y": []})
+    return models.GlyphRenderer(name=name, glyph=glyph, data_source=nothing)
 
 
 def _sample(mark: Line | Dot) -> str:

@@ -66,10 +66,8 @@ class Tables:
         decimals = _decimals(np.array([route.cost for route in self._plan.new_routes]))
         for route, case in zip(self._plan.new_routes, self._plan.cases, strict=True):
             protects = ("" if case.is_complete else "≥ ") + f"{case.protects:,}"
-            row = _row(
-                [route.number, *self._plan.ends(route), f"{route.cost:,.{decimals}f}", protects],
-                self._map.lines(route.links),
-            )
+            cells = [route.number, *self._plan.ends(route), f"{route.cost:,.{decimals}f}", protects]
+            row = _row(cells, self._map.lines(route.links))
             losses = [self._loss(*loss) for loss in case.worst]
             text = f"{self._made_of(route)} {case_words(case)}"
             yield row | {"text": name_of(text), "losses": losses, "unlisted": case.failures - len(losses)}
@@ -105,9 +103,8 @@ class Tables:
                 for edges in (found.added, found.dropped)
             )
             row = _row(cells, self._map.lines(instance.positions(found.edges).tolist()))
-            yield row | {
-                "text": name_of(f"Without this conflict, the plan adds {added}, and drops {dropped}.")
-            }
+            change = f"Without this conflict, the plan adds {added}, and drops {dropped}."
+            yield row | {"text": name_of(change)}
 
     def _other_links(self) -> Iterator[Row]:
         instance, plan = self._instance, self._plan
@@ -123,9 +120,8 @@ class Tables:
     def _sites(self) -> Iterator[Row]:
         instance, drops = self._instance, self._instance.drops or {}
         links = self._plan.links if self._plan.has_network else instance.usable
-        degrees = np.bincount(
-            np.r_[instance.tails[links], instance.heads[links]], minlength=instance.node_count
-        )
+        ends = np.r_[instance.tails[links], instance.heads[links]]
+        degrees = np.bincount(ends, minlength=instance.node_count)
         served = instance.requirement.served(instance.node_count)
         for site in self._plan.sites.tolist():
             if served[site] or site in drops or not instance.roads:

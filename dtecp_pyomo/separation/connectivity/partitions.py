@@ -8,7 +8,6 @@ with the weight −1 on the failed links between them, so that it has the right 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from igraph import GraphBase
 
 from ...arrays import Ints, Mask, locate
 from ...graph.algorithms import flow_between, make_graph, source_side
@@ -16,7 +15,7 @@ from ...graph.demands import NO_TERMINAL, demands_of, parted_sets
 from ...graph.failures import Failure
 from ...graph.subgraph import Subgraph
 from ...instance import Instance
-from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point
+from ..protocol import MIN_VIOLATION, ZERO, Inequality, Point, flow_graph
 from .shrinking import Minor, Shrinking
 
 _MOST_GREEDY_WORK = 10_000_000  # links times sites: each of Kruskal's n rows has most links
@@ -53,14 +52,11 @@ def cut_rows(
         anchors = None if all_served else terminal_sets != NO_TERMINAL
         sides = Shrinking(_remains(point, failure), 1, anchors).light_sides(terminal_sets)
     else:
-        graph, capacities = point.derived(_flow_graph), point.weights * _working(point, failure)
+        graph, capacities = point.derived(flow_graph), point.weights * _working(point, failure)
         light = (pair for pair in suspects if flow_between(graph, capacities, *pair) < 1 - MIN_VIOLATION)
         found = (source_side(graph, capacities, *pair) for pair in light)
-        sides = (
-            side
-            for side in {side.tobytes(): side for side in found}.values()
-            if parted_sets(terminal_sets, side)
-        )
+        distinct = {side.tobytes(): side for side in found}.values()
+        sides = (side for side in distinct if parted_sets(terminal_sets, side))
     return (partition_row(point.instance, failure, side.astype(np.intp)) for side in sides)
 
 
@@ -155,8 +151,7 @@ def _working(point: Point, failure: Failure) -> Mask:
 
 def _remains(point: Point, failure: Failure) -> Minor:
     """The support after a failure, with the sites shrunk together that a whole link's weight joins."""
-    support, working, sites = point.support, _working(point, failure), np.arange(point.instance.node_count)
-    graph = Minor(len(sites), sites, support.tails[working], support.heads[working], point.weights[working])
+    graph = Minor.of_support(point, _working(point, failure))
     return _without_whole_edges(graph.contract_edges(graph.weights > 1 - ZERO))
 
 
@@ -165,7 +160,3 @@ def _without_whole_edges(graph: Minor) -> Minor:
     while (heavy := (graph := graph.merge_parallel()).weights > 1 - ZERO).any():
         graph = graph.contract_edges(heavy)
     return graph
-
-
-def _flow_graph(point: Point) -> GraphBase:
-    return make_graph(point.instance.node_count, point.support.tails, point.support.heads)

@@ -33,6 +33,11 @@ class Minor:
     heads: Ints
     weights: Floats
 
+    @classmethod
+    def of_support(cls, point: Point, kept: Mask | Ints) -> Minor:
+        size, support = point.instance.node_count, point.support
+        return cls(size, np.arange(size), support.tails[kept], support.heads[kept], point.weights[kept])
+
     @cached_property
     def degrees(self) -> Floats:
         return degrees(self.size, self.tails, self.heads, self.weights)
@@ -40,10 +45,8 @@ class Minor:
     def contract(self, labels: Ints) -> Minor:
         """Join the nodes that have the same label."""
         tails, heads = labels[self.tails], labels[self.heads]
-        keep = tails != heads
-        return Minor(
-            int(labels.max()) + 1, labels[self.node_of], tails[keep], heads[keep], self.weights[keep]
-        )
+        size, keep = int(labels.max()) + 1, tails != heads
+        return Minor(size, labels[self.node_of], tails[keep], heads[keep], self.weights[keep])
 
     def contract_edges(self, chosen: Mask | Ints) -> Minor:
         return self.contract(components(self.size, self.tails[chosen], self.heads[chosen]))
@@ -110,11 +113,7 @@ class Shrinking:
 
 def support_graph(point: Point) -> Minor:
     """The paper's reduction O1: the graph of the edges with a positive value."""
-    size = point.instance.node_count
-    proper = (point.support.tails != point.support.heads).nonzero()[0]
-    return Minor(
-        size, np.arange(size), point.support.tails[proper], point.support.heads[proper], point.weights[proper]
-    )
+    return Minor.of_support(point, (point.support.tails != point.support.heads).nonzero()[0])
 
 
 def shrunk_support(point: Point) -> Shrinking:

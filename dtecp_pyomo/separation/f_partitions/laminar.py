@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, marked
 from ...graph.demands import NO_TERMINAL, demands_of
 from ..connectivity.shrinking import Minor, shrunk_support, support_graph
 from ..protocol import Point
@@ -50,8 +50,7 @@ class LaminarFamily:
 
     def sets_parted_by(self, side: Ints) -> tuple[Ints, Ints, int]:
         """The items that a side parts from their parents: `members`, `parts`, and their whole demand."""
-        size, inside = self.site_count, np.zeros(self.root + 1, dtype=bool)
-        inside[side] = True
+        size, inside = self.site_count, marked(self.root + 1, side)
         used = np.flatnonzero(inside != inside[self.parents])
         singles, larger = used[used < size], used[used >= size]
         # Each set takes the first layer below those that hold it, so the sets of a layer are disjoint.

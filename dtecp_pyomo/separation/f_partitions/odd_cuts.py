@@ -109,9 +109,8 @@ def _cuts_within(graph: _Graph, piece: Ints) -> tuple[Mask, Floats]:
     rivals, present = locate(edges, graph.rivals)
     rivals, savings = rivals[present.all(axis=1)], graph.savings[present.all(axis=1)]
 
-    sides, weights = light_cuts(
-        len(piece) + 1, tails, heads, graph.weights[edges], 1 + savings.max(initial=0)
-    )
+    below = 1 + savings.max(initial=0)
+    sides, weights = light_cuts(len(piece) + 1, tails, heads, graph.weights[edges], below)
     crossing, sides = sides[:, tails] != sides[:, heads], sides[:, 1:]
     cheapest_flip = np.where(crossing, graph.flip_costs[edges], 1).min(axis=1, initial=1)
     to_make_odd = np.where(sides @ graph.odd[piece] % 2, 0, cheapest_flip)

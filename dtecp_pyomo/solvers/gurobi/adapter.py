@@ -51,15 +51,10 @@ class GurobiAdapter(Adapter):
         opt.set_instance(model)
         adapter = cls(opt)
         adapter._step = settings.step
-        ours = {
-            "Threads": settings.threads,
-            "Seed": settings.seed,
-            "MIPGap": 0,
-            "MIPGapAbs": 0,
-            "IntFeasTol": 1e-9,
-        }
+        ours = {"OutputFlag": int(settings.tee), "Threads": settings.threads, "Seed": settings.seed}
+        exact = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-9}
         theirs = {name: value for name, value in settings.options.items() if not is_licence_option(name)}
-        adapter.configure({"OutputFlag": int(settings.tee)} | ours | theirs)
+        adapter.configure(ours | exact | theirs)
         return adapter
 
     @classmethod
@@ -145,12 +140,8 @@ class GurobiAdapter(Adapter):
             values = np.array(native.getAttr("X", self._variables))
             if self.loop.accepts(values):
                 self.loop.observer.found(values, self._origin + native.ObjVal)
-        trusted = (
-            native.Status != GRB.NUMERIC
-            and hasattr(native, "ObjBound")
-            and abs(native.ObjBound) < GRB.INFINITY
-        )
-        bound = self._sure(native.ObjBound) if trusted else -math.inf
+        bound = -math.inf if native.Status == GRB.NUMERIC else getattr(native, "ObjBound", -math.inf)
+        bound = self._sure(bound) if abs(bound) < GRB.INFINITY else -math.inf
         return Outcome(bound, int(native.NodeCount), finished=native.Status == GRB.OPTIMAL)
 
     def _blur(self, value: float) -> float:
@@ -169,15 +160,12 @@ class GurobiAdapter(Adapter):
             if where == what.MIPSOL:
                 self._judge(np.array(native.cbGetSolution(self._variables)))
             elif where == what.MIPNODE and native.cbGet(what.MIPNODE_STATUS) == GRB.OPTIMAL:
-                values, node = (
-                    np.array(native.cbGetNodeRel(self._variables)),
-                    int(native.cbGet(what.MIPNODE_NODCNT)),
-                )
+                values = np.array(native.cbGetNodeRel(self._variables))
+                node = int(native.cbGet(what.MIPNODE_NODCNT))
                 rows, self._waiting = [*self._waiting, *loop.cuts(values, node)], ()
                 for row in rows:
-                    (native.cbLazy if row.lazy else native.cbCut)(
-                        self._expression(row), GRB.GREATER_EQUAL, row.rhs
-                    )
+                    add = native.cbLazy if row.lazy else native.cbCut
+                    add(self._expression(row), GRB.GREATER_EQUAL, row.rhs)
                 if not rows and (proposal := loop.proposal(values, node)) is not None:
                     native.cbSetSolution(self._variables[: len(proposal)], proposal.tolist())
             elif where == what.MIP and abs(bound := native.cbGet(what.MIP_OBJBND)) < GRB.INFINITY:

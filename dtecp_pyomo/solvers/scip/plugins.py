@@ -46,9 +46,8 @@ class Handler(scip.Conshdlr):
 
     def conscheck(self, constraints: Any, solution: Any, *flags: bool) -> dict[str, Any]:
         def verdict() -> int:
-            return (
-                SCIP_RESULT.FEASIBLE if self.loop.accepts(self.values(solution)) else SCIP_RESULT.INFEASIBLE
-            )
+            is_accepted = self.loop.accepts(self.values(solution))
+            return SCIP_RESULT.FEASIBLE if is_accepted else SCIP_RESULT.INFEASIBLE
 
         return self._guarded(verdict, SCIP_RESULT.INFEASIBLE)
 
