@@ -77,7 +77,7 @@ def _plot_plan(plan: Plan, ax: Axes) -> Axes:
     _draw_links(sites, scene)
     _draw_ground(sites, plan, scene)
     _mark_weak_points(sites, plan)
-    sites.ring_sites(scene.sites_at_fault, color=RED, alpha=0.5, label="site at fault")
+    sites.ring_sites(scene.blamed_sites, color=RED, alpha=0.5, label="site at fault")
     badges = Badges(sites, plan.sites)
     for name, outage, _ in plan.weaknesses[:_MOST_NAMED_WEAK_POINTS]:
         badges.name_weak_point(name, outage)
@@ -114,7 +114,7 @@ def _draw_links(sites: SiteMap, scene: Scene) -> None:
     sites.draw_links(scene.built, "already built", 1.6, color=GREY, zorder=3)
     dashed = {"color": RED, "linestyle": (0, (3, 2))}
     sites.draw_links(scene.ruled_out, "cheaper link, ruled out by a conflict", 1.1, **dashed)
-    sites.draw_links(scene.at_fault, "link at fault", 2.2, color=RED, zorder=3)
+    sites.draw_links(scene.blamed, "link at fault", 2.2, color=RED, zorder=3)
 
 
 def _draw_ground(sites: SiteMap, plan: Plan, scene: Scene) -> None:

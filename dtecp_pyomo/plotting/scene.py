@@ -16,7 +16,7 @@ class Scene:
 
     def __init__(self, plan: Plan) -> None:
         instance, outcome = plan.instance, plan.outcome
-        self.new = self.ruled_out = self.candidates = self.at_fault = self.sites_at_fault = NO_INTS
+        self.new = self.ruled_out = self.candidates = self.blamed = self.blamed_sites = NO_INTS
         self.built = np.intersect1d(plan.links, instance.built)
         weak = np.array([link for weakness in plan.weaknesses for link in weakness.outage.links], dtype=int)
         roads = np.arange(instance.roads.start, instance.roads.stop)
@@ -27,13 +27,13 @@ class Scene:
         elif not (plan.is_audit and len(instance.built)):
             if isinstance(outcome, Result) and (why := outcome.explanation):
                 named = (edge for edges in (why.edges, *why.conflicts) for edge in edges)
-                self.at_fault = np.unique(instance.positions(named))
-                self.sites_at_fault = np.array([instance.node_position(s) for s in why.nodes], dtype=int)
+                self.blamed = np.unique(instance.positions(named))
+                self.blamed_sites = np.array([instance.node_position(s) for s in why.nodes], dtype=int)
             are_few = instance.usable.sum() <= _MOST_CANDIDATES_PER_SITE * instance.node_count
             context = np.setdiff1d(np.flatnonzero(instance.usable), roads) if are_few else NO_INTS
-            self.built = np.setdiff1d(instance.built, self.at_fault)
-            self.candidates = np.setdiff1d(np.union1d(context, weak), np.append(self.built, self.at_fault))
-        main = (self.new, self.built, self.candidates, self.at_fault)
+            self.built = np.setdiff1d(instance.built, self.blamed)
+            self.candidates = np.setdiff1d(np.union1d(context, weak), np.append(self.built, self.blamed))
+        main = (self.new, self.built, self.candidates, self.blamed)
         self.backbone = np.unique(np.concatenate(main))
         self.shown = np.unique(np.concatenate([self.backbone, self.ruled_out, weak]))
         self.roads = np.setdiff1d(roads, self.shown) if len(roads) <= _MOST_ROADS else NO_INTS

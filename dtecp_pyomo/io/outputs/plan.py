@@ -26,7 +26,7 @@ from .wording import what_fails
 
 _MOST_SURVEYED_LINKS = 2_000_000
 _SPOT = re.compile(r"-?[\d.]+ -?[\d.]+")
-_RULES_AT_FAULT = ("built_conflict", "conflicts", "model")  # kinds of explanation
+_RULES_TO_BLAME = ("built_conflict", "conflicts", "model")  # kinds of explanation
 _LISTED_LOSSES, _LEAST_LISTED, _MOST_LISTED = 20_000, 3, 50  # for all new links together, and for each
 
 
@@ -255,7 +255,7 @@ class Plan:
         if self.has_network or isinstance(self.outcome, Verdict):
             return self.outcome
         why = self.outcome.explanation
-        if why is None or why.kind in _RULES_AT_FAULT or self.instance.edge_count > _MOST_SURVEYED_LINKS:
+        if why is None or why.kind in _RULES_TO_BLAME or self.instance.edge_count > _MOST_SURVEYED_LINKS:
             return None
         return self.survey
 

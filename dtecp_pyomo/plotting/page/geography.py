@@ -34,14 +34,14 @@ class Geography:
         self._lines = list(self._sketch.links.values())
         self._line_of = {link: line for line, link in enumerate(self._sketch.links)}
         failing = [weakness.outage.site for weakness in plan.weaknesses if weakness.outage.site is not None]
-        self._sites = np.union1d(plan.sites, np.array([*failing, *scene.sites_at_fault], dtype=int))
+        self._sites = np.union1d(plan.sites, np.array([*failing, *scene.blamed_sites], dtype=int))
         self._dot_of = {site: dot for dot, site in enumerate(self._sites.tolist())}
 
         drops, routes = instance.drops or {}, instance.routes or {}
         self.corridor_lines = [self._add(corridor.stretches) for corridor in plan.corridors]
         drop_lines = self._add([np.array([self._places[site], drop.point]) for site, drop in drops.items()])
         self.drop_line = dict(zip(drops, drop_lines, strict=True))
-        links = ("new", "built", "candidates", "ruled_out", "at_fault")
+        links = ("new", "built", "candidates", "ruled_out", "blamed")
         self._line_marks = {kind: self.lines(getattr(scene, kind).tolist()) for kind in links} | {
             "weak": self.lines({link for weakness in plan.weaknesses for link in weakness.outage.links}),
             "corridors": [line for lines in self.corridor_lines for line in lines],
@@ -51,7 +51,7 @@ class Geography:
         self._site_marks = self._kinds_of_sites() | {
             "hubs": self.dots(instance.requirement.hubs.tolist()),
             "weak_sites": self.dots(failing),
-            "sites_at_fault": self.dots(scene.sites_at_fault.tolist()),
+            "blamed_sites": self.dots(scene.blamed_sites.tolist()),
             "islands": self.dots(instance.node_position(site) for island in plan.islands for site in island),
         }
 
