@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
+import numpy as np
+
 from ..arrays import Ints
 from ..bounding.elimination import Core
 from ..heuristics.choice import NetworkFinder
@@ -22,6 +24,7 @@ from .search import Search
 # Limits and the heuristics' schedules count in nodes of a solver. One takes as long as so many steps.
 _SOLVER_NODE = 10_000_000
 _MOST_STRETCH = 5
+_MOST_NEAR_MISSES = 20  # networks that keep the rows' relaxations, but not the rows
 
 
 class BuiltInTree:
@@ -43,6 +46,7 @@ class BuiltInTree:
         self._feasibility = FeasibilitySearch(layout)
         self._nodes_before, self._first_bound = state.stats.tree_nodes, state.ledger.bound
         self._rows_counted = dict.fromkeys(("cut", "clique", "f_partition"), 0)
+        self._near_misses = 0
         state.stats.trees += 1
 
     @property
@@ -54,6 +58,11 @@ class BuiltInTree:
     def is_done(self) -> bool:
         return self._state.ledger.proven or self._state.ledger.closes(self.bound)
 
+    @property
+    def is_misled(self) -> bool:
+        """Whether the LP cannot resolve a user's row. Only a solver's tree gets the cuts that mend this."""
+        return self._near_misses > _MOST_NEAR_MISSES
+
     def run(self, node_limit: int | None = None) -> None:
         """Search until it is done, or has had the time of so many nodes of a solver. It can run on later."""
         state, node_limit = self._state, node_limit or self._core.node_limit
@@ -64,7 +73,8 @@ class BuiltInTree:
                 self._record()
                 effort = self._search.counted("steps") // _SOLVER_NODE
                 is_spent = node_limit is not None and effort >= node_limit * self._stretch()
-                if is_spent or self.is_done or state.is_over() or any(map(_has_failed, helpers)):
+                is_ended = is_spent or self.is_done or self.is_misled or state.is_over()
+                if is_ended or any(map(_has_failed, helpers)):
                     break
                 self._seek_networks(diver, effort)
         self._record()
@@ -74,7 +84,11 @@ class BuiltInTree:
             return next(self._slices[0], None)
 
     def _offer(self, links: Ints) -> None:
-        self._state.best.offer(self._core.edges[links])
+        state, network = self._state, self._core.edges[links]
+        if state.problem.written_rows and not state.problem.keeps_written_rows(np.sort(network)):
+            self._near_misses += 1
+        else:
+            state.best.offer(network)
 
     def _record(self) -> None:
         state, search = self._state, self._search

@@ -73,7 +73,8 @@ def search_core(
         return
     if first_tree and first_tree.bound >= lp.bound:  # branching has done more than the cuts
         first_tree.run()
-    else:
-        binding = lp.binding_rows() if lp.optimum else seeds
-        engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
-        branch(state, engine, lp.core, binding, finder, lp.pool)
+        if not first_tree.is_misled:
+            return
+    binding = lp.binding_rows() if lp.optimum else seeds
+    engine = replace(engine, settings=replace(engine.settings, lacks_zero_half=lacks_zero_half))
+    branch(state, engine, lp.core, binding, finder, lp.pool)

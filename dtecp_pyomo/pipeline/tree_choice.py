@@ -78,7 +78,11 @@ def branch(
         solver.run(seeds, give_way=lambda nodes: nodes >= THRESHOLDS.long_tree and state.is_compiled(KERNEL))
         if state.is_over() or not solver.has_given_way:
             return
-    _built_in_tree(state, engine, core, seeds, finder).run()
+    tree = _built_in_tree(state, engine, core, seeds, finder)
+    tree.run()
+    if tree.is_misled and not (tree.is_done or state.is_over()):
+        state.solver = engine.adapter.name
+        Tree(state, engine, core, finder, pool).run(seeds)
 
 
 def _built_in_tree(

@@ -222,6 +222,14 @@ def test_rows_past_200_links(solver, way):
         check_large(f"{seed} {solver} {way}", solver, way)
 
 
+@pytest.mark.parametrize("solver_name", ["auto", "builtin"])
+def test_a_total_that_no_choice_meets_is_refuted_at_once(solver_name):
+    instance, links, costs = large()
+    rule = Rule(random.Random(0), links, costs[0][0], ["row"], ["billions"])
+    rule.sense, rule.side = "==", rule.total(costs[0][0]) - 1
+    assert_agrees(instance, [rule], costs, solver_name, "full")
+
+
 @functools.cache
 def best_designs():
     return list(dtecp.alternatives(dtecp.example(), 9))
