@@ -61,10 +61,9 @@ def test_built_links_that_hold_a_cycle_or_join_all_sites():
         assert_same_answer(by_tree_alone(instance), enumerated_optimum(instance))
 
 
-@pytest.mark.parametrize("scales", [(1,), (0.1,), (1e-9,), (1, 1e12)])
-def test_it_keeps_a_row_that_the_optimum_just_misses(scales):
-    """With the last scales, no LP can see the miss, so only the exact check refuses that network."""
-    random, raised = np.random.default_rng(0), 0
+def rows_that_the_optimum_just_misses(scales):
+    """Problems with their optima. With two scales, no LP can see the miss."""
+    random = np.random.default_rng(0)
     for seed in range(40):
         instance = rough_instance(seed, paths=1 + seed % 2)
         if len(valid := networks(instance)):
@@ -76,9 +75,29 @@ def test_it_keeps_a_row_that_the_optimum_just_misses(scales):
                 instance, "<=", limit * scales[0], np.arange(len(whole)), whole * float(scales[0])
             )
             expected = min((valid @ instance.costs)[valid @ whole <= limit], default=None)
-            assert_same_answer(by_tree_alone(Problem(instance, rows=[row])), expected)
-            raised += expected is not None
+            yield Problem(instance, rows=[row]), expected
+
+
+@pytest.mark.parametrize("scales", [(1,), (0.1,), (1e-9,), (1, 1e12)])
+def test_it_keeps_a_row_that_the_optimum_just_misses(monkeypatch, scales):
+    monkeypatch.setattr("dtecp_pyomo.dense.tree._MOST_NEAR_MISSES", np.inf)  # no solver takes over here
+    raised = 0
+    for problem, expected in rows_that_the_optimum_just_misses(scales):
+        assert_same_answer(by_tree_alone(problem), expected)
+        raised += expected is not None
     assert raised > 10
+
+
+def test_a_tree_that_gives_up_on_a_row_leaves_a_valid_bound():
+    given_up = 0
+    for problem, expected in rows_that_the_optimum_just_misses((1, 1e12)):
+        result = by_tree_alone(problem)
+        if result.status in ("optimal", "infeasible"):
+            assert_same_answer(result, expected)
+        elif expected is not None:
+            given_up += 1
+            assert result.bound <= expected <= (np.inf if result.cost is None else result.cost)
+    assert given_up
 
 
 @pytest.mark.parametrize("error", [1e-4, 1.0, np.nan])
