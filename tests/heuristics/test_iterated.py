@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +78,8 @@ def test_a_solve_that_is_stopped_among_the_regions_keeps_its_best_network():
 FIRST_RUN = """
 import json, sys
 sys.path[:0] = sys.argv[1:]
-import dtecp_pyomo as dtecp, dtecp_pyomo.compiling.background as background
+import dtecp_pyomo as dtecp
+from dtecp_pyomo.pipeline.kernels import KERNELS
 from oracles import plane_instance
 instance, phases = plane_instance(40, 0, conflicts=200), set()
 def is_waiting(progress):
@@ -87,7 +89,8 @@ unseeded = dtecp.solve(instance, "scip", progress=is_waiting)
 assert "local search" in phases and "numba" not in sys.modules
 seeded = dtecp.solve(instance, "scip", progress=is_waiting, seed=0)
 answer = [dtecp.__file__, unseeded.status, seeded.stats.stopped_by]
-print(json.dumps([background._compiler._process.pid, *answer]))
+compilers = [kernel._compiler._process.pid for kernel in KERNELS.values() if kernel._compiler]
+print(json.dumps([compilers, *answer]))
 """
 
 
@@ -99,7 +102,9 @@ def test_a_first_solve_from_a_zip_file_waits_for_the_compiler_only_with_a_seed(t
     command = [sys.executable, "-c", FIRST_RUN, archive, str(Path(__file__).parents[1])]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    compiler, source, *answer = json.loads(done.stdout)
-    os.kill(compiler, signal.SIGTERM)
-    assert source.startswith(archive)
+    compilers, source, *answer = json.loads(done.stdout)
+    for compiler in compilers:
+        with suppress(ProcessLookupError):
+            os.kill(compiler, signal.SIGTERM)
+    assert compilers and source.startswith(archive)
     assert answer == ["optimal", "callback"]

@@ -14,6 +14,7 @@ from samples import CMS, FILES, GERMAN, LINKS, MATRIX, RING_CSV, RING_FILES, SIT
 from dtecp_pyomo.errors import InputError
 from dtecp_pyomo.io import read, read_design, read_result, result_to_dict
 from dtecp_pyomo.io.outputs.geojson import geojson_of
+from dtecp_pyomo.io.outputs.plan import Plan
 from dtecp_pyomo.result import Result, Stats, Status
 
 ROUNDS = int(os.environ.get("DTECP_MUTATIONS", "150"))
@@ -114,7 +115,7 @@ def upgrade_and_write(path):
     result = Result(edges=instance.edges, stats=Stats(), instance=instance, **figures)
     json.dumps(result_to_dict(result), allow_nan=False)
     if instance.coordinates is not None:
-        json.dumps(geojson_of(result), allow_nan=False)
+        json.dumps(geojson_of(Plan.of(result)), allow_nan=False)
     return instance
 
 

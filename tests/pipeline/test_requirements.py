@@ -20,6 +20,7 @@ from stops import sweep_stops
 
 import dtecp_pyomo as dtecp
 from dtecp_pyomo.benchmark.requirements import by_networkx, conflicts_as_risks, street_grid
+from dtecp_pyomo.separation.families import FAMILY_NAMES
 
 EACH_REQUIREMENT = pytest.mark.parametrize("options", list(requirements()), ids=requirement_name)
 LARGE = [
@@ -84,7 +85,8 @@ def test_large_graphs_agree_with_an_independent_model(options, solver):
 @pytest.mark.parametrize("options", [LARGE[2], LARGE[5], LARGE[8]], ids=requirement_name)
 def test_the_cuts_on_a_core_keep_the_optimum_where_conflicts_are_many(options, solver):
     instance, optimum = large_case(conflicts=60, **options)
-    result = dtecp.solve(instance, solver, seed=0)
+    assert_solved(dtecp.solve(instance, solver, seed=0), optimum)
+    result = dtecp.solve(instance, solver, families=FAMILY_NAMES, seed=0)  # never by branch-and-price
     assert_solved(result, optimum)
     assert result.stats.cuts["zero_half"] > 0
 
