@@ -22,6 +22,7 @@ from ..separation import Inequality
 from ..separation.tolerance import CLEAR_MARGIN, CONTINUOUS_MISS, NEGLIGIBLE, ROUNDING
 
 _UNRESOLVED = 1e-8  # of the largest coefficient; with smaller ones, presolve can drop valid networks
+_HUGE_VALUE, _SCALED_VALUE = 1e6, 1e3  # a variable that can be larger than the first is scaled to the second
 _TIGHTENING_PASSES = 3  # a bound reaches so far along a chain of sums
 
 
@@ -72,10 +73,27 @@ class OwnPart:
         links = (self.written or self).links
         return np.arange(links.shape[1]) if self.is_open else np.unique(links.indices)
 
+    @cached_property
+    def units(self) -> Floats:
+        """A solver counts each variable in these powers of two.
+
+        It takes a reduced cost of 10⁻⁷ for 0, which would hide much on a total that can reach 10¹².
+        """
+        rows, variables, weights = _rows_of(self.terms), self.terms.indices, np.abs(self.terms.data)
+        bounds = np.maximum(np.abs(self.lower), np.abs(self.upper))
+        sizes = np.where(self.integral & np.isfinite(bounds), bounds, 0.0)
+        for _ in range(_TIGHTENING_PASSES):  # a term may have to make up for the largest of its row
+            largest = _drowned(self.links)[1]
+            np.maximum.at(largest, rows, weights * sizes[variables])
+            np.maximum.at(sizes, variables, np.minimum(largest[rows] / weights, bounds[variables]))
+        is_huge = (sizes > _HUGE_VALUE) & ~self.integral
+        return 2.0 ** np.log2(np.where(is_huge, sizes / _SCALED_VALUE, 1)).astype(int)
+
     @property
-    def has_wide_rows(self) -> bool:
+    def has_extreme_rows(self) -> bool:
         """Whether a solver that holds the rows as they are written cannot resolve some of them."""
-        return bool(_drowned((self.written or self).links)[0].any())
+        is_wide, largest = _drowned((self.written or self).links)
+        return bool((is_wide | (largest * _UNRESOLVED > 1)).any())
 
     def filled(self, in_play: Floats) -> Floats:
         """The value of each variable, given a solver's values for those in play."""

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..conflicts import Conflicts
 from ..graph.demands import demands_of
 from ..instance import Instance
@@ -29,7 +29,8 @@ def core_model(
 ) -> tuple[Any, list[Any]]:
     """The model, and its variables: one for each column, and then an extended model's own.
 
-    `own` is the problem's own part within these columns. Only its variables in play join the model.
+    `own` is the problem's own part within these columns. Only its variables in play join the model, each
+    counted in its unit.
     """
     whole, demands = problem.instance, demands_of(problem.instance)
     conflicts = whole.conflicts.restricted_to(columns.edges)
@@ -67,19 +68,20 @@ def core_model(
 def _add_own_part(model: Any, own: OwnPart, edges: Ints) -> list[Any]:
     free = np.flatnonzero(own.in_play)
     model.own = pyo.Var(range(len(free)))
-    copies = list(model.own.values())
+    copies, lower, upper = list(model.own.values()), own.lower / own.units, own.upper / own.units
     for copy, index in zip(copies, free.tolist(), strict=True):
-        copy.bounds = float(own.lower[index]), float(own.upper[index])
+        copy.bounds = float(lower[index]), float(upper[index])
         if own.integral[index]:
             copy.domain = pyo.Binary if copy.bounds == (0, 1) else pyo.Integers
-    charges = [cost * copy for cost, copy in zip(own.costs[free].tolist(), copies, strict=True) if cost]
+    costs = (own.costs * own.units)[free].tolist()
+    charges = [cost * copy for cost, copy in zip(costs, copies, strict=True) if cost]
     model.total_cost.set_value(
         LinearExpression([*model.total_cost.expr.args, *charges, float(own.costs @ own.resting)])
     )
 
     _, rows, sides = np.unique(own.origins, return_index=True, return_counts=True)
-    matrix = sparse.hstack([own.links[rows][:, edges], own.terms[rows][:, free]], "csr")
-    variables, rhs = [*model.x.values(), *copies], (own.rhs - own.terms @ own.resting)[rows]
+    matrix, rhs = _rows_in_units(own, rows, edges)
+    variables = [*model.x.values(), *copies]
     terms = [
         weight * variables[place] for weight, place in zip(matrix.data.tolist(), matrix.indices, strict=True)
     ]
@@ -88,3 +90,15 @@ def _add_own_part(model: Any, own: OwnPart, edges: Ints) -> list[Any]:
         body = LinearExpression(terms[start:end])
         model.own_rules.add(body == side if is_equation else body >= side)
     return copies
+
+
+def _rows_in_units(own: OwnPart, rows: Ints, edges: Ints) -> tuple[sparse.csr_array, Floats]:
+    """Over these links and the variables in play. A row that a unit enlarges is scaled down to about 1."""
+    terms = own.terms[rows]
+    in_units = (terms @ sparse.diags_array(own.units))[:, np.flatnonzero(own.in_play)]
+    matrix, sizes = sparse.hstack([own.links[rows][:, edges], in_units], "csr"), np.ones(len(rows))
+    if (is_enlarged := abs(terms) @ (own.units > 1) > 0).any():
+        largest = abs(matrix[is_enlarged]).max(axis=1).toarray().ravel()
+        sizes[is_enlarged] = 2.0 ** np.frexp(largest)[1]
+        matrix = sparse.diags_array(1 / sizes) @ matrix
+    return matrix, (own.rhs[rows] - terms @ own.resting) / sizes

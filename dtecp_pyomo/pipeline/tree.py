@@ -142,14 +142,14 @@ class Tree(Observer):
         """Only where a separator may name the variables, since a solver can then do less with them."""
         problem, own = self._state.problem, self._own
         if own:
-            return OwnColumns(own.in_play, own.resting, own.integral) if own.is_open else None
+            return OwnColumns(own.in_play, own.resting, own.integral, own.units) if own.is_open else None
         if not (problem.extension and problem.own_separators):
             return None
         return OwnColumns.of_all(problem.extension.variables)
 
     def _solution(self, values: Floats) -> tuple[Ints, Floats]:
-        x, others = np.split(values, [len(self._columns)])
-        return self._core.edges[x > 0.5], self._own.filled(others) if self._own else others
+        own, (x, others) = self._own, np.split(values, [len(self._columns)])
+        return self._core.edges[x > 0.5], own.filled(others * own.units[own.in_play]) if own else others
 
     def _start(self) -> Floats | None:
         """The incumbent or else the hint. A core holds those that were known when it was chosen."""
@@ -159,7 +159,7 @@ class Tree(Observer):
         if not locate(self._core.edges, incumbent.edges)[1].all():  # a second thread has found it since
             return None
         self._known = incumbent.value
-        others = incumbent.others[self._own.in_play] if self._own else incumbent.others
+        others = (incumbent.others / self._own.units)[self._own.in_play] if self._own else incumbent.others
         return np.append(np.isin(self._core.edges, incumbent.edges), others).astype(float)
 
     def _optimize(self, adapter: Adapter) -> Outcome:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import ModelError
+from ..errors import ModelError, SolverError
 from ..instance import Instance
 from ..modelling.completion import Completer
 from ..modelling.extension import Extension
@@ -26,9 +26,9 @@ from .choice import adapter_for
 from .guards import check_domains, check_native_domains, check_options, unchangeable
 from .loop import CutLoop, Observer, OwnColumns, Row
 
-_TOO_WIDE = (
-    "a constraint on your own variables has coefficients over 10⁸ times apart, so this solver may call a"
-    " dearer network optimal: use dtecp.solve, which gives it a safe form of the constraint"
+_EXTREME_ROW = (
+    "a constraint on your own variables has coefficients over 10⁸, or over 10⁸ times apart, so {}:"
+    " use dtecp.solve, which gives the solver a safe form of the constraint"
 )
 
 
@@ -101,8 +101,8 @@ def attach(
         opt.set_instance(model)
     opt._dtecp_adapter = adapter
 
-    def install(arguments: dict[str, Any]) -> CutLoop:
-        """Read the model anew, since the user may have changed it or called `set_instance`."""
+    def install(arguments: dict[str, Any]) -> bool:
+        """Read the model anew, since the user may have changed it. Return whether it has extreme rows."""
         if adapter.model is not model:
             raise ModelError("the solver holds another model: call opt.set_instance(model) first")
         graph = read_graph(network_block(model))
@@ -113,8 +113,8 @@ def attach(
         # Only the conflicts that the solver enforces: cuts from any others would remove valid networks.
         own_separators = checked_separators(choice[-1])
         held = Extension.of_held_rows(model, graph, adapter.holds, bool(own_separators))
-        if held.own and held.own.has_wide_rows:
-            warnings.warn(_TOO_WIDE, RuntimeWarning, stacklevel=3)
+        if is_extreme := bool(held.own and held.own.has_extreme_rows):
+            warnings.warn(_EXTREME_ROW.format("the optimum may be missed"), RuntimeWarning, stacklevel=3)
         for separator in own_separators:
             separator.serve(held.instance, held.terms)
         loop = CutLoop(
@@ -128,19 +128,22 @@ def attach(
             adapter.install(loop, [*x, *held.variables])
             check_options(adapter, arguments)
         check_native_domains(adapter, x)
-        return loop
+        return is_extreme
 
     def solve(*models: Any, **options: Any) -> Any:
         if any(given is not model for given in (*models, options.pop("model", model))):
             raise ModelError(
                 "the callbacks were attached to another model: call dtecp.attach(opt, model) again"
             )
-        loop = install(options)
+        is_extreme = install(options)
         try:
-            with unchangeable(opt), _raising_from(loop):
-                return type(opt).solve(opt, model, **options)
+            with unchangeable(opt), _raising_from(adapter.loop):
+                results = type(opt).solve(opt, model, **options)
         except Exception as error:
             raise adapter.explained(error) from error.__cause__
+        if is_extreme and adapter.holds_a_refused_solution():
+            raise SolverError(_EXTREME_ROW.format(f"{adapter.title} has kept a network that breaks it"))
+        return results
 
     opt.solve = solve  # first, so that a refusal leaves no solver that runs without our checks
     install({})

@@ -148,6 +148,10 @@ class Adapter(ABC):
     def refresh(self) -> None:
         """Ready a user's solver for another solve, so that it judges every solution anew."""
 
+    def holds_a_refused_solution(self) -> bool:
+        """Whether the solver's best solution is one that the loop has cut off."""
+        return False
+
     def explained(self, error: Exception) -> Exception:
         """Our own error in place of the solver's, where we can say more."""
         return error

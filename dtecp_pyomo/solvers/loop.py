@@ -50,15 +50,18 @@ class OwnColumns:
     held: Mask
     resting: Floats  # the value of each other one, and 0 for those
     integral: Mask
+    units: Floats  # in which the solver counts them
 
     @classmethod
     def of_all(cls, variables: Sequence[Any]) -> "OwnColumns":
         integral = np.array([variable.is_integer() for variable in variables], dtype=bool)
-        return cls(np.ones(len(integral), dtype=bool), np.zeros(len(integral)), integral)
+        return cls(
+            np.ones(len(integral), dtype=bool), np.zeros(len(integral)), integral, np.ones(len(integral))
+        )
 
     def values(self, of_held: Floats) -> Floats:
         values = self.resting.copy()
-        values[self.held] = of_held
+        values[self.held] = of_held * self.units[self.held]
         return np.where(self.integral & (np.abs(values - np.rint(values)) < _WHOLE), np.rint(values), values)
 
     def extended(self, row: Row, inequality: Inequality, first: int) -> Row:
@@ -66,7 +69,8 @@ class OwnColumns:
         weights, held = inequality.sign * inequality.own_weights, self.held[inequality.own]
         places = first - 1 + np.cumsum(self.held)[inequality.own[held]]
         rhs = row.rhs - float(weights @ self.resting[inequality.own])
-        return Row(row.places + places.tolist(), row.coefficients + weights[held].tolist(), rhs, row.lazy)
+        in_units = (weights * self.units[inequality.own])[held]
+        return Row(row.places + places.tolist(), row.coefficients + in_units.tolist(), rhs, row.lazy)
 
 
 class Observer:

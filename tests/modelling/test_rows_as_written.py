@@ -132,6 +132,7 @@ def assert_agrees(instance, rules, costs, solver, way):
         cost, network = answer(instance, rules, solver, way)
     # A user's own SCIP holds the rows as they are. It may then miss the optimum, but never break a row.
     is_excused = (solver, way) == ("scip", "attach") and any("times apart" in str(w.message) for w in warned)
+    is_excused &= any(rule.kind in ("mixed", "signed") for rule in rules)
     assert cost == optimum or (is_excused and cost > optimum), rules
     assert network is None or cost == instance.costs @ network + sum(rule.charge(network) for rule in rules)
 
@@ -204,6 +205,62 @@ def test_an_own_total_of_huge_and_small_prices(solver, sense):
         rule = Rule(random.Random(seed), range(13), costs[9][0], ["real total"], ["mixed"])
         rule.sense, rule.side = sense, rule.total(costs[9][0])
         assert_agrees(instance, [rule], costs, solver, "full")
+
+
+def huge_totals(seed):
+    """Own variables that reach 10¹², where a solver's tolerance on reduced costs hides whole links."""
+    rng = random.Random(seed)
+    instance, costs = small(rng.randrange(12))
+    forms, kinds = ["real total", "chain", "overrun"], ["mixed", "mixed", "signed"]
+    rules = [
+        Rule(
+            rng,
+            rng.sample(range(13), rng.choice([4, 13, 13])),
+            costs[rng.choice([0, 0, 3, 20])][0],
+            forms,
+            kinds,
+        )
+        for _ in range(rng.choice([1, 1, 2]))
+    ]
+    return instance, rules, costs
+
+
+@pytest.mark.parametrize("way", ["full", "basic"])
+def test_totals_of_trillions_hide_no_cheaper_network(solver, way):
+    for seed in 510, 652, 654, 877, 1172:
+        assert_agrees(*huge_totals(seed), solver, way)
+
+
+@pytest.mark.parametrize("way", ["full", "basic"])
+def test_a_charge_on_a_huge_total(solver, way):
+    for seed in range(10, 18):
+        rng = random.Random(seed)
+        instance, costs = small(rng.randrange(12))
+        top = 10 ** rng.choice([6, 7, 9, 11])
+        prices = [rng.randint(top // 10, top) for _ in range(13)]
+        rate, free = rng.choice([1, 1e-3, 300 / top]), rng.choice([0, 3 * top])
+        model = dtecp.build_model(instance)
+        model.excess = pyo.Var(bounds=(0, None))
+        total = sum(price * model.x[link] for link, price in enumerate(prices))
+        model.adds_up = pyo.Constraint(expr=model.excess >= total - free)
+        model.total_cost.expr += rate * model.excess
+        optimum = min(cost + rate * max(0, np.dot(prices, network) - free) for network, cost in costs)
+        result = dtecp.solve(model, solver, formulation=way)
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-9))
+
+
+@pytest.mark.filterwarnings("ignore:a constraint on your own variables")
+def test_a_users_own_solver_returns_no_network_that_breaks_a_huge_row(solver):
+    for seed in 166, 523, 781:
+        instance, rules, _ = huge_totals(seed)
+        try:
+            cost, network = answer(instance, rules, solver, "attach")
+        except dtecp.SolverError as error:
+            assert "has kept a network that breaks it" in str(error)
+        else:
+            assert network is None or cost == instance.costs @ network + sum(
+                rule.charge(network) for rule in rules
+            )
 
 
 @pytest.mark.thorough(every=5)

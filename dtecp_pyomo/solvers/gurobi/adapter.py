@@ -87,7 +87,7 @@ class GurobiAdapter(Adapter):
             return first
         # Measured from the best network, the values are small, and a second search can tell them apart.
         self._origin, seconds = native.ObjVal, max(seconds - native.Runtime, 0)
-        best = native.getAttr("X", self._variables)
+        best = self._best_values().tolist()
         native.reset()
         native.ObjCon -= self._origin
         native.setAttr("Start", self._variables, best)
@@ -106,6 +106,10 @@ class GurobiAdapter(Adapter):
     def integral(self, variables: Sequence[Any]) -> list[bool]:
         natives = [self.opt._pyomo_var_to_solver_var_map[variable] for variable in variables]
         return [kind in "BI" for kind in self.native.getAttr("VType", natives)]
+
+    def holds_a_refused_solution(self) -> bool:
+        """Beside huge coefficients, Gurobi can overlook that a lazy row is broken."""
+        return bool(self.native.SolCount) and not self.loop.accepts(self._best_values())
 
     def explained(self, error: Exception) -> Exception:
         if not isinstance(error, gp.GurobiError):
@@ -136,13 +140,14 @@ class GurobiAdapter(Adapter):
             return Outcome(unbounded=True)
         if native.Status == GRB.INFEASIBLE:
             return Outcome(math.inf, int(native.NodeCount), finished=True)
-        if native.SolCount:
-            values = np.array(native.getAttr("X", self._variables))
-            if self.loop.accepts(values):
-                self.loop.observer.found(values, self._origin + native.ObjVal)
+        if native.SolCount and not self.holds_a_refused_solution():
+            self.loop.observer.found(self._best_values(), self._origin + native.ObjVal)
         bound = -math.inf if native.Status == GRB.NUMERIC else getattr(native, "ObjBound", -math.inf)
         bound = self._sure(bound) if abs(bound) < GRB.INFINITY else -math.inf
         return Outcome(bound, int(native.NodeCount), finished=native.Status == GRB.OPTIMAL)
+
+    def _best_values(self) -> Floats:
+        return np.array(self.native.getAttr("X", self._variables))
 
     def _blur(self, value: float) -> float:
         """By how much a better network could pass for one of this value. 0 while that is under a step."""
