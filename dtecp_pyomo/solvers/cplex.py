@@ -40,6 +40,7 @@ class CplexAdapter(Adapter):
         "preprocessing.reduce": 1,  # primal reductions only
         "preprocessing.reformulations": 0,
         "preprocessing.symmetry": 0,
+        "preprocessing.repeatpresolve": 0,  # a second presolve can lose the optimum, and leaves a stale bound
         "mip.strategy.miqcpstrat": 1,  # with quadratic rows, its other strategy can cut off the optimum
     }
     ceilings: ClassVar[Mapping[str, Ceiling]] = {
@@ -106,12 +107,11 @@ class CplexAdapter(Adapter):
             return Outcome(unbounded=True)
         if status == solution.status.MIP_infeasible:
             return Outcome(math.inf, explored, finished=True)
-        bound = solution.MIP.get_best_objective()
         if solution.is_primal_feasible():
-            bound = min(bound, solution.get_objective_value())  # after a restart, it is that of the rest
             values = np.array(solution.get_values())[self._indices]
             if self.loop.accepts(values):
                 self.loop.observer.found(values, solution.get_objective_value())
+        bound = solution.MIP.get_best_objective()
         finished = status in (solution.status.MIP_optimal, solution.status.optimal_tolerance)
         bound = bound if abs(bound) < _INFINITY else -math.inf
         return Outcome(bound, explored, finished=finished)

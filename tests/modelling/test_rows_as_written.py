@@ -207,11 +207,11 @@ def test_an_own_total_of_huge_and_small_prices(solver, sense):
         assert_agrees(instance, [rule], costs, solver, "full")
 
 
-def huge_totals(seed):
+def huge_totals(seed, kinds=("mixed", "mixed", "signed")):
     """Own variables that reach 10¹², where a solver's tolerance on reduced costs hides whole links."""
     rng = random.Random(seed)
     instance, costs = small(rng.randrange(12))
-    forms, kinds = ["real total", "chain", "overrun"], ["mixed", "mixed", "signed"]
+    forms = ["real total", "chain", "overrun"]
     rules = [
         Rule(
             rng,
@@ -229,6 +229,11 @@ def huge_totals(seed):
 def test_totals_of_trillions_hide_no_cheaper_network(solver, way):
     for seed in 510, 652, 654, 877, 1172:
         assert_agrees(*huge_totals(seed), solver, way)
+
+
+def test_a_big_m_of_billions_leaves_no_optimum_unproven(solver):
+    for seed in 5020, 5136, 5181:
+        assert_agrees(*huge_totals(seed, ["billions", "signed", "cents", "millions"]), solver, "full")
 
 
 @pytest.mark.parametrize("way", ["full", "basic"])
