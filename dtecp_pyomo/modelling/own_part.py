@@ -22,7 +22,7 @@ from ..separation import Inequality
 from ..separation.tolerance import CLEAR_MARGIN, CONTINUOUS_MISS, NEGLIGIBLE, ROUNDING
 
 _UNRESOLVED = 1e-8  # of the largest coefficient; with smaller ones, presolve can drop valid networks
-_HUGE_VALUE, _SCALED_VALUE = 1e6, 1e3  # a variable that can be larger than the first is scaled to the second
+_HUGE_VALUE, _SCALED_VALUE = 1e4, 1e3  # a variable that can be larger than the first is scaled to the second
 _TIGHTENING_PASSES = 3  # a bound reaches so far along a chain of sums
 
 
@@ -77,7 +77,8 @@ class OwnPart:
     def units(self) -> Floats:
         """A solver counts each variable in these powers of two.
 
-        It takes a reduced cost of 10⁻⁷ for 0, which would hide much on a total that can reach 10¹².
+        It takes a reduced cost of 10⁻⁷ for 0, which hides much on a total that can reach 10¹². CPLEX's Gomory
+        cuts can fail at 10⁶ already.
         """
         rows, variables, weights = _rows_of(self.terms), self.terms.indices, np.abs(self.terms.data)
         bounds = np.maximum(np.abs(self.lower), np.abs(self.upper))

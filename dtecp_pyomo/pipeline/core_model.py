@@ -93,12 +93,10 @@ def _add_own_part(model: Any, own: OwnPart, edges: Ints) -> list[Any]:
 
 
 def _rows_in_units(own: OwnPart, rows: Ints, edges: Ints) -> tuple[sparse.csr_array, Floats]:
-    """Over these links and the variables in play. A row that a unit enlarges is scaled down to about 1."""
-    terms = own.terms[rows]
+    """Over these links and the variables in play. A row that a unit enlarges is scaled back down."""
+    terms, sizes = own.terms[rows], np.ones(len(rows))
+    grown = np.minimum(np.abs(terms.data), 1) * own.units[terms.indices]
+    np.maximum.at(sizes, terms.tocoo().row, 2.0 ** np.frexp(grown)[1] / 2)
     in_units = (terms @ sparse.diags_array(own.units))[:, np.flatnonzero(own.in_play)]
-    matrix, sizes = sparse.hstack([own.links[rows][:, edges], in_units], "csr"), np.ones(len(rows))
-    if (is_enlarged := abs(terms) @ (own.units > 1) > 0).any():
-        largest = abs(matrix[is_enlarged]).max(axis=1).toarray().ravel()
-        sizes[is_enlarged] = 2.0 ** np.frexp(largest)[1]
-        matrix = sparse.diags_array(1 / sizes) @ matrix
+    matrix = sparse.diags_array(1 / sizes) @ sparse.hstack([own.links[rows][:, edges], in_units], "csr")
     return matrix, (own.rhs[rows] - terms @ own.resting) / sizes

@@ -207,11 +207,10 @@ def test_an_own_total_of_huge_and_small_prices(solver, sense):
         assert_agrees(instance, [rule], costs, solver, "full")
 
 
-def huge_totals(seed, kinds=("mixed", "mixed", "signed")):
+def huge_totals(seed, kinds=("mixed", "mixed", "signed"), forms=("real total", "chain", "overrun")):
     """Own variables that reach 10¹², where a solver's tolerance on reduced costs hides whole links."""
     rng = random.Random(seed)
     instance, costs = small(rng.randrange(12))
-    forms = ["real total", "chain", "overrun"]
     rules = [
         Rule(
             rng,
@@ -227,13 +226,16 @@ def huge_totals(seed, kinds=("mixed", "mixed", "signed")):
 
 @pytest.mark.parametrize("way", ["full", "basic"])
 def test_totals_of_trillions_hide_no_cheaper_network(solver, way):
-    for seed in 510, 652, 654, 877, 1172:
+    for seed in 510, 652, 654, 877, 1172, 4829:
         assert_agrees(*huge_totals(seed), solver, way)
 
 
-def test_a_big_m_of_billions_leaves_no_optimum_unproven(solver):
-    for seed in 5020, 5136, 5181:
-        assert_agrees(*huge_totals(seed, ["billions", "signed", "cents", "millions"]), solver, "full")
+@pytest.mark.parametrize("way", ["full", "basic"])
+def test_totals_of_millions_and_billions_hide_no_cheaper_network(solver, way):
+    for seed in 5020, 5136, 5181, 5389, 6035, 6052, 6073, 6496:
+        assert_agrees(*huge_totals(seed, ["billions", "signed", "cents", "millions"]), solver, way)
+    forms = "real total", "chain", "whole total", "row", "overrun"
+    assert_agrees(*huge_totals(10200, ["millions"], forms), solver, way)
 
 
 @pytest.mark.parametrize("way", ["full", "basic"])
