@@ -91,6 +91,10 @@ class OwnPart:
         return 2.0 ** np.log2(np.where(is_huge, sizes / _SCALED_VALUE, 1)).astype(int)
 
     @property
+    def has_large_totals(self) -> bool:
+        return bool(np.abs(self.links.data).max(initial=0) > _HUGE_VALUE)
+
+    @property
     def has_extreme_rows(self) -> bool:
         """Whether a solver that holds the rows as they are written cannot resolve some of them."""
         is_wide, largest = _drowned((self.written or self).links)

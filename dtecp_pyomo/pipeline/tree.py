@@ -65,7 +65,11 @@ class Tree(Observer):
         model, variables = core_model(state.problem, self._columns, self._own, cliques=engine.cliques)
         state.clock.checkpoint()
         try:
-            settings = replace(engine.settings, hides_own_rows=bool(self._own and self._own.is_open))
+            own, settings = self._own, engine.settings
+            if own:
+                settings = replace(
+                    settings, hides_own_rows=own.is_open, has_large_totals=own.has_large_totals
+                )
             adapter = engine.adapter.open(model, settings)
         except engine.adapter.too_nonlinear:
             raise ModelError(

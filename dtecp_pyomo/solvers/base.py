@@ -23,6 +23,7 @@ class Settings:
     checkpoint: Callable[[], None] = lambda: None  # raises once the solve is to stop
     is_baseline: bool = False  # it brings few cuts of its own, and is faster with the solver's
     hides_own_rows: bool = False  # separators rule the own variables, so the solver's heuristics are blind
+    has_large_totals: bool = False  # rows on own variables hold prices of many digits
     lacks_zero_half: bool = False  # our search for those cuts is still being compiled
 
 

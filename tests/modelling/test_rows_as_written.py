@@ -235,7 +235,8 @@ def test_totals_of_millions_and_billions_hide_no_cheaper_network(solver, way):
     for seed in 5020, 5136, 5181, 5389, 6035, 6052, 6073, 6496:
         assert_agrees(*huge_totals(seed, ["billions", "signed", "cents", "millions"]), solver, way)
     forms = "real total", "chain", "whole total", "row", "overrun"
-    assert_agrees(*huge_totals(10200, ["millions"], forms), solver, way)
+    for seed in 10200, 10218, 10542:
+        assert_agrees(*huge_totals(seed, ["millions"], forms), solver, way)
 
 
 @pytest.mark.parametrize("way", ["full", "basic"])

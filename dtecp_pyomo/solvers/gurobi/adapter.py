@@ -53,9 +53,7 @@ class GurobiAdapter(Adapter):
         adapter._step = settings.step
         ours = {"OutputFlag": int(settings.tee), "Threads": settings.threads, "Seed": settings.seed}
         exact = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-9}
-        # Substituting a total can lose a network that just meets it.
-        if model.component("own") is not None and len(model.own):
-            exact["Aggregate"] = 0
+        exact |= {"Presolve": 0} if settings.has_large_totals else {}  # it can lose the optimum there
         theirs = {name: value for name, value in settings.options.items() if not is_licence_option(name)}
         adapter.configure(ours | exact | theirs)
         return adapter
