@@ -19,7 +19,7 @@ def run_all(text, capsys):
         if program == "echo":
             with open(words[-1], {">": "w", ">>": "a"}[words[-2]]) as file:
                 print(*words[:-2], file=file)
-        else:
+        elif command != ". .venv/bin/activate":
             assert program == "dtecp"
             answers.append((main(words), capsys.readouterr().out))
     return answers
