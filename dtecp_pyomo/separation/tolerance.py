@@ -20,6 +20,7 @@ ROUNDING = 1e-14
 CONTINUOUS_MISS = 1e-6
 LARGEST_COEFFICIENT = 30  # of a whole row that is used as it is; larger ones would cost the LP its precision
 
+_WIDE_RANGE = 1e4  # between a row's coefficients, from which the largest would hide the others
 NEGLIGIBLE = 1e-6  # of the largest coefficient; solvers drop such terms, and do not mend the side
 CLEAR_MARGIN = 1e-4  # for such a row. Presolve would take a narrower range for a wrong equation.
 _PLAIN_VIOLATION = 1e-2  # no solver takes a point that misses a scaled row by this
@@ -51,8 +52,8 @@ def relaxations(row: Inequality) -> list[Inequality]:
         return [_scaled(row, NO_INTS, weights[:0], 1)]
     if _miss(weights[weights < 0], rhs) <= 0:
         return []
-    # A term larger than the room fixes its link. Of the others, none can count for more than the worst miss.
-    fixed, helps = sizes > room, weights > 0
+    # In a wide row, a term beyond the room fixes its link. No other can count for more than the worst miss.
+    fixed, helps = (sizes > room) & (sizes.max() >= _WIDE_RANGE * sizes.min()), weights > 0
     rows = [_scaled(row, edges[fixed], np.sign(weights[fixed]), helps[fixed].sum())] if fixed.any() else []
     if (worst := _miss(weights[fixed == helps], rhs)) > 0:
         clipped = weights[~fixed].clip(-worst, worst)
