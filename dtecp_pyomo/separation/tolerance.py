@@ -50,10 +50,12 @@ def relaxations(row: Inequality) -> list[Inequality]:
     room, sizes = -_miss(weights[weights > 0], rhs), np.abs(weights)  # with each link at its better value
     if room < 0:
         return [_scaled(row, NO_INTS, weights[:0], 1)]
-    if _miss(weights[weights < 0], rhs) <= 0:
+    if (worst := _miss(weights[weights < 0], rhs)) <= 0:
         return []
-    # In a wide row, a term beyond the room fixes its link. No other can count for more than the worst miss.
-    fixed, helps = (sizes > room) & (sizes.max() >= _WIDE_RANGE * sizes.min()), weights > 0
+    if sizes.max() < min(worst, _WIDE_RANGE * sizes.min()):
+        return [_scaled(row, edges, weights, rhs)]
+    # A term larger than the room fixes its link. Of the others, none can count for more than the worst miss.
+    fixed, helps = sizes > room, weights > 0
     rows = [_scaled(row, edges[fixed], np.sign(weights[fixed]), helps[fixed].sum())] if fixed.any() else []
     if (worst := _miss(weights[fixed == helps], rhs)) > 0:
         clipped = weights[~fixed].clip(-worst, worst)
