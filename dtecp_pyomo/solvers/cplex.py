@@ -40,7 +40,6 @@ class CplexAdapter(Adapter):
         "preprocessing.reduce": 1,  # primal reductions only
         "preprocessing.reformulations": 0,
         "preprocessing.symmetry": 0,
-        "preprocessing.repeatpresolve": 0,  # a second presolve can lose the optimum, and leaves a stale bound
         "mip.strategy.miqcpstrat": 1,  # with quadratic rows, its other strategy can cut off the optimum
     }
     ceilings: ClassVar[Mapping[str, Ceiling]] = {
@@ -82,6 +81,10 @@ class CplexAdapter(Adapter):
         self._indices = np.array([self.opt._pyomo_var_to_ndx_map[variable] for variable in variables])
         self.keep_loaded(variables)
         self.secure()
+        # A second presolve can lose the optimum, and leaves a stale bound. A user may still ask for it.
+        repeat = self.native.parameters.preprocessing.repeatpresolve
+        if repeat.get() == repeat.default():
+            repeat.set(0)
         places = Context.id.candidate | Context.id.relaxation | Context.id.global_progress
         self.native.set_callback(self, places)
 

@@ -257,6 +257,15 @@ def test_a_charge_on_a_huge_total(solver, way):
         assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-9))
 
 
+@pytest.mark.parametrize("asked", [None, 1])
+def test_cplex_presolves_again_only_if_its_user_asks(asked):
+    model, opt = dtecp.build_model(dtecp.example()), pyo.SolverFactory("cplex_persistent")
+    dtecp.attach(opt, model)
+    opt.solve(options={"preprocessing_repeatpresolve": asked} if asked else {})
+    assert opt._solver_model.parameters.preprocessing.repeatpresolve.get() == (asked or 0)
+    assert round(pyo.value(model.total_cost)) == 16343
+
+
 @pytest.mark.filterwarnings("ignore:a constraint on your own variables")
 def test_a_users_own_solver_returns_no_network_that_breaks_a_huge_row(solver):
     for seed in 166, 523, 781:
